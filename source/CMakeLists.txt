@@ -1,0 +1,26 @@
+# Globbed, so that a new weak form, subdomain or model is one new file and no edit.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.cc)
+
+add_library(dmlpg SHARED ${sources})
+add_library(DMLPG::dmlpg ALIAS dmlpg)
+set_target_properties(dmlpg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_compile_features(dmlpg PUBLIC cxx_std_17)
+target_compile_options(dmlpg PRIVATE -fno-semantic-interposition)
+target_include_directories(dmlpg PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(dmlpg
+  PUBLIC DMLPG::deal_ii
+  PRIVATE $<BUILD_INTERFACE:dmlpg_settings> Boost::filesystem Boost::program_options hwy::hwy
+          pugixml::pugixml Qhull::qhull_r ZLIB::ZLIB ${DMLPG_CHOLMOD_LIBRARY} ${DMLPG_GMSH_LIBRARY}
+          ${CMAKE_DL_LIBS})
+target_precompile_headers(dmlpg PRIVATE precompiled.h)
+
+# Highway compiles a kernel once for each instruction set by including its file again.
+file(GLOB_RECURSE kernels CONFIGURE_DEPENDS *_kernel.cc)
+set_source_files_properties(${kernels} PROPERTIES
+  SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "-O3;-ffp-contract=fast")
+
+add_executable(dmlpg_program main.cc)
+set_target_properties(dmlpg_program PROPERTIES
+  OUTPUT_NAME dmlpg RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(dmlpg_program PRIVATE dmlpg dmlpg_settings Boost::program_options)

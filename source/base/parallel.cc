@@ -1,0 +1,247 @@
+#include "base/parallel.h"
+
+#include <dmlpg/base/error.h>
+
+#include <deal.II/base/mpi.h>
+#include <deal.II/base/multithread_info.h>
+
+#include <dlfcn.h>
+#include <tbb/task_group.h>
+
+#include <algorithm>
+#include <atomic>
+#include <climits>
+#include <cstdlib>
+
+namespace dmlpg::internal
+{
+namespace
+{
+bool started_by_mpirun()
+{
+  return std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"},
+                             [](const char *name) { return std::getenv(name) != nullptr; });
+}
+
+unsigned int &default_thread_count()
+{
+  static unsigned int count = dealii::MultithreadInfo::n_cores();
+  return count;
+}
+
+enum class Failure : char
+{
+  input,
+  solve
+};
+} // namespace
+
+struct ParallelRuntime::Implementation
+{
+  dealii::Utilities::MPI::MPI_InitFinalize mpi;
+
+  Implementation(int &argc, char **&argv) : mpi(argc, argv) {}
+};
+
+ParallelRuntime::ParallelRuntime(int &argc, char **&argv)
+{
+  if (!started_by_mpirun())
+  {
+    // One process needs no daemon and no network, and Open MPI starts in half the time without them.
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+  }
+  // PETSc, which deal.II starts too, would take flags such as --help for its own.
+  int name_only = std::min(argc, 1);
+  implementation = std::make_unique<Implementation>(name_only, argv);
+  default_thread_count() = dealii::MultithreadInfo::n_threads();
+  set_thread_count(0);
+}
+
+ParallelRuntime::~ParallelRuntime() = default;
+
+void set_thread_count(const unsigned int count)
+{
+  dealii::MultithreadInfo::set_thread_limit(count > 0 ? count : default_thread_count());
+  // OpenBLAS's own threads spin while they wait, which takes the cores from ours.
+  if (void *function = dlsym(RTLD_DEFAULT, "openblas_set_num_threads"))
+    reinterpret_cast<void (*)(int)>(function)(1);
+}
+
+unsigned int thread_count()
+{
+  return dealii::MultithreadInfo::n_threads();
+}
+
+void for_each_piece_with_worker(const IndexRange range, const Index piece_size,
+                                const std::function<std::function<void(IndexRange)>()> &make_worker)
+{
+  const Index n_pieces = (range.size() + piece_size - 1) / piece_size;
+  std::atomic<Index> next_piece = 0;
+
+  // The error of the earliest piece wins, so that the message does not depend on the threads.
+  std::mutex mutex;
+  Index failed_piece = no_index;
+  std::exception_ptr error;
+
+  const auto take_pieces = [&]
+  {
+    Index piece = next_piece++;
+    try
+    {
+      if (piece >= n_pieces)
+        return;
+      const std::function<void(IndexRange)> work = make_worker();
+      for (; piece < n_pieces; piece = next_piece++)
+      {
+        const Index begin = range.begin + piece * piece_size;
+        work({begin, std::min(range.end, begin + piece_size)});
+      }
+    }
+    catch (...)
+    {
+      next_piece = n_pieces;
+      const std::scoped_lock lock(mutex);
+      if (piece < failed_piece)
+      {
+        failed_piece = piece;
+        error = std::current_exception();
+      }
+    }
+  };
+
+  tbb::task_group helpers;
+  for (unsigned int i = 1; i < std::min(thread_count(), n_pieces); ++i)
+    helpers.run(take_pieces);
+  take_pieces();
+  helpers.wait();
+  if (error)
+    std::rethrow_exception(error);
+}
+
+void for_each_piece(const IndexRange range, const Index piece_size,
+                    const std::function<void(IndexRange)> &work)
+{
+  for_each_piece_with_worker(range, piece_size, [&] { return std::cref(work); });
+}
+
+Graph build_graph(const IndexRange range, const std::function<void(Index, std::vector<Index> &)> &fill)
+{
+  constexpr Index piece_size = 256;
+  std::vector<Graph> pieces((range.size() + piece_size - 1) / piece_size);
+  for_each_piece(range, piece_size,
+                 [&](const IndexRange piece)
+                 {
+                   Graph rows;
+                   std::vector<Index> row;
+                   for (Index i = piece.begin; i < piece.end; ++i)
+                   {
+                     row.clear();
+                     fill(i, row);
+                     rows.append(row);
+                   }
+                   pieces[(piece.begin - range.begin) / piece_size] = std::move(rows);
+                 });
+
+  std::size_t n_entries = 0;
+  for (const Graph &piece : pieces)
+    n_entries += piece.entries.size();
+  Graph graph;
+  graph.starts.reserve(range.size() + 1);
+  graph.entries.reserve(n_entries);
+  for (const Graph &piece : pieces)
+    for (Index i = 0; i < piece.size(); ++i)
+      graph.append(piece[i]);
+  return graph;
+}
+
+Ranks Ranks::world()
+{
+  Ranks ranks;
+  if (dealii::Utilities::MPI::job_supports_mpi())
+  {
+    ranks.count = dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
+    ranks.own_index = dealii::Utilities::MPI::this_mpi_process(MPI_COMM_WORLD);
+  }
+  return ranks;
+}
+
+IndexRange Ranks::share(const Index n, const unsigned int rank) const
+{
+  return {Index(std::uint64_t(n) * rank / count), Index(std::uint64_t(n) * (rank + 1) / count)};
+}
+
+double Ranks::sum(double value) const
+{
+  sum(std::span(&value, 1));
+  return value;
+}
+
+double Ranks::max(double value) const
+{
+  if (count > 1)
+    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+  return value;
+}
+
+void Ranks::sum(const std::span<double> values) const
+{
+  // In slices, since MPI takes a buffer as large as the message.
+  constexpr std::size_t slice = 1U << 20U;
+  for (std::size_t i = 0; count > 1 && i < values.size(); i += slice)
+    MPI_Allreduce(MPI_IN_PLACE, &values[i], std::min(slice, values.size() - i), MPI_DOUBLE, MPI_SUM,
+                  MPI_COMM_WORLD);
+}
+
+namespace
+{
+void broadcast_from(const unsigned int root, std::string &bytes)
+{
+  std::uint64_t size = bytes.size();
+  MPI_Bcast(&size, 1, MPI_UINT64_T, root, MPI_COMM_WORLD);
+  bytes.resize(size);
+  for (std::size_t i = 0; i < size; i += INT_MAX)
+    MPI_Bcast(&bytes[i], std::min<std::size_t>(INT_MAX, size - i), MPI_CHAR, root, MPI_COMM_WORLD);
+}
+} // namespace
+
+void Ranks::broadcast(std::string &bytes) const
+{
+  if (count > 1)
+    broadcast_from(0, bytes);
+}
+
+void Ranks::all_or_none(const std::function<void()> &work) const
+{
+  if (count == 1)
+    return work();
+
+  std::string report;
+  try
+  {
+    work();
+  }
+  catch (const InputError &error)
+  {
+    report = char(Failure::input) + std::string(error.what());
+  }
+  catch (const std::bad_alloc &)
+  {
+    report = char(Failure::solve) + std::string("a rank ran out of memory. Use a coarser mesh.");
+  }
+  catch (const std::exception &error)
+  {
+    report = char(Failure::solve) + std::string(error.what());
+  }
+
+  unsigned int first_failed = report.empty() ? count : own_index;
+  MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_UNSIGNED, MPI_MIN, MPI_COMM_WORLD);
+  if (first_failed == count)
+    return;
+  broadcast_from(first_failed, report);
+  if (report[0] == char(Failure::input))
+    throw InputError(report.substr(1));
+  throw SolveError(report.substr(1));
+}
+} // namespace dmlpg::internal

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "base/parallel.h"
+#include "gmls/fit_store.h"
+
+namespace dmlpg::internal
+{
+/** A warning with the cure if the degree was lowered at many nodes; otherwise nothing. Communicates. */
+template <int dim>
+std::vector<std::string> lowered_degree_warnings(const FitStore<dim> &fits, const Ranks &ranks);
+} // namespace dmlpg::internal

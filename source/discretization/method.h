@@ -1,0 +1,29 @@
+#pragma once
+
+#include "base/parameter_file.h"
+#include "discretization/discretization.h"
+
+namespace dmlpg::internal
+{
+/** `Method NAME`. */
+std::vector<SectionKind> method_sections();
+
+template <int dim>
+struct Method
+{
+  std::string name;
+  std::string description;      // Such as "dmlpg1 on patch, degree 4".
+  unsigned int refinements = 0; // Of the mesh, for this method alone.
+
+  /** Does no work yet. Throws an InputError if the method cannot take this problem. */
+  std::function<std::unique_ptr<Discretization<dim>>(const Problem<dim> &)> discretize;
+};
+
+/** Throws an InputError for a combination that makes no sense. */
+template <int dim>
+Method<dim> read_method(const Section &section);
+
+/** The methods of a parameter file, or `fem` and `dmlpg` if it names none. */
+template <int dim>
+std::vector<Method<dim>> read_methods(const ParameterFile &file);
+} // namespace dmlpg::internal

@@ -1,0 +1,69 @@
+#pragma once
+
+#include "base/index.h"
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace dmlpg::internal
+{
+/** What a user may call a region or a set. Either part may be missing. */
+struct Label
+{
+  std::string name;
+  std::optional<long> id;
+};
+
+/** A mesh as every reader delivers it. Points that no cell uses are allowed. */
+struct MeshData
+{
+  /** Cells, by their position in `cells`. A cell may be in several regions, or in none. */
+  struct Region
+  {
+    Label label;
+    std::vector<Index> cells;
+  };
+
+  /** Points, edges and faces of the cells, each as its vertices in any order. */
+  struct Set
+  {
+    Label label;
+    Graph entities;
+  };
+
+  std::string source; // The file, for messages.
+  unsigned int dim = 0;
+  bool is_simplex = true;
+  unsigned int geometry_degree = 1; // Up to 2 on simplices, up to 4 otherwise.
+
+  std::vector<std::array<double, 3>> points;
+
+  /**
+   * The points of each cell, end to end, in the order of LagrangeShapes of `geometry_degree`. That is the
+   * order of deal.II's FE_SimplexP and FE_Q, with the vertices first. Every cell has a positive Jacobian.
+   */
+  std::vector<Index> cells;
+
+  std::vector<Region> regions;
+  std::vector<Set> sets;
+
+  /** The vertices of each boundary face. Only a mesh with hanging nodes needs to give them. */
+  std::optional<Graph> boundary_faces;
+
+  std::vector<std::string> notices;
+
+  unsigned int vertices_per_cell() const { return is_simplex ? dim + 1 : 1U << dim; }
+
+  unsigned int points_per_cell() const
+  {
+    unsigned int count = 1;
+    for (unsigned int d = 1; d <= dim; ++d)
+      count = is_simplex ? count * (geometry_degree + d) / d : count * (geometry_degree + 1);
+    return count;
+  }
+
+  Index n_cells() const { return cells.size() / points_per_cell(); }
+};
+} // namespace dmlpg::internal

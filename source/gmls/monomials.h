@@ -1,0 +1,60 @@
+#pragma once
+
+#include <dmlpg/base/types.h>
+
+#include <array>
+#include <vector>
+
+namespace dmlpg::internal
+{
+/** The highest degree of a fit. */
+inline constexpr unsigned int max_fit_degree = 8;
+
+constexpr unsigned int n_monomials(const unsigned int dim, const unsigned int degree)
+{
+  return dim == 2 ? (degree + 1) * (degree + 2) / 2 : (degree + 1) * (degree + 2) * (degree + 3) / 6;
+}
+
+/** The monomials up to a total degree: 1, then x, y, z, then the squares, and so on by degree. */
+template <int dim>
+class Monomials
+{
+public:
+  using Exponents = std::array<unsigned int, dim>;
+
+  explicit Monomials(unsigned int degree);
+
+  unsigned int degree() const { return highest_degree; }
+  unsigned int size() const { return powers.size(); }
+  const Exponents &exponents(const unsigned int n) const { return powers[n]; }
+
+  /** The position of a monomial, which is the same for every degree that has it. */
+  static unsigned int position(const Exponents &exponents);
+
+  /** ∂ monomial_n / ∂y_i = exponents(n)[i] × monomial_lowered(n, i). It is 0 where the exponent is. */
+  unsigned int lowered(const unsigned int n, const unsigned int i) const { return lower[n][i]; }
+
+  /** Writes size() values. */
+  void values(const Tensor<1, dim> &y, double *values) const
+  {
+    values[0] = 1;
+    for (unsigned int n = 1; n < size(); ++n)
+      values[n] = values[lower[n][first_axes[n]]] * y[first_axes[n]];
+  }
+
+  /** The gradient in y of monomial n, from the values of all at that point. */
+  Tensor<1, dim> gradient(const unsigned int n, const double *values) const
+  {
+    Tensor<1, dim> result;
+    for (unsigned int i = 0; i < dim; ++i)
+      result[i] = powers[n][i] * values[lower[n][i]];
+    return result;
+  }
+
+private:
+  unsigned int highest_degree;
+  std::vector<Exponents> powers;
+  std::vector<Exponents> lower;
+  std::vector<unsigned int> first_axes;
+};
+} // namespace dmlpg::internal

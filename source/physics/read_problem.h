@@ -1,0 +1,19 @@
+#pragma once
+
+#include "base/parameter_file.h"
+#include "physics/problem.h"
+
+namespace dmlpg::internal
+{
+/** `Physics`, `Material NAME`, `Boundary NAME` and `Exact solution`. */
+std::vector<SectionKind> physics_sections();
+
+/**
+ * Binds the physics of a parameter file to a domain. Throws an InputError for a problem that is not well
+ * posed: a boundary that selects nothing, an impossible material, supports in conflict, a part that can move
+ * freely.
+ */
+template <int dim>
+Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Domain<dim>> domain,
+                          const Ranks &ranks);
+} // namespace dmlpg::internal
