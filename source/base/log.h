@@ -1,5 +1,6 @@
 #pragma once
 
+#include <iosfwd>
 #include <string>
 
 /** Messages on standard error, from the first rank alone. */
@@ -13,4 +14,14 @@ void notice(const std::string &message);
 
 /** A result may be wrong. */
 void warning(const std::string &message);
+
+/** While it lives, messages go to the stream, and each notice or warning is written only once. */
+class Destination
+{
+public:
+  Destination(std::ostream &stream, bool shows_progress);
+  Destination(const Destination &) = delete;
+  Destination &operator=(const Destination &) = delete;
+  ~Destination();
+};
 } // namespace dmlpg::internal::log

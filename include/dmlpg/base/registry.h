@@ -7,11 +7,6 @@
 #include <type_traits>
 #include <vector>
 
-namespace dealii
-{
-class ParameterHandler;
-}
-
 namespace dmlpg
 {
 /**
@@ -56,7 +51,7 @@ template <typename Class>
 std::unique_ptr<Plugin> construct_plugin(const Section &section)
 {
   if constexpr (std::is_constructible_v<Class, const Section &>)
-    return std::make_unique<Class>(section);
+    return std::make_unique<Class>(section.with_defaults(&Class::declare_parameters));
   else
     return std::make_unique<Class>();
 }

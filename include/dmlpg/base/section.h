@@ -8,6 +8,11 @@
 #include <string>
 #include <vector>
 
+namespace dealii
+{
+class ParameterHandler;
+}
+
 namespace dmlpg
 {
 namespace internal
@@ -48,6 +53,9 @@ public:
   /** A path, relative to the parameter file unless it is absolute. */
   std::filesystem::path path(const std::string &key) const;
 
+  /** Paths separated by commas. */
+  std::vector<std::filesystem::path> paths(const std::string &key) const;
+
   /** Coordinates separated by commas. */
   template <int dim>
   Point<dim> point(const std::string &key) const;
@@ -75,8 +83,12 @@ public:
 
   [[noreturn]] void fail(const std::string &key, const std::string &message) const;
 
-  /** The keys that the user set and that no getter, nor is_set(), has been asked for. */
+  /** The keys that the user changed from their defaults and that no getter, nor is_set(), was asked for. */
   std::vector<std::string> unread_keys() const;
+
+  /** This section with the defaults that `declare` gives, for plugins that share a key but not its default.
+   */
+  Section with_defaults(void (*declare)(dealii::ParameterHandler &)) const;
 
 private:
   std::shared_ptr<const internal::SectionData> data;

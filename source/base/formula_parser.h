@@ -1,0 +1,23 @@
+#pragma once
+
+#include "base/formula.h"
+
+#include <dmlpg/base/error.h>
+
+namespace dmlpg::internal
+{
+inline constexpr unsigned int max_formula_nesting = 200;
+
+/** Named formulas that others may use. Their names are case-sensitive. */
+struct Definitions
+{
+  FormulaBuilder builder;
+  std::map<std::string, FormulaBuilder::Value> values;
+};
+
+/** Reads `a = 2; r = sqrt(x^2 + y^2)`. */
+Definitions parse_definitions(std::string_view text, const Location &where);
+
+/** Throws an InputError for all that is not plainly one formula, such as `1,5`, `x = 5` or `0 < x < 1`. */
+Formula parse_formula(std::string_view text, Definitions definitions, const Location &where);
+} // namespace dmlpg::internal

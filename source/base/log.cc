@@ -1,0 +1,66 @@
+#include "base/log.h"
+
+#include "base/parallel.h"
+
+#include <iostream>
+#include <mutex>
+#include <optional>
+#include <set>
+
+namespace dmlpg::internal::log
+{
+namespace
+{
+struct LogState
+{
+  std::ostream *stream = &std::cerr;
+  bool shows_progress = false; // A user's own program wants none.
+  std::optional<std::set<std::string>> written;
+};
+
+std::mutex log_mutex;
+LogState log_state;
+
+void write(const std::string &line)
+{
+  if (Ranks::world().is_first())
+    *log_state.stream << line + '\n' << std::flush;
+}
+
+void write_once(const std::string &line)
+{
+  const std::scoped_lock lock(log_mutex);
+  if (!log_state.written || log_state.written->insert(line).second)
+    write(line);
+}
+} // namespace
+
+void progress(const std::string &message)
+{
+  const std::scoped_lock lock(log_mutex);
+  if (log_state.shows_progress)
+    write(message);
+}
+
+void notice(const std::string &message)
+{
+  write_once("notice: " + message);
+}
+
+void warning(const std::string &message)
+{
+  write_once("warning: " + message);
+}
+
+Destination::Destination(std::ostream &stream, const bool shows_progress)
+{
+  const std::scoped_lock lock(log_mutex);
+  log_state = {&stream, shows_progress, std::set<std::string>()};
+}
+
+Destination::~Destination()
+{
+  const std::scoped_lock lock(log_mutex);
+  log_state = {};
+}
+} // namespace dmlpg::internal::log
