@@ -25,6 +25,9 @@ public:
   /** Once each site is set on exactly one rank, gives all sites to all ranks. */
   void share(const Ranks &ranks);
 
+  /** For a polynomial that was fitted elsewhere: its coefficients by monomial, then component. */
+  void set(Index site, const Frame<dim> &frame, std::span<const double> site_coefficients);
+
   FieldValue<dim> evaluate(Index site, const Point<dim> &x) const;
 
   const SiteGraph<dim> &sites() const { return *graph; }
@@ -34,6 +37,8 @@ public:
   bool has_estimate() const override { return estimates; }
 
 private:
+  class Sampler;
+
   std::shared_ptr<const Domain<dim>> domain;
   std::shared_ptr<const SiteGraph<dim>> graph;
   Monomials<dim> basis;

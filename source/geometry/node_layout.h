@@ -34,7 +34,7 @@ public:
     return (lagrange->carrier(i) & ~entity.vertices) == 0;
   }
 
-  /** The nodes are grouped by the lowest vertex of their carrier, and that vertex leads its group. */
+  /** The nodes are grouped by the lowest vertex of their carrier. */
   IndexRange group(const Index vertex) const { return {group_starts[vertex], group_starts[vertex + 1]}; }
 
   /** The groups of a range of vertices. */

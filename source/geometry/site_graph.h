@@ -46,7 +46,7 @@ public:
 
 private:
   const Domain<dim> *mesh;
-  std::span<const std::uint16_t> cell_materials;
+  std::vector<std::uint16_t> cell_materials;
   std::vector<Index> first_sites;
   std::vector<Index> nodes;
   std::vector<Point<dim>> points;

@@ -29,8 +29,12 @@ public:
   std::span<const Neighbor> within(Index site, double radius);
 
 private:
-  bool visit(Index site);
   void start(Index site);
+
+  /** The new neighbours of those of `found`, from `begin` to `end`, that are within reach. */
+  std::span<const Index> next_ring(std::size_t begin, std::size_t end, double squared_reach);
+
+  double squared_distance_of_rank(unsigned int rank);
 
   const SiteGraph<dim> *graph;
   std::vector<std::uint32_t> visits;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/dense_kernel.h"
+
 #include <dmlpg/base/types.h>
 
 #include <array>
@@ -39,7 +41,15 @@ public:
   {
     values[0] = 1;
     for (unsigned int n = 1; n < size(); ++n)
-      values[n] = values[lower[n][first_axes[n]]] * y[first_axes[n]];
+      values[n] = values[steps[n].parent] * y[steps[n].factor];
+  }
+
+  /** The first `count` monomials at many points: a row for each, from a row for each coordinate. */
+  void value_rows(const unsigned int count, const unsigned int padded_length, const double *coordinates,
+                  double *rows) const
+  {
+    dense::product_rows(count, padded_length, steps.data(), {coordinates, padded_length},
+                        {rows, padded_length});
   }
 
   /** The gradient in y of monomial n, from the values of all at that point. */
@@ -55,6 +65,6 @@ private:
   unsigned int highest_degree;
   std::vector<Exponents> powers;
   std::vector<Exponents> lower;
-  std::vector<unsigned int> first_axes;
+  std::vector<dense::Recurrence> steps;
 };
 } // namespace dmlpg::internal

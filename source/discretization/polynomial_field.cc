@@ -1,0 +1,213 @@
+#include "discretization/polynomial_field.h"
+
+#include "base/scratch.h"
+
+namespace dmlpg::internal
+{
+template <int dim>
+class PolynomialField<dim>::Sampler : public FieldSampler<dim>
+{
+public:
+  explicit Sampler(const PolynomialField &field) : field(field) {}
+
+  std::span<const FieldValue<dim>> evaluate(const CellPoints<dim> &points, Gradient) override
+  {
+    evaluate_vertex_polynomials(points);
+    values.assign(points.size(), {});
+    for (unsigned int a = 0; a < field.domain->vertices_per_cell(); ++a)
+      for (unsigned int c = 0; c < field.n_components; ++c)
+        for (unsigned int q = 0; q < points.size(); ++q)
+        {
+          values[q].value[c] += points.hat(q, a) * derivative(a, c, dim)[q];
+          for (unsigned int i = 0; i < dim; ++i)
+            values[q].gradient[c][i] += points.hat(q, a) * derivative(a, c, i)[q];
+        }
+    return values;
+  }
+
+  /** The hat-weighted spread of the vertex polynomials' fluxes about their blend. */
+  double squared_flux_error(const CellPoints<dim> &points, const Material<dim> &material) override
+  {
+    evaluate(points, Gradient::own);
+    double integral = 0;
+    Tensor<4, dim> tangent;
+    for (unsigned int q = 0; q < points.size(); ++q)
+    {
+      if (q == 0 || !material.is_uniform())
+        tangent = material.tangent(points.point(q));
+      for (unsigned int a = 0; a < field.domain->vertices_per_cell(); ++a)
+      {
+        Tensor<2, dim> deviation = values[q].gradient;
+        for (unsigned int c = 0; c < field.n_components; ++c)
+          for (unsigned int i = 0; i < dim; ++i)
+            deviation[c][i] -= derivative(a, c, i)[q];
+        integral += points.hat(q, a) * apply_tangent(tangent, deviation).norm_square() * points.JxW(q);
+      }
+    }
+    return integral;
+  }
+
+private:
+  unsigned int n_rows() const { return field.n_components * (dim + 1); }
+
+  /** ∂p_c / ∂x_i of vertex a at all points; for i = dim, the value. */
+  const double *derivative(const unsigned int a, const unsigned int c, const unsigned int i) const
+  {
+    return samples.data() + (a * n_rows() + c * (dim + 1) + i) * length;
+  }
+
+  /** The coefficients of a site's polynomial and of its derivatives, a row for each. */
+  const double *differentiate(const Index site)
+  {
+    const Monomials<dim> &basis = field.basis;
+    const unsigned int slot = site % n_cached;
+    double *rows = &derivatives[slot * n_rows() * basis.size()];
+    if (std::exchange(cached_sites[slot], site) == site)
+      return rows;
+
+    std::fill_n(rows, n_rows() * basis.size(), 0.);
+    const double *coefficient = &field.coefficients[std::size_t(site) * basis.size() * field.n_components];
+    for (unsigned int n = 0; n < basis.size(); ++n)
+      for (unsigned int c = 0; c < field.n_components; ++c, ++coefficient)
+      {
+        double *component = rows + c * (dim + 1) * basis.size();
+        component[dim * basis.size() + n] = *coefficient;
+        for (unsigned int l = 0; l < dim; ++l)
+          for (unsigned int i = 0; i < dim; ++i)
+            component[i * basis.size() + basis.lowered(n, l)] +=
+                basis.exponents(n)[l] * *coefficient * field.frames[site].scale[l][i];
+      }
+    return rows;
+  }
+
+  void evaluate_vertex_polynomials(const CellPoints<dim> &points)
+  {
+    const unsigned int n_terms = field.basis.size();
+    const std::span<const Index> nodes = field.domain->cell_nodes(points.cell());
+    length = dense::padded(points.size());
+    samples.reserve(nodes.size() * n_rows() * length);
+    double *y = coordinates.zeros(dim * length);
+    for (unsigned int a = 0; a < nodes.size(); ++a)
+    {
+      const Index site = field.graph->site_in(points.cell(), nodes[a]);
+      const Frame<dim> frame = field.frames[site];
+      for (unsigned int q = 0; q < points.size(); ++q)
+      {
+        const Tensor<1, dim> local = frame.local(points.point(q));
+        for (unsigned int i = 0; i < dim; ++i)
+          y[i * length + q] = local[i];
+      }
+      field.basis.value_rows(n_terms, length, y, monomials.reserve(n_terms * length));
+      dense::multiply({n_rows(), n_terms, length}, {differentiate(site), n_terms}, {monomials.data(), length},
+                      {samples.data() + a * n_rows() * length, length});
+    }
+  }
+
+  // Cells come along the same curve as the sites, so a site is soon needed again.
+  static constexpr unsigned int n_cached = 64;
+
+  const PolynomialField &field;
+  std::vector<Index> cached_sites = std::vector<Index>(n_cached, no_index);
+  std::vector<double> derivatives = std::vector<double>(n_cached * n_rows() * field.basis.size());
+  unsigned int length = 0;
+  Scratch<double> coordinates, monomials, samples;
+  std::vector<FieldValue<dim>> values;
+};
+
+template <int dim>
+PolynomialField<dim>::PolynomialField(std::shared_ptr<const Domain<dim>> domain,
+                                      std::shared_ptr<const SiteGraph<dim>> graph, const unsigned int degree,
+                                      const unsigned int n_components, const bool has_estimate)
+    : domain(std::move(domain)),
+      graph(std::move(graph)),
+      basis(degree),
+      n_components(n_components),
+      estimates(has_estimate),
+      frames(this->graph->size()),
+      coefficients(std::size_t(this->graph->size()) * basis.size() * n_components)
+{
+}
+
+template <int dim>
+void PolynomialField<dim>::set(const Index site, const Fit<dim> &fit,
+                               const std::span<const double> nodal_values)
+{
+  frames[site] = fit.frame;
+  double *result = &coefficients[std::size_t(site) * basis.size() * n_components];
+  std::fill_n(result, basis.size() * n_components, 0.);
+  if (fit.indices.empty())
+    return;
+
+  // Differences keep the digits of a field that is large but nearly constant.
+  thread_local Scratch<double> differences;
+  double *rows = differences.zeros(n_components * fit.stride);
+  const double *base = &nodal_values[std::size_t(fit.indices[0]) * n_components];
+  for (unsigned int j = 0; j < fit.indices.size(); ++j)
+    for (unsigned int c = 0; c < n_components; ++c)
+      rows[c * fit.stride + j] = nodal_values[std::size_t(fit.indices[j]) * n_components + c] - base[c];
+  dense::dot_rows(n_monomials(dim, fit.degree), fit.stride, {fit.rows, fit.stride}, {rows, fit.stride},
+                  n_components, result);
+  for (unsigned int c = 0; c < n_components; ++c)
+    result[c] += base[c];
+}
+
+template <int dim>
+void PolynomialField<dim>::set(const Index site, const Frame<dim> &frame,
+                               const std::span<const double> site_coefficients)
+{
+  frames[site] = frame;
+  std::ranges::copy(site_coefficients, &coefficients[std::size_t(site) * basis.size() * n_components]);
+}
+
+template <int dim>
+void PolynomialField<dim>::set(const FitStore<dim> &fits, const std::span<const double> nodal_values,
+                               const Ranks &ranks)
+{
+  for_each_piece(fits.items(), 256,
+                 [&](const IndexRange piece)
+                 {
+                   for (Index site = piece.begin; site < piece.end; ++site)
+                     set(site, fits[site], nodal_values);
+                 });
+  share(ranks);
+}
+
+template <int dim>
+void PolynomialField<dim>::share(const Ranks &ranks)
+{
+  static_assert(sizeof(Frame<dim>) == (dim + dim * dim) * sizeof(double));
+  ranks.sum(coefficients);
+  ranks.sum(std::span(&frames[0].origin[0], frames.size() * (dim + dim * dim)));
+}
+
+template <int dim>
+FieldValue<dim> PolynomialField<dim>::evaluate(const Index site, const Point<dim> &x) const
+{
+  std::array<double, n_monomials(dim, max_fit_degree)> monomials;
+  basis.values(frames[site].local(x), monomials.data());
+
+  FieldValue<dim> result;
+  const double *coefficient = &coefficients[std::size_t(site) * basis.size() * n_components];
+  for (unsigned int n = 0; n < basis.size(); ++n)
+  {
+    const Tensor<1, dim> gradient = basis.gradient(n, monomials.data());
+    for (unsigned int c = 0; c < n_components; ++c, ++coefficient)
+    {
+      result.value[c] += *coefficient * monomials[n];
+      result.gradient[c] += *coefficient * gradient;
+    }
+  }
+  for (unsigned int c = 0; c < n_components; ++c)
+    result.gradient[c] = frames[site].push_forward(result.gradient[c]);
+  return result;
+}
+
+template <int dim>
+std::unique_ptr<FieldSampler<dim>> PolynomialField<dim>::sampler(const std::vector<Point<dim>> &) const
+{
+  return std::make_unique<Sampler>(*this);
+}
+
+template class PolynomialField<2>;
+template class PolynomialField<3>;
+} // namespace dmlpg::internal

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "base/dense_kernel.h"
+
+/** The arithmetic of the fits. In a batch, each number has `dense::width` lanes: one for each stencil. */
+namespace dmlpg::internal::fit_kernel
+{
+inline constexpr unsigned int highest_moment = 16;
+
+struct Batch
+{
+  unsigned int dim;
+  unsigned int degree;
+  unsigned int n_terms;
+  unsigned int n_points;
+
+  /** For each point its coordinates, then its weight. Lanes with fewer points have zero weights. */
+  const double *points;
+
+  /** For each entry of the lower triangle of PᵀWP, which of the moments it is. */
+  const unsigned int *moment_of_entry;
+
+  double *scratch; // 2 n_points + (2 degree + 1)^dim + 2 n_terms numbers.
+  double *inverse; // Out: n_terms × n_terms numbers.
+  double *pivots;  // Out: the smallest pivot relative to its diagonal entry. Near zero or NaN if singular.
+};
+
+/** Where invert_gram() keeps Σ w x^a y^b z^c. In 2D, a is zero and the others are for x and y. */
+constexpr unsigned int moment_position(const unsigned int degree, const unsigned int a, const unsigned int b,
+                                       const unsigned int c)
+{
+  return (a * (2 * degree + 1) + b) * (2 * degree + 1) + c;
+}
+
+/** (PᵀWP)⁻¹ in all lanes at once. */
+void invert_gram(const Batch &batch);
+
+/**
+ * Multiplies each column of `rows` by its weight, and returns how much the fit can amplify the values: the
+ * largest, over the degrees, of the sum over the points of the norm of that degree's coefficients. The rows
+ * of degree k end at `degree_ends[k]`, and `metric` weighs their squares.
+ */
+double weigh_columns(unsigned int degree, const unsigned int *degree_ends, const double *metric,
+                     unsigned int length, const double *weights, double *rows);
+} // namespace dmlpg::internal::fit_kernel

@@ -1,0 +1,291 @@
+#include "gmls/fitter.h"
+
+#include "base/scratch.h"
+#include "gmls/fit_kernel.h"
+
+#include <numeric>
+
+namespace dmlpg::internal
+{
+namespace
+{
+using dense::width;
+
+/** A fit that amplifies the nodal values more than this stalls the solver on thin parts. */
+constexpr double amplification_limit = 100;
+
+/** The normal equations square the condition number, so Φ is refined until ΦP is this close to the identity.
+ */
+constexpr double reproduction_tolerance = 3e-11;
+constexpr unsigned int max_refinements = 3;
+
+constexpr double smallest_pivot = 1e-13;
+
+static_assert(2 * max_fit_degree <= fit_kernel::highest_moment);
+
+template <int dim>
+std::vector<unsigned int> moments_of_gram_entries(const Monomials<dim> &basis, const unsigned int degree)
+{
+  std::vector<unsigned int> moments;
+  for (unsigned int i = 0; i < n_monomials(dim, degree); ++i)
+    for (unsigned int j = 0; j <= i; ++j)
+    {
+      std::array<unsigned int, 3> sum{};
+      for (unsigned int k = 0; k < dim; ++k)
+        sum[k + 3 - dim] = basis.exponents(i)[k] + basis.exponents(j)[k];
+      moments.push_back(fit_kernel::moment_position(degree, sum[0], sum[1], sum[2]));
+    }
+  return moments;
+}
+} // namespace
+
+template <int dim>
+struct Fitter<dim>::Implementation
+{
+  explicit Implementation(unsigned int degree);
+
+  /** Inverts the stencils of the pending items in batches. An item stays pending unless `finish` takes it. */
+  template <typename Finish>
+  bool run_batches(unsigned int degree, unsigned int attempt, const StencilRule<dim> &rule,
+                   const Finish &finish);
+
+  void invert_batch(unsigned int degree, unsigned int n_lanes);
+  bool form_operator(unsigned int degree, unsigned int lane);
+  double reproduction_error(unsigned int n_terms, unsigned int length);
+  void refine(unsigned int n_terms, unsigned int length);
+
+  void start(const IndexRange items)
+  {
+    pending.resize(items.size());
+    std::iota(pending.begin(), pending.end(), items.begin);
+  }
+
+  Monomials<dim> basis;
+  std::vector<std::vector<unsigned int>> moment_of_entry; // For each degree.
+  std::vector<unsigned int> degree_ends;
+  std::vector<double> invariant_metric;
+  std::vector<double> probe;
+
+  std::vector<Index> pending;
+  std::array<Stencil<dim>, width> stencils;
+  std::array<Scratch<double>, width> columns; // Of each stencil: a row for each coordinate, and the weights.
+  std::array<double, width> pivots{};
+  Scratch<double> interleaved, workspace, inverses, monomials, rows, probe_values, residual, correction;
+};
+
+template <int dim>
+Fitter<dim>::Implementation::Implementation(const unsigned int degree) : basis(degree)
+{
+  for (unsigned int k = 0; k <= degree; ++k)
+  {
+    moment_of_entry.push_back(moments_of_gram_entries(basis, k));
+    degree_ends.push_back(n_monomials(dim, k));
+  }
+  for (unsigned int n = 0; n < basis.size(); ++n)
+  {
+    // Bombieri's norm, with the weights α! / |α|!, does not change under rotations.
+    double weight = 1;
+    unsigned int total = 0;
+    for (const unsigned int exponent : basis.exponents(n))
+      for (unsigned int k = 1; k <= exponent; ++k)
+        weight *= double(k) / ++total;
+    invariant_metric.push_back(weight);
+    probe.push_back(std::ldexp(std::sin(1. + n * n), -int(total)));
+  }
+}
+
+template <int dim>
+void Fitter<dim>::Implementation::invert_batch(const unsigned int degree, const unsigned int n_lanes)
+{
+  unsigned int n_points = 0;
+  for (unsigned int lane = 0; lane < n_lanes; ++lane)
+    n_points = std::max<unsigned int>(n_points, stencils[lane].points.size());
+
+  double *batch_points = interleaved.zeros(n_points * (dim + 1) * width);
+  for (unsigned int lane = 0; lane < n_lanes; ++lane)
+  {
+    const Stencil<dim> &stencil = stencils[lane];
+    const Frame<dim> frame = stencil.frame;
+    const unsigned int size = stencil.points.size();
+    const unsigned int length = dense::padded(size);
+    double *own = columns[lane].reserve((dim + 1) * length);
+    for (unsigned int j = 0; j < size; ++j)
+    {
+      const Tensor<1, dim> y = frame.local(stencil.points[j]);
+#pragma GCC unroll 4
+      for (unsigned int i = 0; i <= dim; ++i)
+        own[i * length + j] = batch_points[(j * (dim + 1) + i) * width + lane] =
+            i < dim ? y[i] : stencil.weights[j];
+    }
+    for (unsigned int i = 0; i <= dim; ++i)
+      std::fill(own + i * length + size, own + (i + 1) * length, 0.);
+  }
+
+  const unsigned int n_terms = degree_ends[degree];
+  const unsigned int n_moments = fit_kernel::moment_position(degree, 2 * degree + 1, 0, 0);
+  fit_kernel::invert_gram({dim, degree, n_terms, n_points, batch_points, moment_of_entry[degree].data(),
+                           workspace.reserve((2 * n_points + n_moments + 2 * n_terms) * width),
+                           inverses.reserve(n_terms * n_terms * width), pivots.data()});
+}
+
+template <int dim>
+template <typename Finish>
+bool Fitter<dim>::Implementation::run_batches(const unsigned int degree, const unsigned int attempt,
+                                              const StencilRule<dim> &rule, const Finish &finish)
+{
+  bool any_stencil = false;
+  std::size_t n_left = 0;
+  for (std::size_t next = 0; next < pending.size();)
+  {
+    std::array<Index, width> items{};
+    unsigned int n_lanes = 0;
+    for (; next < pending.size() && n_lanes < width; ++next)
+    {
+      stencils[n_lanes].clear();
+      if (rule(pending[next], attempt, stencils[n_lanes]))
+        items[n_lanes++] = pending[next];
+      else
+        pending[n_left++] = pending[next];
+    }
+    if (n_lanes == 0)
+      break;
+
+    any_stencil = true;
+    invert_batch(degree, n_lanes);
+    for (unsigned int lane = 0; lane < n_lanes; ++lane)
+    {
+      const bool is_regular =
+          pivots[lane] > smallest_pivot && stencils[lane].points.size() >= degree_ends[degree];
+      if (!is_regular || !finish(items[lane], lane))
+        pending[n_left++] = items[lane];
+    }
+  }
+  pending.resize(n_left);
+  return any_stencil && !pending.empty();
+}
+
+template <int dim>
+double Fitter<dim>::Implementation::reproduction_error(const unsigned int n_terms, const unsigned int length)
+{
+  // One polynomial with arbitrary coefficients stands for all.
+  std::array<double, n_monomials(dim, max_fit_degree)> fitted;
+  dense::multiply({1, n_terms, length}, {probe.data(), 0}, {monomials.data(), length},
+                  {probe_values.reserve(length), length});
+  dense::dot_rows(n_terms, length, {rows.data(), length}, {probe_values.data(), length}, 1, fitted.data());
+  double error = 0;
+  for (unsigned int n = 0; n < n_terms; ++n)
+    error += (fitted[n] - probe[n]) * (fitted[n] - probe[n]);
+  return std::sqrt(error);
+}
+
+template <int dim>
+void Fitter<dim>::Implementation::refine(const unsigned int n_terms, const unsigned int length)
+{
+  // Newton's step for ΦP = I: Φ ← Φ - (ΦP - I) Φ.
+  double *defect = residual.reserve(n_terms * n_terms);
+  for (unsigned int n = 0; n < n_terms; ++n)
+  {
+    dense::dot_rows(n_terms, length, {monomials.data(), length}, {rows.data() + n * length, length}, 1,
+                    defect + n * n_terms);
+    defect[n * n_terms + n] -= 1;
+  }
+  dense::multiply({n_terms, n_terms, length}, {defect, n_terms}, {rows.data(), length},
+                  {correction.reserve(n_terms * length), length});
+  std::transform(rows.data(), rows.data() + n_terms * length, correction.data(), rows.data(), std::minus());
+}
+
+template <int dim>
+bool Fitter<dim>::Implementation::form_operator(const unsigned int degree, const unsigned int lane)
+{
+  const unsigned int n_terms = degree_ends[degree];
+  const unsigned int length = dense::padded(stencils[lane].points.size());
+  basis.value_rows(n_terms, length, columns[lane].data(), monomials.reserve(n_terms * length));
+  dense::multiply({n_terms, n_terms, length}, {inverses.data() + lane, n_terms * width, width},
+                  {monomials.data(), length}, {rows.reserve(basis.size() * length), length});
+  std::fill(rows.data() + n_terms * length, rows.data() + basis.size() * length, 0.);
+
+  const double amplification =
+      fit_kernel::weigh_columns(degree, degree_ends.data(), invariant_metric.data(), length,
+                                columns[lane].data() + dim * length, rows.data());
+  if (degree > 1 && !(amplification < amplification_limit))
+    return false;
+
+  for (unsigned int step = 0; !(reproduction_error(n_terms, length) < reproduction_tolerance); ++step)
+  {
+    if (step == max_refinements)
+      return false;
+    refine(n_terms, length);
+  }
+  return true;
+}
+
+template <int dim>
+Fitter<dim>::Fitter(const unsigned int degree) : implementation(std::make_unique<Implementation>(degree))
+{
+}
+
+template <int dim>
+Fitter<dim>::Fitter(Fitter &&) noexcept = default;
+
+template <int dim>
+Fitter<dim>::~Fitter() = default;
+
+template <int dim>
+void Fitter<dim>::fit(const IndexRange items, const StencilRule<dim> &rule,
+                      const std::function<void(Index, const Fit<dim> &)> &use)
+{
+  Implementation &state = *implementation;
+  state.start(items);
+  for (unsigned int degree = state.basis.degree() + 1; degree-- > 0 && !state.pending.empty();)
+  {
+    const auto finish = [&](const Index item, const unsigned int lane)
+    {
+      if (!state.form_operator(degree, lane))
+        return false;
+      const Stencil<dim> &stencil = state.stencils[lane];
+      use(item,
+          {stencil.frame, stencil.indices, degree, dense::padded(stencil.points.size()), state.rows.data()});
+      return true;
+    };
+    for (unsigned int attempt = 0; state.run_batches(degree, attempt, rule, finish);)
+      ++attempt;
+  }
+
+  // What is left has no point with a weight.
+  for (const Index item : state.pending)
+  {
+    state.stencils[0].clear();
+    rule(item, 0, state.stencils[0]);
+    use(item, {state.stencils[0].frame, {}, 0, 0, nullptr});
+  }
+}
+
+template <int dim>
+void Fitter<dim>::invert(const IndexRange items, const StencilRule<dim> &rule,
+                         const std::function<void(Index, const Stencil<dim> &, const double *)> &use)
+{
+  Implementation &state = *implementation;
+  const unsigned int n_entries = state.basis.size() * state.basis.size();
+  const auto finish = [&](const Index item, const unsigned int lane)
+  {
+    double *inverse = state.rows.reserve(n_entries);
+    for (unsigned int i = 0; i < n_entries; ++i)
+      inverse[i] = state.inverses.data()[i * width + lane];
+    use(item, state.stencils[lane], inverse);
+    return true;
+  };
+
+  state.start(items);
+  for (unsigned int attempt = 0; state.run_batches(state.basis.degree(), attempt, rule, finish);)
+    ++attempt;
+  for (const Index item : state.pending)
+  {
+    state.stencils[0].clear();
+    rule(item, 0, state.stencils[0]);
+    use(item, state.stencils[0], nullptr);
+  }
+}
+
+template class Fitter<2>;
+template class Fitter<3>;
+} // namespace dmlpg::internal
