@@ -14,6 +14,8 @@ target_link_libraries(dmlpg
           pugixml::pugixml Qhull::qhull_r ZLIB::ZLIB ${DMLPG_CHOLMOD_LIBRARY} ${DMLPG_GMSH_LIBRARY}
           ${CMAKE_DL_LIBS})
 target_precompile_headers(dmlpg PRIVATE precompiled.h)
+set_source_files_properties(study/program.cc PROPERTIES
+  COMPILE_DEFINITIONS DMLPG_VERSION="${PROJECT_VERSION}" SKIP_PRECOMPILE_HEADERS ON)
 
 # Highway compiles a kernel once for each instruction set by including its file again.
 file(GLOB_RECURSE kernels CONFIGURE_DEPENDS *_kernel.cc)
@@ -23,4 +25,4 @@ set_source_files_properties(${kernels} PROPERTIES
 add_executable(dmlpg_program main.cc)
 set_target_properties(dmlpg_program PROPERTIES
   OUTPUT_NAME dmlpg RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(dmlpg_program PRIVATE dmlpg dmlpg_settings Boost::program_options)
+target_link_libraries(dmlpg_program PRIVATE dmlpg dmlpg_settings)

@@ -1,4 +1,6 @@
-int main()
+#include "study/program.h"
+
+int main(int argc, char **argv)
 {
-  return 2;
+  return dmlpg::internal::run_program(argc, argv);
 }

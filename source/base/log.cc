@@ -16,6 +16,7 @@ struct LogState
   std::ostream *stream = &std::cerr;
   bool shows_progress = false; // A user's own program wants none.
   std::optional<std::set<std::string>> written;
+  std::optional<bool> is_first_rank; // Kept, since only one thread may call MPI.
 };
 
 std::mutex log_mutex;
@@ -23,7 +24,7 @@ LogState log_state;
 
 void write(const std::string &line)
 {
-  if (Ranks::world().is_first())
+  if (log_state.is_first_rank ? *log_state.is_first_rank : Ranks::world().is_first())
     *log_state.stream << line + '\n' << std::flush;
 }
 
@@ -55,7 +56,7 @@ void warning(const std::string &message)
 Destination::Destination(std::ostream &stream, const bool shows_progress)
 {
   const std::scoped_lock lock(log_mutex);
-  log_state = {&stream, shows_progress, std::set<std::string>()};
+  log_state = {&stream, shows_progress, std::set<std::string>(), Ranks::world().is_first()};
 }
 
 Destination::~Destination()

@@ -17,12 +17,6 @@ namespace dmlpg::internal
 {
 namespace
 {
-bool started_by_mpirun()
-{
-  return std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"},
-                             [](const char *name) { return std::getenv(name) != nullptr; });
-}
-
 unsigned int &default_thread_count()
 {
   static unsigned int count = dealii::MultithreadInfo::n_cores();
@@ -35,6 +29,12 @@ enum class Failure : char
   solve
 };
 } // namespace
+
+bool started_by_mpirun()
+{
+  return std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"},
+                             [](const char *name) { return std::getenv(name) != nullptr; });
+}
 
 struct ParallelRuntime::Implementation
 {

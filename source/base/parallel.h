@@ -9,6 +9,9 @@
 
 namespace dmlpg::internal
 {
+/** Known before MPI starts. */
+bool started_by_mpirun();
+
 /** Starts MPI and the thread pool, and stops them again. */
 class ParallelRuntime
 {

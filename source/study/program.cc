@@ -1,0 +1,94 @@
+#include "study/program.h"
+
+#include "base/log.h"
+#include "study/command_line.h"
+#include "study/failure.h"
+#include "study/reference.h"
+#include "study/sections.h"
+
+#include <deal.II/base/config.h>
+
+#include <iostream>
+#include <optional>
+
+namespace dmlpg::internal
+{
+namespace
+{
+using Action = CommandLine::Action;
+
+ParameterText read_parameter_text(const CommandLine &command)
+{
+  ParameterText text = command.parameter_file.empty() ? ParameterText::scan("", "")
+                                                      : ParameterText::read(command.parameter_file);
+  for (const std::string &assignment : command.assignments)
+    text.set(assignment);
+  return text;
+}
+
+/** What an action prints that needs no geometry. */
+std::string information(const CommandLine &command)
+{
+  if (command.action == Action::help)
+    return command_line_help();
+  if (command.action == Action::version)
+    return "dmlpg " DMLPG_VERSION " (deal.II " DEAL_II_PACKAGE_VERSION ")\n";
+  load_plugins(read_parameter_text(command));
+  if (command.action == Action::list)
+    return plugin_list();
+  return command.action == Action::print_parameters ? parameter_template(all_sections())
+                                                    : parameter_reference(all_sections());
+}
+
+void execute(CommandLine command, const std::function<void()> &start_runtime)
+{
+  if (!command.needs_geometry())
+  {
+    const std::string text = information(command);
+    if (Ranks::world().is_first())
+      std::cout << text;
+    return;
+  }
+
+  const log::Destination destination(std::cerr, !command.is_quiet);
+  std::optional<ParameterFile> file;
+  Ranks::world().all_or_none([&] { file = read_parameter_file(read_parameter_text(command)); });
+
+  start_runtime();
+  set_thread_count(command.n_threads);
+  command.study.ranks = Ranks::world();
+  if (command.action == Action::check)
+    check_study(*file, command.study, std::cout);
+  else
+    run_study(*file, command.study, std::cout);
+}
+} // namespace
+
+int run_program(int argc, char **argv)
+{
+  const std::vector<std::string> arguments(argv + std::min(argc, 1), argv + argc);
+
+  // MPI takes half a second to start. A single process puts that off until its parameter file is read.
+  std::optional<ParallelRuntime> runtime;
+  const auto start_runtime = [&]
+  {
+    if (!runtime)
+      runtime.emplace(argc, argv);
+  };
+  if (started_by_mpirun())
+    start_runtime();
+
+  const FailureReporter reporter;
+  try
+  {
+    execute(parse_command_line(arguments), start_runtime);
+    if (!std::cout.flush())
+      throw std::runtime_error("cannot write to standard output.");
+    return 0;
+  }
+  catch (...)
+  {
+    return reporter.report(describe_failure(std::current_exception()));
+  }
+}
+} // namespace dmlpg::internal

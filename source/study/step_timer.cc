@@ -1,0 +1,33 @@
+#include "study/step_timer.h"
+
+#include "base/log.h"
+
+#include <fmt/core.h>
+
+#include <chrono>
+#include <condition_variable>
+#include <thread>
+
+namespace dmlpg::internal
+{
+double timed_step(const std::string &description, const std::function<void()> &work)
+{
+  using namespace std::chrono_literals;
+  using Clock = std::chrono::steady_clock;
+
+  const std::jthread reporter(
+      [&](const std::stop_token &stop)
+      {
+        std::mutex mutex;
+        std::unique_lock lock(mutex);
+        std::condition_variable_any alarm;
+        const Clock::time_point start = Clock::now();
+        for (auto due = 2s; !alarm.wait_until(lock, stop, start + due, [&] { return stop.stop_requested(); });
+             due += std::min(3 * due, 30s))
+          log::progress(fmt::format("  {} ({} s so far)", description, due.count()));
+      });
+  const Clock::time_point start = Clock::now();
+  work();
+  return std::chrono::duration<double>(Clock::now() - start).count();
+}
+} // namespace dmlpg::internal

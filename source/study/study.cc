@@ -1,0 +1,215 @@
+#include "study/study.h"
+
+#include "base/log.h"
+#include "discretization/method.h"
+#include "geometry/mesh_source.h"
+#include "physics/read_problem.h"
+#include "postprocess/recorder.h"
+#include "study/step_timer.h"
+
+#include <fmt/core.h>
+
+#include <map>
+#include <ostream>
+
+namespace dmlpg::internal
+{
+namespace
+{
+constexpr unsigned int max_levels = 100;
+
+std::unique_ptr<MeshSource> open_geometry(const ParameterFile &file, const StudyOptions &options)
+{
+  MeshSource::Options mesh_options{std::nullopt, options.allow_shell_commands, options.ranks};
+  if (const Section top = file.section(""); top.is_set("Dimension"))
+    mesh_options.dim = top.integer("Dimension", 2, 3);
+  std::unique_ptr<MeshSource> source;
+  timed_step("reading the geometry",
+             [&] { source = MeshSource::create(file.section("Geometry"), mesh_options); });
+  return source;
+}
+
+MeshData make_mesh(const MeshSource &source, const Resolution &resolution)
+{
+  MeshData mesh;
+  timed_step("meshing", [&] { mesh = source.mesh(resolution); });
+  for (const std::string &notice : mesh.notices)
+    log::notice(notice);
+  return mesh;
+}
+
+std::filesystem::path output_directory(const ParameterFile &file, const StudyOptions &options)
+{
+  const Section top = file.section("");
+  const bool is_in_file = top.is_set("Output directory");
+  if (!options.output_directory.empty())
+    return options.output_directory;
+  return is_in_file ? top.path("Output directory") : "output" / file.path().stem();
+}
+
+/** Levels times methods. */
+template <int dim>
+class Study
+{
+public:
+  /** `coarsest` is the domain of the first level, if it has been made already. */
+  Study(const ParameterFile &file, const MeshSource &source, const StudyOptions &options,
+        std::shared_ptr<const Domain<dim>> coarsest = nullptr)
+      : file(file),
+        source(source),
+        ranks(options.ranks),
+        n_levels(file.section("Study").integer("Levels", 1, max_levels)),
+        ratio(file.section("Study").number("Ratio")),
+        methods(read_methods<dim>(file)),
+        solver(read_solver_settings(file.section("Solver"))),
+        recorder(file, output_directory(file, options), ranks),
+        coarsest(std::move(coarsest))
+  {
+    if (ratio <= 1)
+      file.section("Study").fail("Ratio",
+                                 fmt::format("\"Ratio\" must be above 1, not {:g}: each level divides "
+                                             "the cell size by it.",
+                                             ratio));
+    for (const Method<dim> &method : methods)
+      source.check_memory({n_levels - 1, ratio, method.refinements});
+  }
+
+  void check(std::ostream &terminal)
+  {
+    prepare(0);
+    if (!ranks.is_first())
+      return;
+    terminal << fmt::format("\nThe input is valid. On {} level{} it would run:\n", n_levels,
+                            n_levels > 1 ? "s" : "");
+    for (const Method<dim> &method : methods)
+      terminal << fmt::format("  {}: {}\n", method.name, method.description);
+  }
+
+  void run(std::ostream &terminal)
+  {
+    for (unsigned int level = 0; level < n_levels; ++level)
+      for (Job &job : prepare(level))
+      {
+        const Run<dim> result = solve(std::move(job), level);
+        timed_step("post-processing", [&] { recorder.add(result); });
+      }
+    recorder.finish(terminal);
+  }
+
+private:
+  struct Job
+  {
+    const Method<dim> *method;
+    std::shared_ptr<const Problem<dim>> problem;
+    std::unique_ptr<Discretization<dim>> discretization;
+  };
+
+  /** Finds what is wrong with any method's input before the first of them spends time on it. */
+  std::vector<Job> prepare(const unsigned int level)
+  {
+    std::map<unsigned int, std::shared_ptr<const Problem<dim>>> problems; // By refinements.
+    std::vector<Job> jobs;
+    for (const Method<dim> &method : methods)
+    {
+      std::shared_ptr<const Problem<dim>> &problem = problems[method.refinements];
+      if (!problem)
+        problem = make_problem({level, ratio, method.refinements});
+      jobs.push_back({&method, problem, method.discretize(*problem)});
+    }
+    file.refuse_unread_keys();
+    return jobs;
+  }
+
+  std::shared_ptr<const Problem<dim>> make_problem(const Resolution &resolution)
+  {
+    const std::shared_ptr<const Domain<dim>> domain =
+        coarsest && resolution.level == 0 && resolution.refinements == 0
+            ? coarsest
+            : std::make_shared<const Domain<dim>>(make_mesh(source, resolution));
+    auto problem = std::make_shared<const Problem<dim>>(read_problem<dim>(file, domain, ranks));
+    for (const std::string &warning : problem->warnings)
+      log::warning(warning);
+    recorder.check(*problem);
+    return problem;
+  }
+
+  /** Takes the job, so that its matrices are freed before post-processing. */
+  Run<dim> solve(Job &&waiting, const unsigned int level) const
+  {
+    const Job job = std::move(waiting);
+    const std::string label = job.method->name + (n_levels > 1 ? fmt::format(", level {}", level) : "");
+    log::progress(fmt::format("Solving {} ({}) on {} cells", label, job.method->description,
+                              job.problem->domain->n_cells()));
+
+    Run<dim> run{.method = job.method->name,
+                 .description = job.method->description,
+                 .level = level,
+                 .problem = job.problem};
+    Discretization<dim> &steps = *job.discretization;
+    try
+    {
+      run.seconds.setup = ranks.max(timed_step("setting up", [&] { steps.setup(); }));
+      run.seconds.assemble = ranks.max(timed_step("assembling", [&] { steps.assemble(); }));
+      run.seconds.solve = ranks.max(timed_step("solving", [&] { run.iterations = steps.solve(solver); }));
+      run.seconds.recover =
+          ranks.max(timed_step("recovering the field", [&] { run.solution = steps.recover(); }));
+    }
+    catch (const SolveError &error)
+    {
+      throw SolveError(label + ": " + error.what());
+    }
+    for (const std::string &warning : run.solution.warnings)
+      log::warning(job.method->name + ": " + warning);
+    return run;
+  }
+
+  const ParameterFile &file;
+  const MeshSource &source;
+  const Ranks ranks;
+  const unsigned int n_levels;
+  const double ratio;
+  const std::vector<Method<dim>> methods;
+  const SolverSettings solver;
+  Recorder<dim> recorder;
+  const std::shared_ptr<const Domain<dim>> coarsest;
+};
+
+template <int dim>
+void describe_and_check(const ParameterFile &file, const MeshSource &source, const StudyOptions &options,
+                        std::ostream &terminal)
+{
+  source.check_memory({});
+  const auto domain = std::make_shared<const Domain<dim>>(make_mesh(source, {}));
+  options.ranks.all_or_none(
+      [&]
+      {
+        if (options.ranks.is_first())
+          describe_domain(*domain, output_directory(file, options), terminal);
+      });
+  terminal.flush();
+
+  if (file.sections("Material").empty() && file.sections("Boundary").empty())
+    log::notice("only the geometry was checked. To solve, add a Material section and Boundary sections.");
+  else
+    Study<dim>(file, source, options, domain).check(terminal);
+}
+} // namespace
+
+void run_study(const ParameterFile &file, const StudyOptions &options, std::ostream &terminal)
+{
+  const std::unique_ptr<MeshSource> source = open_geometry(file, options);
+  if (source->dimension() == 2)
+    Study<2>(file, *source, options).run(terminal);
+  else
+    Study<3>(file, *source, options).run(terminal);
+}
+
+void check_study(const ParameterFile &file, const StudyOptions &options, std::ostream &terminal)
+{
+  const std::unique_ptr<MeshSource> source = open_geometry(file, options);
+  if (source->dimension() == 2)
+    describe_and_check<2>(file, *source, options, terminal);
+  else
+    describe_and_check<3>(file, *source, options, terminal);
+}
+} // namespace dmlpg::internal

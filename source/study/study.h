@@ -1,0 +1,22 @@
+#pragma once
+
+#include "base/parallel.h"
+#include "base/parameter_file.h"
+
+#include <iosfwd>
+
+namespace dmlpg::internal
+{
+struct StudyOptions
+{
+  std::filesystem::path output_directory; // If empty, the parameter file decides.
+  bool allow_shell_commands = false;
+  Ranks ranks;
+};
+
+/** Solves with every method on every level, writes the results and prints the tables. All ranks call it. */
+void run_study(const ParameterFile &file, const StudyOptions &options, std::ostream &terminal);
+
+/** Lists the regions and boundaries, and then looks for all that run_study() refuses before it solves. */
+void check_study(const ParameterFile &file, const StudyOptions &options, std::ostream &terminal);
+} // namespace dmlpg::internal

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "support/locations.h"
+#include "support/temporary_directory.h"
+
+#include <nlohmann/json.hpp>
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <vector>
+
+namespace dmlpg::test
+{
+/** Files beside the parameter file: their names and contents. */
+using Files = std::map<std::string, std::string>;
+
+/** Each as `--set` takes it: `Section/Key=value`. */
+using Overrides = std::vector<std::string>;
+
+struct Solved
+{
+  nlohmann::json results;          // results.json
+  std::filesystem::path directory; // The output directory. It lives as long as any copy of this object.
+  std::string terminal;            // What would go to standard output.
+  std::string log;                 // Notices and warnings.
+  std::shared_ptr<const TemporaryDirectory> scratch;
+
+  /** The method's run on the finest level. */
+  nlohmann::json run(const std::string &method) const;
+  nlohmann::json run(const std::string &method, unsigned int level) const;
+};
+
+/** Solves in this process. The text becomes `input.prm` in a temporary directory. */
+Solved solve(const std::string &text, const Files &files = {}, const Overrides &overrides = {});
+
+Solved solve_file(const std::filesystem::path &file, const Overrides &overrides = {});
+
+/** Solves `prm/<name>.prm`. */
+Solved solve_example(const std::string &name, const Overrides &overrides = {});
+
+/** The message of the InputError that solve() throws. The test fails if it throws none. */
+std::string input_error(const std::string &text, const Files &files = {}, const Overrides &overrides = {});
+
+/** The same for any work. */
+std::string input_error_of(const std::function<void()> &work);
+
+struct ProgramOutcome
+{
+  int status; // 128 plus the signal, if one ended it.
+  std::string out;
+  std::string err;
+};
+
+/** Runs the program `dmlpg`, under mpirun for more than one rank. The default directory is a temporary one.
+ */
+ProgramOutcome run_program(const std::vector<std::string> &arguments,
+                           const std::filesystem::path &working_directory = {}, unsigned int n_ranks = 1);
+} // namespace dmlpg::test
