@@ -22,6 +22,7 @@ struct BoundaryPart
 
   std::array<Scalar, dim> prescribed; // For each component of u.
   bool is_symmetry = false;           // u · n = 0 on plane faces.
+  bool uses_normal = false;           // If not, `prescribed` may be given a zero normal.
 
   /** F n = load - film u, per unit size of the entities. A part with either has entities of one dimension. */
   Load load;
@@ -33,12 +34,7 @@ struct BoundaryPart
   }
 };
 
-template <int dim>
-struct ExactSolution
-{
-  std::function<Tensor<1, dim>(const Point<dim> &)> value;
-  std::function<Tensor<2, dim>(const Point<dim> &)> gradient; // ∂u_c / ∂x_i
-};
+using dmlpg::ExactSolution;
 
 /**
  * All that a method needs to know: -div F = b on a domain. In 2D everything is per unit thickness. Many

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "geometry/node_layout.h"
+#include "physics/holds.h"
 #include "physics/problem.h"
 
 namespace dmlpg::internal
@@ -35,6 +36,9 @@ public:
   std::vector<Tensor<1, dim>> reactions(std::span<const Tensor<1, dim>> nodal_forces) const;
 
 private:
+  std::size_t n_boundaries;
   std::vector<NodeSupport<dim>> supported;
+  std::vector<Hold<dim>> holds;         // Sorted by node.
+  std::vector<std::size_t> hold_starts; // For each of `supported`.
 };
 } // namespace dmlpg::internal

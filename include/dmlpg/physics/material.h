@@ -2,6 +2,8 @@
 
 #include <dmlpg/base/types.h>
 
+#include <string>
+
 namespace dmlpg
 {
 /**
@@ -15,7 +17,7 @@ class Material
 public:
   virtual ~Material() = default;
 
-  /** A, with the symmetry A_cidj = A_djci. */
+  /** A, with the symmetry A_cidj = A_djci. Throws an InputError where the material is impossible. */
   virtual Tensor<4, dim> tangent(const Point<dim> &x) const = 0;
 
   /** Whether A is the same everywhere, which lets the methods integrate in closed form. */
@@ -27,6 +29,9 @@ public:
 
   /** One number for the size of a flux, such as the von Mises stress. */
   virtual double intensity(const Point<dim> &, const Tensor<2, dim> &flux) const { return flux.norm(); }
+
+  /** Why the material at x may spoil the results, or nothing. The user sees the first such warning. */
+  virtual std::string warning(const Point<dim> &) const { return {}; }
 };
 
 /** A_cidj gradient_dj. */

@@ -1,0 +1,77 @@
+#include "physics/isotropic_materials.h"
+
+#include <dmlpg/physics/model.h>
+
+namespace dmlpg::internal
+{
+namespace
+{
+/** Steady conduction: u is the temperature and F = k ∇u, so F n is the heat that enters through a face. */
+template <int dim>
+class Heat : public Model<dim>
+{
+public:
+  static std::vector<ModelKey> keys()
+  {
+    return {
+        {ModelKey::physics, "Heat source", "Power per unit volume. A field."},
+        {ModelKey::material, "Conductivity", "A positive field."},
+        {ModelKey::boundary, "Temperature", "A field, or `exact`."},
+        {ModelKey::boundary, "Heat flux", "Power per unit area that enters the body: a field, or `exact`."},
+        {ModelKey::boundary, "Film coefficient",
+         "Convection: this field times the ambient temperature less the body's enters."},
+        {ModelKey::boundary, "Ambient temperature", "A field. Required with a `Film coefficient`."},
+        {ModelKey::exact_solution, "Temperature", "A field."}};
+  }
+
+  unsigned int n_components() const override { return 1; }
+  Vocabulary vocabulary() const override { return {"temperature", "", "flux", "flux_magnitude", -1}; }
+
+  std::vector<Tensor<1, dim>> zero_energy_modes(const Point<dim> &) const override
+  {
+    return {Point<dim>::unit_vector(0)};
+  }
+
+  std::shared_ptr<const Material<dim>> read_material(const Section &material) const override
+  {
+    return make_conductor(read_coefficient<dim>(material, "Conductivity"));
+  }
+
+  void read_boundary(const BoundarySection<dim> &boundary, BoundaryCondition<dim> &condition) const override
+  {
+    boundary.prescribe("Temperature", 1, condition);
+    boundary.add_load("Heat flux", 1, condition);
+
+    const bool has_film = boundary.is_set("Film coefficient");
+    if (has_film != boundary.is_set("Ambient temperature"))
+      boundary.fail(
+          has_film ? "Film coefficient" : "Ambient temperature",
+          "convection needs both \"Film coefficient\" and \"Ambient temperature\". Add the missing one.");
+    if (has_film)
+    {
+      condition.film = boundary.scalar("Film coefficient");
+      condition.loads.push_back([film = condition.film, ambient = boundary.scalar("Ambient temperature")](
+                                    const Point<dim> &x, const Tensor<1, dim> &n)
+                                { return film(x, n) * ambient(x, n) * Point<dim>::unit_vector(0); });
+    }
+  }
+
+  std::vector<Expression> read_source(const Section &physics) const override
+  {
+    return this->read_components(physics, "Heat source");
+  }
+
+  std::vector<Expression> read_exact_solution(const Section &exact_solution) const override
+  {
+    return this->read_components(exact_solution, "Temperature");
+  }
+
+  std::string support_advice() const override
+  {
+    return "Add a boundary with a \"Temperature\" or a positive \"Film coefficient\".";
+  }
+};
+
+DMLPG_REGISTER_MODEL(Heat, "heat", "Steady heat conduction with sources and convection.")
+} // namespace
+} // namespace dmlpg::internal

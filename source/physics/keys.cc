@@ -1,0 +1,131 @@
+#include "physics/keys.h"
+
+#include "base/text.h"
+#include "physics/read_problem.h"
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+namespace dmlpg::internal
+{
+namespace
+{
+using KeyLister = std::vector<ModelKey> (*)();
+
+std::map<std::string, KeyLister> &key_listers()
+{
+  static std::map<std::string, KeyLister> listers;
+  return listers;
+}
+
+/** A key of one section, with the models that read it. */
+struct SharedKey
+{
+  std::string name;
+  std::vector<std::string> models;
+  std::vector<std::string> descriptions;
+};
+
+std::vector<SharedKey> shared_keys(const ModelKey::Place place)
+{
+  std::vector<SharedKey> keys;
+  for (const PluginEntry &model : registered_plugins(Model<2>::plugin_kind))
+    for (const ModelKey &key : key_listers().at(model.name)())
+      if (key.section == place)
+      {
+        auto shared = std::ranges::find(keys, key.name, &SharedKey::name);
+        if (shared == keys.end())
+          shared = keys.insert(shared, {key.name});
+        shared->models.push_back(model.name);
+        shared->descriptions.push_back(fmt::format("For `{}`. {}", model.name, key.description));
+      }
+  return keys;
+}
+
+struct CommonKey
+{
+  std::string name;
+  std::string default_value;
+  std::string description;
+};
+
+std::function<void(dealii::ParameterHandler &)> declaration(const ModelKey::Place place,
+                                                            const std::vector<CommonKey> &common)
+{
+  return [place, common](dealii::ParameterHandler &handler)
+  {
+    const dealii::Patterns::Anything anything;
+    for (const CommonKey &key : common)
+      handler.declare_entry(key.name, key.default_value, anything, key.description);
+    for (const SharedKey &key : shared_keys(place))
+      handler.declare_entry(key.name, "", anything, join(key.descriptions, " "));
+    if (place == ModelKey::physics)
+      for (const PluginEntry &model : registered_plugins(Model<2>::plugin_kind))
+        model.declare_parameters(handler);
+  };
+}
+
+void refuse_foreign_keys(const std::vector<Section> &sections, const ModelKey::Place place,
+                         const std::string &model)
+{
+  for (const SharedKey &key : shared_keys(place))
+    if (std::ranges::count(key.models, model) == 0)
+      for (const Section &section : sections)
+        if (section.is_set(key.name))
+          section.fail(key.name,
+                       fmt::format("\"{}\" means nothing here for the model \"{}\". Remove it, or add "
+                                   "\"set Model = {}\" to the section \"Physics\".",
+                                   key.name, model, key.models.front()));
+}
+} // namespace
+
+bool register_model_keys(const char *model, const KeyLister keys) noexcept
+{
+  return key_listers().emplace(model, keys).second;
+}
+
+std::vector<SectionKind> physics_sections()
+{
+  return {{"Physics", false, "The equations, and the loads that act in the volume.",
+           declaration(ModelKey::physics,
+                       {{"Model", "elasticity", "`elasticity`, `heat`, or a plugin's name."},
+                        {"Thickness", "1", "Of a 2D body. It scales total forces and reactions."}})},
+          {"Material", true, "The properties of some regions. Each cell needs exactly one material.",
+           declaration(ModelKey::material,
+                       {{"Regions", "", "Names or ids, separated by commas. Default: all."}})},
+          {"Boundary", true,
+           "Supports and loads. A boundary that nothing names is free. Loads on one face add up.",
+           declaration(ModelKey::boundary,
+                       {{"Names", "",
+                         "Named sets or ids of faces, edges or points, separated by commas. For CAD, the "
+                         "face numbers. Default: the section's own name."},
+                        {"Condition", "",
+                         "Instead of `Names`: the boundary faces whose vertices all satisfy it, such "
+                         "as `x < 1e-9` or `nz > 0.9`."},
+                        {"Symmetry", "false",
+                         "`true`: no motion normal to these plane faces, whatever their "
+                         "direction. No heat crosses them."}})},
+          {"Exact solution", false,
+           "Turns error norms on, and gives `exact` its meaning. Gradients are derived from it.",
+           declaration(ModelKey::exact_solution, {})}};
+}
+
+void refuse_keys_of_other_models(const ParameterFile &file, const std::string &model)
+{
+  refuse_foreign_keys({file.section("Physics")}, ModelKey::physics, model);
+  refuse_foreign_keys(file.sections("Material"), ModelKey::material, model);
+  refuse_foreign_keys(file.sections("Boundary"), ModelKey::boundary, model);
+  refuse_foreign_keys({file.section("Exact solution")}, ModelKey::exact_solution, model);
+}
+
+void refuse_unread_keys(const Section &section, const std::string &model, const unsigned int dim)
+{
+  for (const std::string &key : section.unread_keys())
+    section.fail(
+        key, fmt::format("\"{}\" means nothing for the model \"{}\" in {}D. Remove it.", key, model, dim));
+}
+} // namespace dmlpg::internal

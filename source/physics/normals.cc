@@ -1,0 +1,170 @@
+#include "physics/normals.h"
+
+#include "geometry/cell_points.h"
+#include "physics/entity_shape.h"
+#include "physics/groups.h"
+
+#include <fmt/core.h>
+
+namespace dmlpg::internal
+{
+namespace
+{
+/** Faces whose normals differ by less than 50 degrees are facets of one smooth surface. */
+constexpr double cosine_of_crease = 0.643;
+
+/** Of a plane's extent. It lets coordinates with six digits pass. */
+constexpr double flatness_tolerance = 1e-4;
+
+template <int dim>
+std::vector<std::vector<Index>> smooth_surfaces(const Domain<dim> &domain, const std::vector<Entity> &faces,
+                                                const std::vector<Tensor<1, dim>> &normals)
+{
+  // The faces at a node form a linked list, which needs only one face of each surface.
+  struct Link
+  {
+    Index face;
+    Index next;
+  };
+  std::vector<Link> links;
+  std::vector<Index> first_links(domain.n_nodes(), no_index);
+  Groups surfaces(faces.size());
+  for (Index face = 0; face < faces.size(); ++face)
+  {
+    const EntityShape<dim> shape(domain, faces[face]);
+    for (const Index node : shape.nodes())
+    {
+      Index link = first_links[node];
+      while (link != no_index && normals[links[link].face] * normals[face] < cosine_of_crease)
+        link = links[link].next;
+      if (link != no_index)
+        surfaces.join(face, links[link].face);
+      else
+        links.push_back({face, std::exchange(first_links[node], links.size())});
+    }
+  }
+  return surfaces.members();
+}
+
+/** Calls `visit` with the points that define a face's shape. */
+template <int dim, typename Visitor>
+void visit_shape_points(const Domain<dim> &domain, const Entity &face, const Visitor &visit)
+{
+  const EntityShape<dim> shape(domain, face);
+  for (const Index node : shape.nodes())
+    visit(domain.node(node));
+  if (!domain.is_curved(face.cell))
+    return;
+  const auto &shapes = LagrangeShapes<dim>::get(domain.is_simplex(), domain.geometry_degree());
+  for (unsigned int i = domain.vertices_per_cell(); i < shapes.size(); ++i)
+    if ((shapes.carrier(i) & ~face.vertices) == 0)
+      visit(domain.curved_points(face.cell)[i]);
+}
+
+template <int dim>
+void check_flatness(const Domain<dim> &domain, const BoundaryPart<dim> &part,
+                    const std::vector<Index> &surface, const Tensor<1, dim> &normal)
+{
+  const Point<dim> origin =
+      domain.node(EntityShape<dim>(domain, part.entities[surface.front()]).nodes().front());
+  double squared_extent = 0;
+  double height = 0;
+  for (const Index face : surface)
+    visit_shape_points(domain, part.entities[face],
+                       [&](const Point<dim> &x)
+                       {
+                         squared_extent = std::max(squared_extent, (x - origin).norm_square());
+                         height = std::max(height, std::abs((x - origin) * normal));
+                       });
+  if (normal.norm() == 0 || height > flatness_tolerance * std::sqrt(squared_extent))
+    throw InputError(
+        part.location,
+        fmt::format("\"Symmetry\" needs plane faces, but the boundary \"{}\" is curved or bent on the "
+                    "surface through {}. Give each plane its own section, or use \"Displacement\".",
+                    part.name, describe<dim>(origin)));
+}
+
+/** Of unit length, and exactly along an axis or in a coordinate plane if it is so up to round-off. */
+template <int dim>
+Tensor<1, dim> clean_direction(Tensor<1, dim> direction)
+{
+  const double length = direction.norm();
+  if (length == 0)
+    return direction;
+  for (unsigned int i = 0; i < dim; ++i)
+    if (std::abs(direction[i]) < 1e-10 * length)
+      direction[i] = 0;
+  const double clean_length = direction.norm();
+  for (unsigned int i = 0; i < dim; ++i)
+    direction[i] /= clean_length;
+  return direction;
+}
+
+/** The normal of a face at one of its reference points, from the gradient of the hats that vanish on it. */
+template <int dim>
+Tensor<1, dim> face_normal(const Domain<dim> &domain, const CellPoints<dim> &points, const Entity &face,
+                           const unsigned int q)
+{
+  Tensor<1, dim> normal;
+  for (unsigned int a = 0; a < domain.vertices_per_cell(); ++a)
+    if (!face.has_vertex(a))
+      normal -= points.hat_gradient(q, a);
+  // The mapping is singular where two curved edges meet in a straight line.
+  return std::isfinite(normal.norm()) ? clean_direction(normal) : EntityShape<dim>(domain, face).normal();
+}
+} // namespace
+
+template <int dim>
+std::vector<Tensor<1, dim>> symmetry_normals(const Domain<dim> &domain, const BoundaryPart<dim> &part)
+{
+  std::vector<Tensor<1, dim>> normals;
+  normals.reserve(part.entities.size());
+  for (const Entity &face : part.entities)
+    normals.push_back(EntityShape<dim>(domain, face).normal());
+
+  for (const std::vector<Index> &surface : smooth_surfaces(domain, part.entities, normals))
+  {
+    Tensor<1, dim> area;
+    for (const Index face : surface)
+      area += EntityShape<dim>(domain, part.entities[face]).size() * normals[face];
+    const Tensor<1, dim> normal = clean_direction(area);
+    check_flatness(domain, part, surface, normal);
+    for (const Index face : surface)
+      normals[face] = normal;
+  }
+  return normals;
+}
+
+template <int dim>
+NodalNormals<dim>::NodalNormals(const NodeLayout<dim> &layout, const std::vector<Entity> &faces)
+{
+  const Domain<dim> &domain = layout.domain();
+  CellPoints<dim> points(domain, layout.shapes().support_points());
+  for (const Entity &face : faces)
+  {
+    points.reinit(face.cell);
+    const EntityShape<dim> shape(domain, face);
+    for (unsigned int i = 0; i < points.size(); ++i)
+      if (layout.is_on(face, i))
+      {
+        const Tensor<1, dim> normal = face_normal(domain, points, face, i);
+        Tensor<1, dim> &sum = at_node[layout.cell_nodes(face.cell)[i]];
+
+        // Both the turn within a curved face and the kink to the next one bound the error.
+        for (const Tensor<1, dim> &other : {clean_direction(sum), shape.normal()})
+          if (other * normal > cosine_of_crease)
+            uncertainty = std::max(uncertainty, (other - normal).norm());
+
+        const bool is_corner = dim == 3 && i < domain.vertices_per_cell();
+        sum += (is_corner ? shape.angle_at(domain.cell_nodes(face.cell)[i]) : 1.) * normal;
+      }
+  }
+  for (auto &[node, normal] : at_node)
+    normal = clean_direction(normal);
+}
+
+template std::vector<Tensor<1, 2>> symmetry_normals(const Domain<2> &, const BoundaryPart<2> &);
+template std::vector<Tensor<1, 3>> symmetry_normals(const Domain<3> &, const BoundaryPart<3> &);
+template struct NodalNormals<2>;
+template struct NodalNormals<3>;
+} // namespace dmlpg::internal

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "geometry/node_layout.h"
+#include "physics/problem.h"
+
+#include <unordered_map>
+
+namespace dmlpg::internal
+{
+/**
+ * For each face of a symmetry boundary, the normal of its whole plane, so that round-off in the nodes holds
+ * no second direction. Throws an InputError if the faces are not plane.
+ */
+template <int dim>
+std::vector<Tensor<1, dim>> symmetry_normals(const Domain<dim> &domain, const BoundaryPart<dim> &part);
+
+/** The outward normals of some boundary faces at their nodes: the mean, weighted by the faces' angles. */
+template <int dim>
+struct NodalNormals
+{
+  NodalNormals(const NodeLayout<dim> &layout, const std::vector<Entity> &faces);
+
+  std::unordered_map<Index, Tensor<1, dim>> at_node;
+
+  /** The angle by which they may miss the normals of the smooth surface that the faces stand for. */
+  double uncertainty = 0;
+};
+} // namespace dmlpg::internal

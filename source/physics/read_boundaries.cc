@@ -1,0 +1,170 @@
+#include "physics/read_boundaries.h"
+
+#include "geometry/cell_points.h"
+#include "physics/selection.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace dmlpg::internal
+{
+namespace
+{
+/** Enough for the size of a curved entity to match any method's own quadrature. */
+constexpr unsigned int boundary_rule_degree = 9;
+
+template <int dim>
+std::optional<BoundaryCondition<dim>> condition_without_normal(const Section &section,
+                                                               const Problem<dim> &problem)
+{
+  try
+  {
+    BoundaryCondition<dim> condition;
+    problem.model->read_boundary(BoundarySection<dim>(section, problem.exact, false), condition);
+    return condition;
+  }
+  catch (const InputError &)
+  {
+    return std::nullopt;
+  }
+}
+
+template <int dim>
+double total_size(const Domain<dim> &domain, const std::vector<Entity> &entities)
+{
+  EntityPoints<dim> points(domain, boundary_rule_degree);
+  double size = 0;
+  for (const Entity &entity : entities)
+  {
+    points.reinit(entity);
+    for (unsigned int q = 0; q < points.size(); ++q)
+      size += points.JxW(q);
+  }
+  return size;
+}
+
+template <int dim>
+void check_load_entities(const BoundaryPart<dim> &part, const BoundaryCondition<dim> &condition)
+{
+  const auto [lowest, highest] = std::ranges::minmax_element(part.entities, {}, &Entity::dimension);
+  if ((!condition.loads.empty() || condition.film) && lowest->dimension() != dim - 1)
+    throw InputError(
+        part.location,
+        fmt::format("the boundary \"{}\" has a load per unit area, but selects {}, which have no area. "
+                    "Select {}, or give a total such as \"Force\".",
+                    part.name, lowest->dimension() == 0 ? "points" : "edges", dim == 2 ? "curves" : "faces"));
+  if (condition.total_load && lowest->dimension() != highest->dimension())
+    throw InputError(part.location,
+                     fmt::format("the boundary \"{}\" mixes faces, edges or points, so a total cannot "
+                                 "be spread evenly over it. Give each kind its own section.",
+                                 part.name));
+}
+
+template <int dim>
+typename BoundaryPart<dim>::Load exact_load(const Problem<dim> &problem, const std::vector<Entity> &faces)
+{
+  std::map<Index, std::shared_ptr<const Material<dim>>> materials;
+  for (const Entity &face : faces)
+    materials[face.cell] = problem.materials[problem.cell_materials[face.cell]];
+  return [materials, gradient = problem.exact->gradient](const Point<dim> &x, const Tensor<1, dim> &normal,
+                                                         const Index cell)
+  {
+    const Material<dim> &material = *materials.at(cell);
+    return (apply_tangent(material.tangent(x), gradient(x)) + material.initial_flux(x)) * normal;
+  };
+}
+
+template <int dim>
+typename BoundaryPart<dim>::Load summed_load(const Problem<dim> &problem, const std::vector<Entity> &entities,
+                                             const BoundaryCondition<dim> &condition)
+{
+  if (condition.loads.empty() && !condition.has_exact_load && !condition.total_load)
+    return {};
+  Tensor<1, dim> even;
+  if (condition.total_load)
+    even = *condition.total_load / (problem.thickness * total_size(*problem.domain, entities));
+  const auto exact = condition.has_exact_load ? exact_load(problem, entities) : nullptr;
+  return [even, exact, loads = condition.loads](const Point<dim> &x, const Tensor<1, dim> &normal,
+                                                const Index cell)
+  {
+    Tensor<1, dim> sum = exact ? even + exact(x, normal, cell) : even;
+    for (const auto &load : loads)
+      sum += load(x, normal);
+    return sum;
+  };
+}
+
+template <int dim>
+typename BoundaryPart<dim>::Scalar checked_film(const BoundaryPart<dim> &part,
+                                                const BoundaryCondition<dim> &condition)
+{
+  if (!condition.film)
+    return {};
+  return [film = condition.film, name = part.name, where = part.location](const Point<dim> &x,
+                                                                          const Tensor<1, dim> &normal)
+  {
+    const double value = film(x, normal);
+    if (value < 0)
+      throw InputError(where,
+                       fmt::format("the film coefficient of the boundary \"{}\" is {:.10g} at {}. It must "
+                                   "not be negative.",
+                                   name, value, describe<dim>(x)));
+    return value;
+  };
+}
+
+/** A load that is not finite is then an error before any method starts, and with `--check`. */
+template <int dim>
+void try_load(const Domain<dim> &domain, const BoundaryPart<dim> &part)
+{
+  EntityPoints<dim> points(domain, 2);
+  for (const Entity &entity : part.entities)
+  {
+    points.reinit(entity);
+    for (unsigned int q = 0; q < points.size(); ++q)
+      part.load(points.point(q), points.normal(q), entity.cell);
+  }
+}
+} // namespace
+
+template <int dim>
+void add_boundary(const Section &section, Problem<dim> &problem)
+{
+  const Domain<dim> &domain = *problem.domain;
+  BoundaryPart<dim> part{section.name(), section.location(), select_entities(section, domain)};
+  const bool has_normal =
+      std::ranges::all_of(part.entities, [&](const Entity &e) { return domain.is_boundary_face(e); });
+
+  // Only a second try shows whether the model's formulas use the normal.
+  std::optional<BoundaryCondition<dim>> condition = condition_without_normal(section, problem);
+  part.uses_normal = !condition;
+  const BoundarySection<dim> boundary(section, problem.exact, has_normal);
+  if (!condition)
+    problem.model->read_boundary(boundary, condition.emplace());
+
+  if (section.flag("Symmetry"))
+  {
+    boundary.require_normal("Symmetry");
+    // The mirror image of a scalar has no flux through the plane, like any free boundary.
+    part.is_symmetry = problem.n_components() == dim;
+  }
+
+  check_load_entities(part, *condition);
+  part.prescribed = condition->prescribed;
+  part.load = summed_load(problem, part.entities, *condition);
+  part.film = checked_film(part, *condition);
+  if (part.load)
+    try_load(domain, part);
+
+  const auto is_given = [](const auto &function) { return bool(function); };
+  if (part.load && std::ranges::count_if(part.prescribed, is_given) == problem.n_components())
+    problem.warnings.push_back(
+        fmt::format("The boundary \"{}\" prescribes the {}, so its load changes only the reaction.",
+                    part.name, problem.model->vocabulary().value));
+  problem.boundaries.push_back(std::move(part));
+}
+
+template void add_boundary(const Section &, Problem<2> &);
+template void add_boundary(const Section &, Problem<3> &);
+} // namespace dmlpg::internal

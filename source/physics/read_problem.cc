@@ -1,0 +1,134 @@
+#include "physics/read_problem.h"
+
+#include "physics/entity_shape.h"
+#include "physics/free_motion.h"
+#include "physics/keys.h"
+#include "physics/read_boundaries.h"
+#include "physics/selection.h"
+
+#include <fmt/core.h>
+
+namespace dmlpg::internal
+{
+namespace
+{
+template <int dim>
+std::function<Tensor<1, dim>(const Point<dim> &)> vector_field(const std::vector<Expression> &components)
+{
+  if (components.empty())
+    return {};
+  return [components](const Point<dim> &x)
+  {
+    Tensor<1, dim> value;
+    for (unsigned int c = 0; c < components.size(); ++c)
+      value[c] = components[c].value(x);
+    return value;
+  };
+}
+
+template <int dim>
+std::optional<ExactSolution<dim>> exact_solution(const std::vector<Expression> &components)
+{
+  if (components.empty())
+    return std::nullopt;
+  const auto gradient = [components](const Point<dim> &x)
+  {
+    Tensor<2, dim> result;
+    for (unsigned int c = 0; c < components.size(); ++c)
+      result[c] = components[c].gradient(x);
+    return result;
+  };
+  return ExactSolution<dim>{vector_field<dim>(components), gradient};
+}
+
+double read_thickness(const Section &physics, const unsigned int dim)
+{
+  const double thickness = physics.positive_number("Thickness");
+  if (dim == 3 && thickness != 1)
+    physics.fail("Thickness", "\"Thickness\" means nothing in 3D, where the geometry gives it. Remove it.");
+  return thickness;
+}
+
+/** Evaluates the materials and the source all over the body, where they throw if they are impossible. */
+template <int dim>
+void try_volume_data(const std::vector<Section> &sections, Problem<dim> &problem)
+{
+  const Domain<dim> &domain = *problem.domain;
+  std::vector<std::string> warnings(sections.size());
+  std::vector<bool> is_settled(sections.size());
+  std::vector<Index> tried_in(domain.n_nodes(), no_index);
+  for (Index cell = 0; cell < domain.n_cells(); ++cell)
+  {
+    const unsigned int m = problem.cell_materials[cell];
+    const Material<dim> &material = *problem.materials[m];
+    const Point<dim> centre = vertex_mean(domain, cell);
+    if (problem.source)
+      problem.source(centre);
+    if (material.has_initial_flux())
+      material.initial_flux(centre);
+    if (is_settled[m])
+      continue;
+
+    const auto try_at = [&](const Point<dim> &x)
+    {
+      material.tangent(x);
+      if (warnings[m].empty())
+        warnings[m] = material.warning(x);
+    };
+    try_at(centre);
+    for (const Index node : domain.cell_nodes(cell))
+      if (std::exchange(tried_in[node], m) != m)
+        try_at(domain.node(node));
+    is_settled[m] = material.is_uniform();
+  }
+
+  for (std::size_t m = 0; m < sections.size(); ++m)
+    if (!warnings[m].empty())
+      problem.warnings.push_back(fmt::format("Material \"{}\": {}", sections[m].name(), warnings[m]));
+}
+} // namespace
+
+template <int dim>
+Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Domain<dim>> domain,
+                          const Ranks &ranks)
+{
+  const Section physics = file.section("Physics");
+  const std::string model =
+      find_plugin(Model<dim>::plugin_kind, physics.text("Model"), physics.location("Model")).name;
+  refuse_keys_of_other_models(file, model);
+
+  Problem<dim> problem{ranks, std::move(domain),
+                       create_plugin<Model<dim>, dim>(model, physics, physics.location("Model"))};
+  problem.thickness = read_thickness(physics, dim);
+  problem.source = vector_field<dim>(problem.model->read_source(physics));
+  refuse_unread_keys(physics, model, dim);
+
+  const Section exact = file.section("Exact solution");
+  problem.exact = exact_solution<dim>(problem.model->read_exact_solution(exact));
+  refuse_unread_keys(exact, model, dim);
+
+  const Location whole_file{file.section("").location().file};
+  const std::vector<Section> materials = file.sections("Material");
+  if (materials.empty())
+    throw InputError(whole_file,
+                     "the file has no material. Add a section such as \"subsection Material steel\".");
+  problem.cell_materials = assign_materials(materials, *problem.domain);
+  for (const Section &material : materials)
+  {
+    problem.materials.push_back(problem.model->read_material(material));
+    refuse_unread_keys(material, model, dim);
+  }
+  try_volume_data(materials, problem);
+
+  for (const Section &boundary : file.sections("Boundary"))
+  {
+    add_boundary(boundary, problem);
+    refuse_unread_keys(boundary, model, dim);
+  }
+  refuse_free_motion(problem, whole_file);
+  return problem;
+}
+
+template Problem<2> read_problem(const ParameterFile &, std::shared_ptr<const Domain<2>>, const Ranks &);
+template Problem<3> read_problem(const ParameterFile &, std::shared_ptr<const Domain<3>>, const Ranks &);
+} // namespace dmlpg::internal

@@ -1,0 +1,177 @@
+#include "physics/supports.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace dmlpg::internal
+{
+namespace
+{
+/** A direction within this angle of those already held is no new one. */
+constexpr double smallest_angle = 1e-3;
+
+/** Adds a direction to a projector, and returns its part that was free, or zero if it was held already. */
+template <int dim>
+Tensor<1, dim> extend_projector(Tensor<2, dim> &projector, const Tensor<1, dim> &direction)
+{
+  const Tensor<1, dim> free_part = direction - projector * direction;
+  const double square = free_part.norm_square();
+  if (square < smallest_angle * smallest_angle)
+    return {};
+  projector += dealii::outer_product(free_part, free_part / square);
+  return free_part;
+}
+
+/** Makes an axis that is held, or free, up to round-off exactly so. */
+template <int dim>
+void snap_to_axes(NodeSupport<dim> &support)
+{
+  for (unsigned int i = 0; i < dim; ++i)
+  {
+    const Tensor<1, dim> row = std::round(support.fixed[i][i]) * Point<dim>::unit_vector(i);
+    if ((support.fixed[i] - row).norm_square() > 1e-20)
+      continue;
+    for (unsigned int j = 0; j < dim; ++j)
+      support.fixed[i][j] = support.fixed[j][i] = row[j];
+    support.value[i] *= row[i];
+  }
+}
+
+/** The last of the holds repeats directions of those before it, which have made `support`. */
+template <int dim>
+void check_agreement(const Problem<dim> &problem, const std::span<const Hold<dim>> holds,
+                     const NodeSupport<dim> &support, const Point<dim> &x)
+{
+  const Hold<dim> &last = holds.back();
+  const double implied = last.direction * support.value;
+  const double gap = std::abs(implied - last.value);
+  const double misalignment = (last.direction - support.fixed * last.direction).norm();
+  double tolerance = (1e-9 + misalignment) * support.value.norm();
+  if (gap <= tolerance)
+    return;
+
+  const Hold<dim> *rival = &holds.front();
+  for (const Hold<dim> &hold : holds)
+  {
+    const double overlap = std::abs(hold.direction * last.direction);
+    if (overlap > 0)
+      tolerance += value_uncertainty(problem, hold, x);
+    if (&hold != &last && overlap > std::abs(rival->direction * last.direction))
+      rival = &hold;
+  }
+  if (gap <= tolerance)
+    return;
+
+  std::string quantity = problem.model->vocabulary().value;
+  if (problem.n_components() > 1)
+    quantity += " along " +
+                (last.component < 0 ? describe<dim>(last.direction) : std::string(1, "xyz"[last.component]));
+  const BoundaryPart<dim> &part = problem.boundaries[last.boundary];
+  throw InputError(
+      part.location,
+      fmt::format("the boundaries \"{}\" and \"{}\" conflict at {}: they prescribe {:.10g} and {:.10g} for "
+                  "the {}. Make the values agree where the boundaries meet{}.",
+                  problem.boundaries[rival->boundary].name, part.name, describe<dim>(x), implied, last.value,
+                  quantity, problem.n_components() > 1 ? ", or leave one \"free\"" : ""));
+}
+
+template <int dim>
+NodeSupport<dim> combine(const Problem<dim> &problem, const std::span<const Hold<dim>> holds,
+                         const Point<dim> &x)
+{
+  NodeSupport<dim> support{holds.front().node};
+  for (std::size_t h = 0; h < holds.size(); ++h)
+  {
+    const Hold<dim> &hold = holds[h];
+    const Tensor<1, dim> free_part = extend_projector(support.fixed, hold.direction);
+    if (const double square = free_part.norm_square(); square > 0)
+      support.value += (hold.value - hold.direction * support.value) / square * free_part;
+    else
+      check_agreement(problem, holds.first(h + 1), support, x);
+  }
+  snap_to_axes(support);
+  return support;
+}
+
+/** The holds' sizes, relative within each dimension. An edge has none beside a face that holds the same way.
+ */
+template <int dim>
+std::vector<double> reaction_weights(const std::span<const Hold<dim>> holds)
+{
+  std::vector<double> weights(holds.size());
+  Tensor<2, dim> held;
+  for (unsigned int dimension = dim; dimension-- > 0;)
+  {
+    const Tensor<2, dim> held_by_larger = held;
+    double largest = 0;
+    for (const Hold<dim> &hold : holds)
+      if (hold.dimension == dimension)
+        largest = std::max(largest, hold.size);
+    for (std::size_t h = 0; h < holds.size(); ++h)
+      if (holds[h].dimension == dimension &&
+          (holds[h].direction - held_by_larger * holds[h].direction).norm() >= smallest_angle)
+      {
+        weights[h] = holds[h].size / largest;
+        extend_projector(held, holds[h].direction);
+      }
+  }
+  return weights;
+}
+
+/** Writes the force as Σ λ_h d_h with the least Σ λ_h² / w_h, as parallel springs would share it. */
+template <int dim>
+void share_force(const std::span<const Hold<dim>> holds, const Tensor<2, dim> &fixed,
+                 const Tensor<1, dim> &force, std::vector<Tensor<1, dim>> &reactions)
+{
+  if (std::ranges::count(holds, holds.front().boundary, &Hold<dim>::boundary) == std::ssize(holds))
+  {
+    reactions[holds.front().boundary] += fixed * force;
+    return;
+  }
+  const std::vector<double> weights = reaction_weights(holds);
+  Tensor<2, dim> stiffness = -fixed; // Unit springs in the free directions make it invertible.
+  for (unsigned int i = 0; i < dim; ++i)
+    stiffness[i][i] += 1;
+  for (std::size_t h = 0; h < holds.size(); ++h)
+    stiffness += weights[h] * dealii::outer_product(fixed * holds[h].direction, fixed * holds[h].direction);
+  const Tensor<1, dim> stretch = dealii::invert(stiffness) * (fixed * force);
+  for (std::size_t h = 0; h < holds.size(); ++h)
+    reactions[holds[h].boundary] +=
+        weights[h] * (holds[h].direction * stretch) * (fixed * holds[h].direction);
+}
+} // namespace
+
+template <int dim>
+Supports<dim>::Supports(const Problem<dim> &problem, const NodeLayout<dim> &layout)
+    : n_boundaries(problem.boundaries.size()), holds(collect_holds(problem, layout)), hold_starts{0}
+{
+  for (std::size_t end = 1; end <= holds.size(); ++end)
+    if (end == holds.size() || holds[end].node != holds[end - 1].node)
+    {
+      const std::span<const Hold<dim>> at_node(holds.data() + hold_starts.back(), holds.data() + end);
+      supported.push_back(combine(problem, at_node, layout.node(at_node.front().node)));
+      hold_starts.push_back(end);
+    }
+}
+
+template <int dim>
+const NodeSupport<dim> *Supports<dim>::find(const Index node) const
+{
+  const auto found = std::ranges::lower_bound(supported, node, {}, &NodeSupport<dim>::node);
+  return found != supported.end() && found->node == node ? &*found : nullptr;
+}
+
+template <int dim>
+std::vector<Tensor<1, dim>> Supports<dim>::reactions(const std::span<const Tensor<1, dim>> nodal_forces) const
+{
+  std::vector<Tensor<1, dim>> result(n_boundaries);
+  for (std::size_t k = 0; k < supported.size(); ++k)
+    share_force<dim>({holds.data() + hold_starts[k], holds.data() + hold_starts[k + 1]}, supported[k].fixed,
+                     nodal_forces[k], result);
+  return result;
+}
+
+template class Supports<2>;
+template class Supports<3>;
+} // namespace dmlpg::internal
