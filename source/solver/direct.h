@@ -1,0 +1,13 @@
+#pragma once
+
+#include "solver/block_matrix.h"
+#include "solver/linear_operator.h"
+
+namespace dmlpg::internal
+{
+/** The inverse by MUMPS, on any number of ranks. Throws a SolveError if the matrix is singular. */
+LinearOperator invert_by_lu(const BlockMatrix &matrix);
+
+/** The inverse of a symmetric positive definite matrix: by CHOLMOD on one rank, and by MUMPS on several. */
+LinearOperator invert_positive_definite(const BlockMatrix &matrix);
+} // namespace dmlpg::internal

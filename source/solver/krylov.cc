@@ -1,0 +1,68 @@
+#include "solver/krylov.h"
+
+#include <deal.II/base/index_set.h>
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/solver_gmres.h>
+#include <deal.II/lac/trilinos_vector.h>
+
+#include <fmt/core.h>
+
+namespace dmlpg::internal
+{
+namespace
+{
+using TrilinosVector = dealii::TrilinosWrappers::MPI::Vector;
+
+struct TrilinosOperator
+{
+  const LinearOperator &apply;
+
+  void vmult(TrilinosVector &result, const TrilinosVector &x) const { apply(x.begin(), result.begin()); }
+};
+
+/** Restarts slow GMRES down, and vectors are only allocated as they are needed. */
+constexpr unsigned int gmres_basis_size = 200;
+} // namespace
+
+Iterated iterate(const Krylov method, const Partition &partition, const LinearOperator &matrix,
+                 const LinearOperator &preconditioner, const std::span<const double> right_hand_side,
+                 const SolverSettings &settings)
+{
+  dealii::IndexSet owned(partition.n_unknowns());
+  owned.add_range(partition.first_unknown(), partition.first_unknown() + partition.n_owned_unknowns());
+  TrilinosVector given(owned, partition.ranks().size() > 1 ? MPI_COMM_WORLD : MPI_COMM_SELF);
+  TrilinosVector solution(given);
+  std::ranges::copy(right_hand_side, given.begin());
+
+  const double norm = given.l2_norm();
+  if (!std::isfinite(norm))
+    throw SolveError("the loads or the material constants overflow. Use other units.");
+  if (norm == 0)
+    return {std::vector<double>(right_hand_side.size())};
+  given /= norm;
+
+  dealii::SolverControl control(settings.max_iterations, settings.tolerance, false, false);
+  dealii::PrimitiveVectorMemory<TrilinosVector> memory;
+  try
+  {
+    if (method == Krylov::conjugate_gradients)
+      dealii::SolverCG<TrilinosVector>(control, memory)
+          .solve(TrilinosOperator{matrix}, solution, given, TrilinosOperator{preconditioner});
+    else
+      dealii::SolverGMRES<TrilinosVector>(
+          control, memory, dealii::SolverGMRES<TrilinosVector>::AdditionalData(gmres_basis_size, true))
+          .solve(TrilinosOperator{matrix}, solution, given, TrilinosOperator{preconditioner});
+  }
+  catch (const dealii::SolverControl::NoConvergence &failure)
+  {
+    const bool can_be_direct = settings.type == SolverSettings::Type::iterative;
+    throw SolveError(
+        fmt::format("the solver did not converge: after {} iterations the residual is {:.1e} of the "
+                    "load, not {:.1e}. Raise Solver/Maximum iterations, or {}.",
+                    failure.last_step, failure.last_residual, settings.tolerance,
+                    can_be_direct ? "set Solver/Type = direct" : "use a finer or more even mesh"));
+  }
+  solution *= norm;
+  return {{solution.begin(), solution.end()}, control.last_step()};
+}
+} // namespace dmlpg::internal

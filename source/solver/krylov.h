@@ -1,0 +1,25 @@
+#pragma once
+
+#include "solver/linear_operator.h"
+#include "solver/partition.h"
+#include "solver/settings.h"
+
+namespace dmlpg::internal
+{
+struct Iterated
+{
+  std::vector<double> values; // An owned vector.
+  unsigned int iterations = 0;
+};
+
+enum class Krylov
+{
+  conjugate_gradients,
+  gmres
+};
+
+/** Stops at the same relative residual for either method. Throws a SolveError if that is not reached. */
+Iterated iterate(Krylov method, const Partition &partition, const LinearOperator &matrix,
+                 const LinearOperator &preconditioner, std::span<const double> right_hand_side,
+                 const SolverSettings &settings);
+} // namespace dmlpg::internal

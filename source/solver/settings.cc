@@ -1,0 +1,39 @@
+#include "solver/settings.h"
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <fmt/core.h>
+
+namespace dmlpg::internal
+{
+std::vector<SectionKind> solver_sections()
+{
+  const auto declare = [](dealii::ParameterHandler &prm)
+  {
+    const SolverSettings defaults;
+    const dealii::Patterns::Anything any;
+    prm.declare_entry("Type", "auto", any,
+                      "`direct`, `iterative` (algebraic multigrid), or `auto`, which chooses by size. On "
+                      "`patch` this is the solver of the linear-element matrix that preconditions GMRES.");
+    prm.declare_entry("Tolerance", fmt::format("{}", defaults.tolerance), any,
+                      "Iterations stop when the residual has fallen by this factor.");
+    prm.declare_entry("Maximum iterations", std::to_string(defaults.max_iterations), any,
+                      "A solve that needs more has failed.");
+  };
+  return {{"Solver", false, "How the linear systems are solved, for every method alike.", declare}};
+}
+
+SolverSettings read_solver_settings(const Section &section)
+{
+  SolverSettings settings;
+  const std::string type = section.choice("Type", {"auto", "direct", "iterative"});
+  if (type != "auto")
+    settings.type = type == "direct" ? SolverSettings::Type::direct : SolverSettings::Type::iterative;
+
+  settings.tolerance = section.positive_number("Tolerance");
+  if (settings.tolerance > 1e-2)
+    section.fail("Tolerance", "a tolerance above 0.01 leaves the system unsolved. Use a value such as 1e-8.");
+  settings.max_iterations = section.integer("Maximum iterations", 1, 1000000);
+  return settings;
+}
+} // namespace dmlpg::internal
