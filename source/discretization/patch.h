@@ -3,15 +3,10 @@
 #include "discretization/discretization.h"
 #include "geometry/site_graph.h"
 
+#include <dmlpg/weak_form/weak_form.h>
+
 namespace dmlpg::internal
 {
-/** The test function of a node on the cells around it. Either kind sums to one, so forces balance exactly. */
-enum class PatchTest
-{
-  hat,      // DMLPG1
-  dual_cell // DMLPG5: one on the node's part of the barycentric dual mesh.
-};
-
 template <int dim>
 struct PatchSettings
 {

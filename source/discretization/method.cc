@@ -1,0 +1,262 @@
+#include "discretization/method.h"
+
+#include "base/text.h"
+#include "discretization/fem.h"
+#include "discretization/local_form.h"
+#include "discretization/patch.h"
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <fmt/core.h>
+
+namespace dmlpg::internal
+{
+namespace
+{
+void declare_method(dealii::ParameterHandler &parameters)
+{
+  const auto declare = [&](const char *key, const char *value, const char *meaning)
+  { parameters.declare_entry(key, value, dealii::Patterns::Anything(), meaning); };
+
+  declare("Type", "dmlpg", "dmlpg, fem, or mlpg for classical MLPG on cubes or balls.");
+  declare("Degree", "", "Of the polynomials. Default: 2 for fem, cube and ball; 4 for patch.");
+  declare("Weak form", "dmlpg1", "dmlpg1, dmlpg5, or any other registered weak form.");
+  declare("Subdomain", "patch", "patch, cube, ball, or any other registered subdomain.");
+  declare("Subdomain size", "",
+          "The side of the cube or the radius of the ball, in local spacings. Default: automatic.");
+  declare("Boundary subdomain", "", "Another subdomain for nodes on the boundary, such as ball among cubes.");
+  declare("Boundary subdomain on", "",
+          "The boundaries or named sets that take the boundary subdomain. Default: the whole boundary.");
+  declare("Boundary subdomain size", "",
+          "As Subdomain size, for the boundary subdomain. Default: automatic.");
+  declare("Weight function", "",
+          "Of the least-squares fits: gaussian, or any other registered weight function. Default: gaussian.");
+  declare("Support size", "",
+          "The radius of the weight function, in local spacings; a field. Default: automatic.");
+  declare("Quadrature points", "", "Per axis. Default: the fewest that are exact; 10 for mlpg.");
+  declare("Refinements", "0",
+          "Uniform refinements for this method alone. 1 gives DMLPG the nodes of quadratic FEM.");
+
+  for (const char *kind :
+       {WeightFunction::plugin_kind, SubdomainShape<2>::plugin_kind, WeakForm<2>::plugin_kind})
+    for (const PluginEntry &plugin : registered_plugins(kind))
+      plugin.declare_parameters(parameters);
+}
+
+template <typename Interface, int dim>
+std::shared_ptr<const Interface> method_plugin(const Section &section, const std::string &key)
+{
+  return create_plugin<Interface, dim>(section.text(key), section, section.location(key));
+}
+
+unsigned int read_degree(const Section &section, const unsigned int standard, const unsigned int highest,
+                         const std::string &reason)
+{
+  const unsigned int degree = section.is_set("Degree") ? section.integer("Degree", 1, 1000) : standard;
+  if (degree > highest)
+    section.fail("Degree",
+                 fmt::format("degree {} is too high: {}. Take {} or less.", degree, reason, highest));
+  return degree;
+}
+
+unsigned int read_quadrature_points(const Section &section)
+{
+  return section.is_set("Quadrature points") ? section.integer("Quadrature points", 1, 32) : 0;
+}
+
+SupportWeights read_weights(const Section &section)
+{
+  SupportWeights weights;
+  weights.function = create_plugin<WeightFunction, 2>(
+      section.is_set("Weight function") ? section.text("Weight function") : "gaussian", section,
+      section.location("Weight function"));
+  if (section.is_set("Support size"))
+    weights.size = section.field("Support size");
+  weights.location = section.location("Support size");
+  return weights;
+}
+
+template <int dim>
+bool is_sensible(const WeakForm<dim> &form, const SubdomainShape<dim> &shape)
+{
+  return form.objection(shape).empty() && (!shape.is_patch() || form.on_patch());
+}
+
+/** The shape that the key names, if the weak form has a meaning on it. */
+template <int dim>
+std::shared_ptr<const SubdomainShape<dim>> read_shape(const Section &section, const std::string &key,
+                                                      const WeakForm<dim> &form)
+{
+  const auto shape = method_plugin<SubdomainShape<dim>, dim>(section, key);
+  if (is_sensible(form, *shape))
+    return shape;
+
+  std::vector<std::string> others;
+  for (const PluginEntry &other : registered_plugins(SubdomainShape<dim>::plugin_kind))
+    if (is_sensible(form, *create_plugin<SubdomainShape<dim>, dim>(other.name, section, section.location())))
+      others.push_back(other.name);
+  const std::string objection = form.objection(*shape);
+  section.fail(section.is_set(key) ? key : "Weak form",
+               fmt::format("the weak form {} makes no sense on the subdomain {}, because {}. Set {} to {}.",
+                           section.text("Weak form"), section.text(key),
+                           objection.empty() ? "it defines no test function on cells" : objection, key,
+                           join(others, " or ")));
+}
+
+std::optional<double> read_subdomain_size(const Section &section, const std::string &key)
+{
+  if (!section.is_set(key))
+    return std::nullopt;
+  const double size = section.positive_number(key);
+  if (size < 1e-3 || size > 10)
+    section.fail(key, fmt::format("a size of {:g} is out of range. It counts local spacings: take a value "
+                                  "between 0.001 and 10, or leave the key out.",
+                                  size));
+  return size;
+}
+
+template <int dim>
+void read_fem(const Section &section, Method<dim> &method)
+{
+  const unsigned int degree = read_degree(section, 2, 4, "the finite elements go no further");
+  method.description = fmt::format("fem, degree {}", degree);
+  method.discretize = [degree, where = section.location("Degree")](const Problem<dim> &problem)
+  {
+    if (degree > 2 && problem.domain->is_simplex())
+      throw InputError(where, fmt::format("deal.II has no elements of degree {} on triangles or tetrahedra. "
+                                          "Take degree 1 or 2, or mesh with quadrilaterals or hexahedra.",
+                                          degree));
+    return make_fem(problem, degree);
+  };
+}
+
+/** Returns the degree. */
+template <int dim>
+unsigned int read_patch(const Section &section, const PatchTest test, Method<dim> &method)
+{
+  PatchSettings<dim> settings;
+  settings.test = test;
+  settings.degree = read_degree(section, 4, dim == 2 ? 6 : 4,
+                                fmt::format("on patch in {}D, its stencils grow too wide to be stable", dim));
+  if (settings.degree == 1)
+    section.fail("Degree", "degree 1 on patch is the linear finite element method. Take degree 2 or more, or "
+                           "set Type = fem.");
+  settings.quadrature_points = read_quadrature_points(section);
+  if (section.is_set("Support size") || section.is_set("Shape parameter") ||
+      section.is_set("Weight function"))
+    settings.make_stencil_rule =
+        [weights = read_weights(section), degree = settings.degree](const SiteGraph<dim> &graph)
+    { return support_stencil_rule(graph, weights, degree); };
+
+  method.discretize = [settings](const Problem<dim> &problem) { return make_patch(problem, settings); };
+  return settings.degree;
+}
+
+template <int dim>
+void read_boundary_subdomain(const Section &section, LocalFormSettings<dim> &settings)
+{
+  const auto shape = read_shape(section, "Boundary subdomain", *settings.form);
+  if (shape->is_patch())
+    section.fail("Boundary subdomain",
+                 "patch cannot be mixed with other subdomains, since its test functions "
+                 "must sum to one. Take ball or cube here, or set Subdomain = patch.");
+  settings.boundary_subdomain = {shape, read_subdomain_size(section, "Boundary subdomain size")};
+  if (section.is_set("Boundary subdomain on"))
+    settings.boundary_names = section.list("Boundary subdomain on");
+  settings.boundary_names_location = section.location("Boundary subdomain on");
+}
+
+/** Completes the settings, and returns the degree. */
+template <int dim>
+unsigned int read_local_form(const Section &section, LocalFormSettings<dim> settings, Method<dim> &method)
+{
+  settings.degree = read_degree(section, 2, max_fit_degree, "its fits lose all their digits to rounding");
+  if (settings.degree == 1 && !settings.is_classical)
+    section.fail("Degree",
+                 "DMLPG does not work with degree 1: a linear polynomial has a constant flux, so the "
+                 "equation of every inner node reads 0 = 0. Take degree 2 or more.");
+  if (settings.is_classical && settings.form->contraction() != 1)
+    section.fail("Weak form",
+                 fmt::format("the weak form {} makes no sense with mlpg, because it would need the second "
+                             "derivatives of the MLS shape functions. Set Type = dmlpg.",
+                             section.text("Weak form")));
+
+  settings.subdomain.size = read_subdomain_size(section, "Subdomain size");
+  if (section.is_set("Boundary subdomain"))
+    read_boundary_subdomain(section, settings);
+  settings.weights = read_weights(section);
+  settings.quadrature_points = read_quadrature_points(section);
+  settings.location = section.location();
+
+  method.discretize = [settings](const Problem<dim> &problem) { return make_local_form(problem, settings); };
+  return settings.degree;
+}
+
+template <int dim>
+void read_meshless(const Section &section, const bool is_classical, Method<dim> &method)
+{
+  LocalFormSettings<dim> settings;
+  settings.is_classical = is_classical;
+  settings.form = method_plugin<WeakForm<dim>, dim>(section, "Weak form");
+  settings.subdomain.shape = read_shape(section, "Subdomain", *settings.form);
+
+  const std::optional<PatchTest> patch_test =
+      settings.subdomain.shape->is_patch() ? settings.form->on_patch() : std::nullopt;
+  if (patch_test && is_classical)
+    section.fail("Subdomain", "mlpg makes no sense on the subdomain patch, because classical MLPG integrates "
+                              "over no cell. Set Subdomain to cube or ball.");
+  const unsigned int degree =
+      patch_test ? read_patch(section, *patch_test, method) : read_local_form(section, settings, method);
+  method.description = fmt::format("{}{} on {}, degree {}", is_classical ? "classical MLPG, " : "",
+                                   section.text("Weak form"), section.text("Subdomain"), degree);
+}
+} // namespace
+
+std::vector<SectionKind> method_sections()
+{
+  return {{"Method", true,
+           "One way to solve the problem. With no such section the program runs two: fem and dmlpg, with all "
+           "their defaults.",
+           declare_method}};
+}
+
+template <int dim>
+Method<dim> read_method(const Section &section)
+{
+  Method<dim> method;
+  method.name = section.name();
+  method.refinements = section.integer("Refinements", 0, 10);
+
+  const std::string type = section.choice("Type", {"dmlpg", "fem", "mlpg"});
+  if (type == "fem")
+    read_fem(section, method);
+  else
+    read_meshless(section, type == "mlpg", method);
+
+  if (const std::vector<std::string> unread = section.unread_keys(); !unread.empty())
+    section.fail(unread.front(),
+                 fmt::format("\"{}\" has no meaning for the method \"{}\", which is {}. Remove "
+                             "the key, or change the method.",
+                             unread.front(), method.name, method.description));
+  return method;
+}
+
+template <int dim>
+std::vector<Method<dim>> read_methods(const ParameterFile &file)
+{
+  std::vector<Section> sections = file.sections("Method");
+  if (sections.empty())
+    sections = {file.make_section("Method", "fem", {{"Type", "fem"}}), file.make_section("Method", "dmlpg")};
+
+  std::vector<Method<dim>> methods;
+  methods.reserve(sections.size());
+  for (const Section &section : sections)
+    methods.push_back(read_method<dim>(section));
+  return methods;
+}
+
+template Method<2> read_method(const Section &);
+template Method<3> read_method(const Section &);
+template std::vector<Method<2>> read_methods(const ParameterFile &);
+template std::vector<Method<3>> read_methods(const ParameterFile &);
+} // namespace dmlpg::internal
