@@ -1,0 +1,173 @@
+#include "postprocess/point_locator.h"
+
+#include <boost/geometry/algorithms/intersects.hpp>
+#include <boost/geometry/geometries/box.hpp>
+#include <boost/geometry/geometries/point.hpp>
+#include <boost/geometry/index/rtree.hpp>
+#include <boost/geometry/strategies/strategies.hpp>
+
+namespace dmlpg::internal
+{
+namespace
+{
+namespace geometry = boost::geometry;
+
+// One kind of tree serves both dimensions, since Boost's is slow to compile.
+using TreePoint = geometry::model::point<double, 3, geometry::cs::cartesian>;
+using TreeBox = geometry::model::box<TreePoint>;
+using TreeLeaf = std::pair<TreeBox, Index>;
+
+// Cells in a row lie together, so a leaf holds several and the tree is built that much sooner.
+constexpr Index cells_per_leaf = 8;
+
+template <int dim>
+struct Extent
+{
+  Point<dim> low;
+  Point<dim> high;
+
+  void include(const Point<dim> &x)
+  {
+    for (unsigned int i = 0; i < dim; ++i)
+    {
+      low[i] = std::min(low[i], x[i]);
+      high[i] = std::max(high[i], x[i]);
+    }
+  }
+
+  Extent widened(const double margin) const
+  {
+    Extent wider = *this;
+    for (unsigned int i = 0; i < dim; ++i)
+    {
+      wider.low[i] -= margin;
+      wider.high[i] += margin;
+    }
+    return wider;
+  }
+
+  bool holds(const Point<dim> &x) const
+  {
+    for (unsigned int i = 0; i < dim; ++i)
+      if (x[i] < low[i] || x[i] > high[i])
+        return false;
+    return true;
+  }
+
+  double diagonal() const { return low.distance(high); }
+
+  TreeBox box() const
+  {
+    const auto convert = [](const Point<dim> &x) { return TreePoint(x[0], x[1], dim == 3 ? x[dim - 1] : 0); };
+    return {convert(low), convert(high)};
+  }
+};
+
+template <int dim>
+Extent<dim> cell_extent(const Domain<dim> &domain, const Index cell)
+{
+  const Point<dim> &first = domain.node(domain.cell_nodes(cell)[0]);
+  Extent<dim> extent{first, first};
+  for (const Index node : domain.cell_nodes(cell))
+    extent.include(domain.node(node));
+  if (!domain.is_curved(cell))
+    return extent;
+  for (const Point<dim> &x : domain.curved_points(cell))
+    extent.include(x);
+  return extent.widened(0.15 * extent.diagonal()); // A curved side bulges beyond its points.
+}
+
+template <int dim>
+Point<dim> clamp_to_cell(Point<dim> reference, const bool is_simplex)
+{
+  double sum = 0;
+  for (unsigned int i = 0; i < dim; ++i)
+    sum += reference[i];
+  double clamped_sum = std::max(1 - sum, 0.);
+  for (unsigned int i = 0; i < dim; ++i)
+  {
+    reference[i] = is_simplex ? std::max(reference[i], 0.) : std::clamp(reference[i], 0., 1.);
+    clamped_sum += reference[i];
+  }
+  return is_simplex ? reference / clamped_sum : reference;
+}
+} // namespace
+
+template <int dim>
+struct PointLocator<dim>::Tree
+{
+  geometry::index::rtree<TreeLeaf, geometry::index::linear<16>> leaves;
+};
+
+template <int dim>
+PointLocator<dim>::PointLocator(const Domain<dim> &domain) : domain(&domain)
+{
+  std::vector<TreeLeaf> leaves;
+  for (Index first = 0; first < domain.n_cells(); first += cells_per_leaf)
+  {
+    Extent<dim> extent = cell_extent(domain, first);
+    for (Index cell = first + 1; cell < std::min(first + cells_per_leaf, domain.n_cells()); ++cell)
+    {
+      const Extent<dim> next = cell_extent(domain, cell);
+      extent.include(next.low);
+      extent.include(next.high);
+    }
+    leaves.emplace_back(extent.box(), first);
+  }
+  tree = std::make_unique<Tree>(Tree{{leaves.begin(), leaves.end()}});
+}
+
+template <int dim>
+PointLocator<dim>::~PointLocator() = default;
+
+template <int dim>
+std::vector<CellPoint<dim>> PointLocator<dim>::cells_near(const Point<dim> &x, const double radius) const
+{
+  std::vector<TreeLeaf> leaves;
+  tree->leaves.query(geometry::index::intersects(Extent<dim>{x, x}.widened(radius).box()),
+                     std::back_inserter(leaves));
+
+  std::vector<CellPoint<dim>> found;
+  for (const auto &[box, first] : leaves)
+    for (Index cell = first; cell < std::min(first + cells_per_leaf, domain->n_cells()); ++cell)
+      if (cell_extent(*domain, cell).widened(radius).holds(x))
+        if (const CellPoint<dim> nearest = project(cell, x); nearest.distance <= radius)
+          found.push_back(nearest);
+  std::ranges::sort(found, {}, [](const CellPoint<dim> &p) { return std::pair(p.distance, p.cell); });
+  return found;
+}
+
+template <int dim>
+std::vector<CellPoint<dim>> PointLocator<dim>::nearest_cells(const Point<dim> &x, const double reach) const
+{
+  for (const double share : {1e-6, 1e-2})
+    if (auto found = cells_near(x, share * reach); !found.empty())
+      return found;
+  return cells_near(x, reach);
+}
+
+template <int dim>
+CellPoint<dim> PointLocator<dim>::project(const Index cell, const Point<dim> &x) const
+{
+  const bool is_affine = domain->is_simplex() && !domain->is_curved(cell);
+  Point<dim> reference = reference_centre(*domain);
+  for (unsigned int iteration = 0; iteration < (is_affine ? 1 : 20); ++iteration)
+  {
+    const auto mapped = domain->map(cell, reference);
+    if (!(dealii::determinant(mapped.jacobian) > 0))
+      break; // The mapping folds over outside the cell.
+    const Point<dim> before = reference;
+    reference += dealii::invert(mapped.jacobian) * (x - mapped.point);
+    for (unsigned int i = 0; i < dim; ++i)
+      reference[i] = std::clamp(reference[i], -0.5, 1.5);
+    if (reference.distance(before) < 1e-8)
+      break;
+  }
+  reference = clamp_to_cell(reference, domain->is_simplex());
+  return {cell, reference, domain->map(cell, reference).point.distance(x),
+          cell_extent(*domain, cell).diagonal()};
+}
+
+template class PointLocator<2>;
+template class PointLocator<3>;
+} // namespace dmlpg::internal

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "postprocess/solved_run.h"
+
+#include <dmlpg/postprocess/postprocessor.h>
+
+namespace dmlpg::internal
+{
+/** The plugins that the `Postprocess` section chooses. */
+template <int dim>
+class Postprocessors
+{
+public:
+  explicit Postprocessors(const Section &section);
+
+  /** All ranks call it. */
+  NamedNumbers evaluate(const SolvedRun<dim> &run) const;
+
+private:
+  Location chosen_at;
+  std::vector<std::unique_ptr<Postprocessor<dim>>> plugins;
+};
+} // namespace dmlpg::internal

@@ -1,0 +1,96 @@
+#include "postprocess/record.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace dmlpg::internal
+{
+std::optional<double> find_number(const NamedNumbers &numbers, const std::string &name)
+{
+  for (const auto &[key, number] : numbers)
+    if (key == name)
+      return number;
+  return std::nullopt;
+}
+
+std::vector<Component> Results::components() const
+{
+  const auto axis = [](const unsigned int i) { return std::string(1, "xyz"[i]); };
+  std::vector<Component> all;
+  for (unsigned int c = 0; c < n_components; ++c)
+    all.push_back({Component::Kind::value, words.value + (is_scalar() ? "" : "_" + axis(c)),
+                   [c](const Reading &reading) { return reading.value[c]; }});
+
+  const auto add_flux = [&](const unsigned int c, const unsigned int i)
+  {
+    all.push_back({Component::Kind::flux, words.flux + "_" + (is_scalar() ? "" : axis(c)) + axis(i),
+                   [c, i](const Reading &reading) { return reading.flux[c][i]; }});
+  };
+  for (unsigned int i = 0; i < dim; ++i)
+    add_flux(is_scalar() ? 0 : i, i);
+  for (unsigned int c = 0; c < n_components; ++c)
+    for (unsigned int i = c + 1; i < n_components; ++i)
+      add_flux(c, i);
+
+  all.push_back({Component::Kind::intensity, words.intensity,
+                 [](const Reading &reading) { return reading.intensity; }});
+  return all;
+}
+
+std::vector<const RunRecord *> Results::finest() const
+{
+  std::vector<const RunRecord *> last;
+  for (const RunRecord &run : runs)
+    if (run.level == runs.back().level)
+      last.push_back(&run);
+  return last;
+}
+
+std::vector<std::vector<const RunRecord *>> Results::by_method() const
+{
+  std::vector<std::vector<const RunRecord *>> methods;
+  std::map<std::string, std::size_t> positions;
+  for (const RunRecord &run : runs)
+  {
+    const auto [position, is_new] = positions.emplace(run.method, methods.size());
+    if (is_new)
+      methods.emplace_back();
+    methods[position->second].push_back(&run);
+  }
+  return methods;
+}
+
+std::vector<Component> leading_components(const Results &results, const std::vector<Reading> &readings,
+                                          const double flux_share)
+{
+  const auto size = [&](const Component &component)
+  {
+    double largest = 0;
+    for (const Reading &reading : readings)
+      largest = std::max(largest, std::abs(component.of(reading)));
+    return largest;
+  };
+
+  std::vector<Component> components = results.components();
+  std::map<Component::Kind, double> largest;
+  for (const Component &component : components)
+    largest[component.kind] = std::max(largest[component.kind], size(component));
+
+  std::erase_if(components,
+                [&](const Component &component)
+                {
+                  const double share = component.kind == Component::Kind::flux ? flux_share : 1e-3;
+                  return size(component) < share * largest[component.kind];
+                });
+  return components;
+}
+
+std::string spoken(std::string name)
+{
+  std::ranges::replace(name, '_', ' ');
+  if (const std::size_t at = name.find("von mises"); at != std::string::npos)
+    name[at + 4] = 'M';
+  return name;
+}
+} // namespace dmlpg::internal

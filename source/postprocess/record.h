@@ -1,0 +1,135 @@
+#pragma once
+
+#include <dmlpg/physics/model.h>
+
+#include <array>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+/* What is kept of the runs once their fields are gone: plain numbers, the same types in 2D and 3D. */
+namespace dmlpg::internal
+{
+/** In the order in which they are shown. */
+using NamedNumbers = std::vector<std::pair<std::string, double>>;
+
+std::optional<double> find_number(const NamedNumbers &numbers, const std::string &name);
+
+using Triple = std::array<double, 3>;
+
+/** A solution at one point. Entries beyond the dimension or the model's components are zero. */
+struct Reading
+{
+  Triple position{};
+  Triple value{};
+  std::array<Triple, 3> flux{}; // With the sign that the model reports.
+  double intensity = 0;
+};
+
+struct LineSample
+{
+  double distance = 0;
+  Triple position{};
+  std::optional<Reading> computed; // None in a hole.
+  std::optional<Reading> exact;
+};
+
+struct LineRecord
+{
+  std::string name;
+  std::string file;
+  std::vector<LineSample> samples;
+};
+
+struct RunRecord
+{
+  struct Seconds
+  {
+    double setup = 0;
+    double assemble = 0;
+    double solve = 0;
+    double postprocess = 0;
+
+    double total() const { return setup + assemble + solve; }
+  };
+
+  std::string method;
+  std::string description;
+  unsigned int level = 0;
+  std::size_t cells = 0;
+  std::size_t nodes = 0;
+  std::size_t unknowns = 0;
+  double spacing = 0; // The edge of a regular cell of the mean volume.
+  unsigned int iterations = 0;
+  Seconds seconds;
+
+  NamedNumbers errors;
+  std::optional<double> estimated_error;
+  std::vector<std::pair<std::string, Reading>> probes;
+  std::vector<LineRecord> lines;
+  std::vector<std::pair<std::string, Triple>> reactions;
+  double max_value = 0;
+  double max_intensity = 0;
+  double equilibrium_defect = 0;
+  NamedNumbers quantities; // From the post-processor plugins.
+  std::vector<std::string> warnings;
+  std::string field_file;
+};
+
+/** The L2 norms of the difference of two runs on one level, relative to the root mean square of theirs. */
+struct Difference
+{
+  unsigned int level = 0;
+  std::string first;
+  std::string second;
+  double value = 0;
+  double flux = 0;
+};
+
+/** One number of a Reading. */
+struct Component
+{
+  enum class Kind
+  {
+    value,
+    flux,
+    intensity
+  };
+
+  Kind kind;
+  std::string name; // "stress_xy"
+  std::function<double(const Reading &)> of;
+};
+
+struct Results
+{
+  std::string title;
+  unsigned int dim = 0;
+  unsigned int n_components = 0;
+  Vocabulary words;
+  std::vector<RunRecord> runs;
+  std::vector<Difference> differences;
+
+  bool is_scalar() const { return n_components == 1; }
+  bool is_study() const { return runs.front().level != runs.back().level; }
+  std::string estimate_name() const { return "estimated_" + words.flux + "_error"; }
+
+  /** The components of the value and of the flux, a symmetric pair once, and then the intensity. */
+  std::vector<Component> components() const;
+
+  /** The runs of the last level. */
+  std::vector<const RunRecord *> finest() const;
+
+  /** For each method, its runs level by level. */
+  std::vector<std::vector<const RunRecord *>> by_method() const;
+};
+
+/** The components that are not small in these readings: 0.1% of the largest value, or this share of the
+ * largest flux. */
+std::vector<Component> leading_components(const Results &results, const std::vector<Reading> &readings,
+                                          double flux_share);
+
+/** "von Mises" for "von_mises", and "stress xy" for "stress_xy". */
+std::string spoken(std::string name);
+} // namespace dmlpg::internal

@@ -1,0 +1,174 @@
+#include "postprocess/solved_run.h"
+
+#include <map>
+
+namespace dmlpg::internal
+{
+template <int dim>
+SolvedRun<dim>::SolvedRun(Run<dim> run)
+    : data(std::move(run)), cell_finder(domain()), flux_sign(problem().model->vocabulary().flux_sign)
+{
+  laws.resize(problem().materials.size());
+  std::vector<bool> is_known(laws.size());
+  for (Index cell = 0; cell < domain().n_cells(); ++cell)
+    if (const unsigned int m = problem().cell_materials[cell]; !is_known[m])
+    {
+      const Material<dim> &material = problem().material(cell);
+      if (material.is_uniform())
+        laws[m].uniform_tangent = material.tangent(domain().node(domain().cell_nodes(cell)[0]));
+      laws[m].has_initial_flux = material.has_initial_flux();
+      is_known[m] = true;
+    }
+}
+
+template <int dim>
+State<dim> SolvedRun<dim>::state(const Index cell, const Point<dim> &x,
+                                 const FieldValue<dim> &field_value) const
+{
+  const Law &law = laws[problem().cell_materials[cell]];
+  State<dim> result{field_value.value, field_value.gradient,
+                    law.uniform_tangent
+                        ? apply_tangent(*law.uniform_tangent, field_value.gradient)
+                        : apply_tangent(problem().material(cell).tangent(x), field_value.gradient)};
+  if (law.has_initial_flux)
+    result.flux += problem().material(cell).initial_flux(x);
+  return result;
+}
+
+template <int dim>
+std::vector<State<dim>> SolvedRun<dim>::states(const Index cell,
+                                               const std::vector<Point<dim>> &reference_points,
+                                               const Gradient gradient) const
+{
+  CellPoints<dim> points(domain(), reference_points);
+  points.reinit(cell);
+  return StateSampler<dim>(*this, problem(), reference_points).evaluate(points, gradient);
+}
+
+template <int dim>
+State<dim> SolvedRun<dim>::exact_state(const Index cell, const Point<dim> &x) const
+{
+  return state(cell, x, {problem().exact->value(x), problem().exact->gradient(x)});
+}
+
+template <int dim>
+std::optional<Reading> SolvedRun<dim>::exact_reading(const Index cell, const Point<dim> &x) const
+{
+  if (!problem().exact)
+    return std::nullopt;
+  try
+  {
+    return reading(problem().material(cell), x, exact_state(cell, x));
+  }
+  catch (const InputError &)
+  {
+    return std::nullopt;
+  }
+}
+
+template <int dim>
+Reading SolvedRun<dim>::reading(const Material<dim> &material, const Point<dim> &x,
+                                const State<dim> &state) const
+{
+  Reading result{to_triple<dim>(x), to_triple(state.value)};
+  for (unsigned int c = 0; c < dim; ++c)
+    result.flux[c] = to_triple<dim>(flux_sign * state.flux[c]);
+  result.intensity = material.intensity(x, state.flux);
+  return result;
+}
+
+template <int dim>
+Reading SolvedRun<dim>::reading(const CellPoint<dim> &where) const
+{
+  return reading(problem().material(where.cell), domain().map(where.cell, where.reference).point,
+                 states(where.cell, {where.reference}, Gradient::recovered)[0]);
+}
+
+template <int dim>
+double SolvedRun<dim>::stiffness(const Index cell, const Point<dim> &x) const
+{
+  const Law &law = laws[problem().cell_materials[cell]];
+  return law.uniform_tangent ? law.uniform_tangent->norm() : problem().material(cell).tangent(x).norm();
+}
+
+template <int dim>
+StateSampler<dim>::StateSampler(const SolvedRun<dim> &run, const Problem<dim> &host,
+                                const std::vector<Point<dim>> &reference_points)
+    : run(&run), host(&host), states(reference_points.size())
+{
+  if (host.domain.get() == &run.domain())
+    sampler = run.field().sampler(reference_points);
+}
+
+template <int dim>
+const std::vector<State<dim>> &StateSampler<dim>::evaluate(const CellPoints<dim> &points,
+                                                           const Gradient gradient)
+{
+  if (!sampler)
+  {
+    evaluate_on_other_mesh(points, gradient);
+    return states;
+  }
+  const std::span<const FieldValue<dim>> values = sampler->evaluate(points, gradient);
+  for (unsigned int q = 0; q < points.size(); ++q)
+    states[q] = run->state(points.cell(), points.point(q), values[q]);
+  return states;
+}
+
+template <int dim>
+CellPoint<dim> StateSampler<dim>::locate(const Point<dim> &x, const Index host_cell)
+{
+  if (last_cell != no_index)
+    if (const CellPoint<dim> guess = run->locator().project(last_cell, x);
+        guess.distance < 1e-9 * guess.cell_size)
+      return guess;
+
+  // The two meshes may draw a curved boundary or interface a little differently.
+  const auto has_same_material = [&](const CellPoint<dim> &candidate)
+  { return run->problem().cell_materials[candidate.cell] == host->cell_materials[host_cell]; };
+  const double diameter = run->domain().diameter();
+  for (double radius = 1e-9 * diameter; radius < diameter; radius *= 8)
+  {
+    const std::vector<CellPoint<dim>> found = run->locator().cells_near(x, radius);
+    if (const auto match = std::ranges::find_if(found, has_same_material); match != found.end())
+    {
+      last_cell = match->cell;
+      return *match;
+    }
+  }
+  throw SolveError("the meshes of two methods do not cover the same body at " + describe<dim>(x) + ".");
+}
+
+template <int dim>
+void StateSampler<dim>::evaluate_on_other_mesh(const CellPoints<dim> &points, const Gradient gradient)
+{
+  struct Group
+  {
+    std::vector<unsigned int> positions;
+    std::vector<Point<dim>> reference_points;
+  };
+
+  // Starting from the centre keeps points on the rim of a cell on that cell's side.
+  last_cell = no_index;
+  locate(host->domain->map(points.cell(), reference_centre(*host->domain)).point, points.cell());
+
+  std::map<Index, Group> groups;
+  for (unsigned int q = 0; q < points.size(); ++q)
+  {
+    const CellPoint<dim> found = locate(points.point(q), points.cell());
+    groups[found.cell].positions.push_back(q);
+    groups[found.cell].reference_points.push_back(found.reference);
+  }
+  for (const auto &[cell, group] : groups)
+  {
+    const std::vector<State<dim>> found = run->states(cell, group.reference_points, gradient);
+    for (unsigned int i = 0; i < found.size(); ++i)
+      states[group.positions[i]] = found[i];
+  }
+}
+
+template class SolvedRun<2>;
+template class SolvedRun<3>;
+template class StateSampler<2>;
+template class StateSampler<3>;
+} // namespace dmlpg::internal

@@ -1,0 +1,96 @@
+#pragma once
+
+#include "postprocess/point_locator.h"
+#include "postprocess/record.h"
+#include "postprocess/recorder.h"
+
+namespace dmlpg::internal
+{
+/** A field's value and gradient at a point, with the flux that the material there gives them. */
+template <int dim>
+struct State
+{
+  Tensor<1, dim> value;
+  Tensor<2, dim> gradient;
+  Tensor<2, dim> flux;
+};
+
+template <int dim>
+Triple to_triple(const Tensor<1, dim> &vector)
+{
+  return {vector[0], vector[1], dim == 3 ? vector[dim - 1] : 0};
+}
+
+/** A run that can be asked for its state anywhere. Many threads may ask at once. */
+template <int dim>
+class SolvedRun
+{
+public:
+  explicit SolvedRun(Run<dim> run);
+
+  const Run<dim> &run() const { return data; }
+  const Problem<dim> &problem() const { return *data.problem; }
+  const Domain<dim> &domain() const { return *data.problem->domain; }
+  const Field<dim> &field() const { return *data.solution.field; }
+  const PointLocator<dim> &locator() const { return cell_finder; }
+
+  State<dim> state(Index cell, const Point<dim> &x, const FieldValue<dim> &field_value) const;
+
+  /** For a few points. StateSampler is much faster where the reference points repeat. */
+  std::vector<State<dim>> states(Index cell, const std::vector<Point<dim>> &reference_points,
+                                 Gradient gradient) const;
+
+  /** Needs an exact solution, and throws an InputError where that is not finite. */
+  State<dim> exact_state(Index cell, const Point<dim> &x) const;
+
+  /** Nothing if there is no exact solution, or if x is one of its singular points. */
+  std::optional<Reading> exact_reading(Index cell, const Point<dim> &x) const;
+
+  Reading reading(const Material<dim> &material, const Point<dim> &x, const State<dim> &state) const;
+
+  /** With the recovered gradient. */
+  Reading reading(const CellPoint<dim> &where) const;
+
+  /** The norm of the material's tangent. */
+  double stiffness(Index cell, const Point<dim> &x) const;
+
+private:
+  struct Law
+  {
+    std::optional<Tensor<4, dim>> uniform_tangent;
+    bool has_initial_flux;
+  };
+
+  Run<dim> data;
+  PointLocator<dim> cell_finder;
+  std::vector<Law> laws;
+  double flux_sign;
+};
+
+/** The runs of one level. */
+template <int dim>
+using SolvedRuns = std::vector<std::shared_ptr<const SolvedRun<dim>>>;
+
+/** Evaluates a run at fixed reference points in one cell after another. One per thread. */
+template <int dim>
+class StateSampler
+{
+public:
+  /** The cells are those of `host`, which may be another mesh of the run's body. */
+  StateSampler(const SolvedRun<dim> &run, const Problem<dim> &host,
+               const std::vector<Point<dim>> &reference_points);
+
+  /** Holds until the next call. */
+  const std::vector<State<dim>> &evaluate(const CellPoints<dim> &points, Gradient gradient);
+
+private:
+  CellPoint<dim> locate(const Point<dim> &x, Index host_cell);
+  void evaluate_on_other_mesh(const CellPoints<dim> &points, Gradient gradient);
+
+  const SolvedRun<dim> *run;
+  const Problem<dim> *host;
+  std::unique_ptr<FieldSampler<dim>> sampler; // Null on another mesh.
+  std::vector<State<dim>> states;
+  Index last_cell = no_index;
+};
+} // namespace dmlpg::internal
