@@ -48,6 +48,14 @@ struct Recurrence
 void product_rows(unsigned int count, unsigned int length, const Recurrence *recurrences,
                   View<const double> factors, View<double> rows);
 
+/** y += factor x, for rows too short to be worth a dispatch. */
+inline void add_multiple(const unsigned int length, const double factor, const double *x, double *y)
+{
+#pragma omp simd
+  for (std::size_t i = 0; i < length; ++i)
+    y[i] += factor * x[i];
+}
+
 /** Such as "AVX3", Highway's name for AVX-512. */
 const char *instruction_set();
 } // namespace dmlpg::internal::dense

@@ -126,23 +126,31 @@ void for_each_piece(const IndexRange range, const Index piece_size,
   for_each_piece_with_worker(range, piece_size, [&] { return std::cref(work); });
 }
 
-Graph build_graph(const IndexRange range, const std::function<void(Index, std::vector<Index> &)> &fill)
+Graph build_graph(const IndexRange range, const RowFiller &fill)
+{
+  return build_graph_with_worker(range, [&] { return std::cref(fill); });
+}
+
+Graph build_graph_with_worker(const IndexRange range, const std::function<RowFiller()> &make_filler)
 {
   constexpr Index piece_size = 256;
   std::vector<Graph> pieces((range.size() + piece_size - 1) / piece_size);
-  for_each_piece(range, piece_size,
-                 [&](const IndexRange piece)
-                 {
-                   Graph rows;
-                   std::vector<Index> row;
-                   for (Index i = piece.begin; i < piece.end; ++i)
-                   {
-                     row.clear();
-                     fill(i, row);
-                     rows.append(row);
-                   }
-                   pieces[(piece.begin - range.begin) / piece_size] = std::move(rows);
-                 });
+  const auto make_worker = [&]
+  {
+    return [&, fill = make_filler()](const IndexRange piece)
+    {
+      Graph rows;
+      std::vector<Index> row;
+      for (Index i = piece.begin; i < piece.end; ++i)
+      {
+        row.clear();
+        fill(i, row);
+        rows.append(row);
+      }
+      pieces[(piece.begin - range.begin) / piece_size] = std::move(rows);
+    };
+  };
+  for_each_piece_with_worker(range, piece_size, make_worker);
 
   std::size_t n_entries = 0;
   for (const Graph &piece : pieces)

@@ -39,7 +39,9 @@ void for_each_piece_with_worker(IndexRange range, Index piece_size,
                                 const std::function<std::function<void(IndexRange)>()> &make_worker);
 
 /** The graph whose row i is what `fill(range.begin + i, row)` appends to an empty row. Threaded. */
-Graph build_graph(IndexRange range, const std::function<void(Index, std::vector<Index> &)> &fill);
+using RowFiller = std::function<void(Index, std::vector<Index> &)>;
+Graph build_graph(IndexRange range, const RowFiller &fill);
+Graph build_graph_with_worker(IndexRange range, const std::function<RowFiller()> &make_filler);
 
 /** The MPI ranks that solve a problem together. All of them must call a function that communicates. */
 class Ranks

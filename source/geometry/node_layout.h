@@ -2,6 +2,8 @@
 
 #include "geometry/domain.h"
 
+#include <algorithm>
+
 namespace dmlpg::internal
 {
 /**
@@ -36,6 +38,12 @@ public:
 
   /** The nodes are grouped by the lowest vertex of their carrier. */
   IndexRange group(const Index vertex) const { return {group_starts[vertex], group_starts[vertex + 1]}; }
+
+  /** The vertex whose group a node is in. Every cell of the node is a cell of that vertex. */
+  Index vertex_of(const Index node) const
+  {
+    return std::upper_bound(group_starts.begin(), group_starts.end(), node) - group_starts.begin() - 1;
+  }
 
   /** The groups of a range of vertices. */
   IndexRange groups(const IndexRange vertices) const

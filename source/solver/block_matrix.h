@@ -18,6 +18,8 @@ public:
   BlockMatrix(const Partition &partition, Graph pattern);
 
   const Partition &partition() const { return layout; }
+  const Graph &couplings() const { return pattern; }
+  const GhostExchange &ghost_exchange() const { return ghosts; }
   std::span<const Index> columns(const Index node) const { return pattern[node - layout.owned().begin]; }
   std::size_t n_entries() const
   {

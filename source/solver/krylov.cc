@@ -1,5 +1,7 @@
 #include "solver/krylov.h"
 
+#include <dmlpg/base/error.h>
+
 #include <deal.II/base/index_set.h>
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/solver_gmres.h>
@@ -64,5 +66,31 @@ Iterated iterate(const Krylov method, const Partition &partition, const LinearOp
   }
   solution *= norm;
   return {{solution.begin(), solution.end()}, control.last_step()};
+}
+
+Iterated iterate_or_factorize(const Krylov method, const Partition &partition, const LinearOperator &matrix,
+                              const std::function<LinearOperator(bool)> &make_preconditioner,
+                              const bool is_direct, const std::span<const double> right_hand_side,
+                              const SolverSettings &settings)
+{
+  // Beyond this size a factorization in 3D is no way out.
+  constexpr std::size_t largest_factorized = 600000;
+  if (is_direct || settings.type != SolverSettings::Type::automatic ||
+      partition.n_unknowns() > largest_factorized)
+    return iterate(method, partition, matrix, make_preconditioner(is_direct), right_hand_side, settings);
+
+  SolverSettings impatient = settings;
+  impatient.max_iterations = std::min(settings.max_iterations, gmres_basis_size - 2);
+  try
+  {
+    return iterate(method, partition, matrix, make_preconditioner(false), right_hand_side, impatient);
+  }
+  catch (const SolveError &)
+  {
+    Iterated result =
+        iterate(method, partition, matrix, make_preconditioner(true), right_hand_side, settings);
+    result.iterations += impatient.max_iterations;
+    return result;
+  }
 }
 } // namespace dmlpg::internal

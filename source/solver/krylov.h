@@ -22,4 +22,12 @@ enum class Krylov
 Iterated iterate(Krylov method, const Partition &partition, const LinearOperator &matrix,
                  const LinearOperator &preconditioner, std::span<const double> right_hand_side,
                  const SolverSettings &settings);
+
+/**
+ * As iterate(), with `make_preconditioner(is_direct)`. Where `auto` chose multigrid and that stalls, as it
+ * does on thin or nearly incompressible parts, it starts again with a factorization.
+ */
+Iterated iterate_or_factorize(Krylov method, const Partition &partition, const LinearOperator &matrix,
+                              const std::function<LinearOperator(bool)> &make_preconditioner, bool is_direct,
+                              std::span<const double> right_hand_side, const SolverSettings &settings);
 } // namespace dmlpg::internal

@@ -16,10 +16,7 @@ namespace
 LinearSystem with_scaled_rows(const LinearSystem &system)
 {
   const Partition &partition = system.matrix.partition();
-  Graph pattern;
-  for (Index node = partition.owned().begin; node < partition.owned().end; ++node)
-    pattern.append(system.matrix.columns(node));
-  LinearSystem scaled{BlockMatrix(partition, std::move(pattern)), system.right_hand_side};
+  LinearSystem scaled{BlockMatrix(partition, system.matrix.couplings()), system.right_hand_side};
 
   const unsigned int n = partition.n_components();
   for (std::size_t i = 0; i < partition.n_owned_unknowns(); ++i)

@@ -1,0 +1,139 @@
+#include "discretization/patch.h"
+
+#include "discretization/element_system.h"
+#include "discretization/fit_warnings.h"
+#include "discretization/galerkin.h"
+#include "discretization/patch_correction.h"
+#include "discretization/patch_stencils.h"
+#include "discretization/polynomial_field.h"
+#include "solver/krylov.h"
+
+#include <fmt/core.h>
+
+namespace dmlpg::internal
+{
+namespace
+{
+/** The equations are (K + C Φ) u = f, where K is the stiffness of linear elements. K also preconditions. */
+template <int dim>
+class Patch : public MeshlessDiscretization<dim>
+{
+public:
+  Patch(const Problem<dim> &problem, const PatchSettings<dim> &settings)
+      : problem(problem),
+        settings(settings),
+        space{.is_dual = settings.test == PatchTest::dual_cell,
+              .flux_degree = settings.degree - 1,
+              .is_galerkin = false,
+              .points_per_axis = settings.quadrature_points}
+  {
+  }
+
+  void setup() override
+  {
+    linear.emplace(problem, space);
+    graph = std::make_shared<SiteGraph<dim>>(*problem.domain, problem.cell_materials);
+    const auto make_rule = [&]
+    {
+      return settings.make_stencil_rule ? settings.make_stencil_rule(*graph)
+                                        : patch_stencils(*graph, settings.degree);
+    };
+    problem.ranks.all_or_none(
+        [&] { site_fits.emplace(graph->sites_of(linear->partition().owned()), settings.degree, make_rule); });
+  }
+
+  void assemble() override
+  {
+    linear->assemble();
+    loads = assemble_loads(problem, *linear->layout(), space, linear->partition());
+    correction.emplace(problem, *graph, *site_fits, space, linear->partition());
+  }
+
+  unsigned int solve(const SolverSettings &solver) override
+  {
+    std::vector<double> right_hand_side = linear->prescribed_forces();
+    correction->add_product(linear->prescribed_values().data(), right_hand_side.data());
+    std::ranges::transform(loads, right_hand_side, right_hand_side.begin(), std::minus());
+    linear->keep_free_directions(right_hand_side.data());
+
+    // Dual cells give a symmetric K only on straight simplices, so the hats' K preconditions them.
+    std::optional<ElementSystem<dim>> with_hats;
+    if (space.is_dual)
+      with_hats.emplace(problem, TestSpace()).assemble();
+    const auto precondition = [&](const bool is_direct) -> LinearOperator
+    {
+      return [&, inverse = (with_hats ? *with_hats : *linear).approximate_inverse(is_direct)](const double *x,
+                                                                                              double *result)
+      {
+        inverse(x, result);
+        linear->keep_free_directions(result);
+      };
+    };
+    const auto multiply = [&](const double *x, double *product)
+    {
+      linear->matrix().multiply(x, product);
+      correction->add_product(x, product);
+      linear->keep_free_directions(product);
+    };
+
+    Iterated result = iterate_or_factorize(Krylov::gmres, linear->partition(), multiply, precondition,
+                                           linear->prefers_direct(solver), right_hand_side, solver);
+    free_values = std::move(result.values);
+    return result.iterations;
+  }
+
+  Solution<dim> recover() const override
+  {
+    std::vector<double> values(free_values.size());
+    std::ranges::transform(free_values, linear->prescribed_values(), values.begin(), std::plus());
+    std::vector<double> forces = linear->internal_forces(free_values);
+    correction->add_product(values.data(), forces.data());
+
+    Solution<dim> solution;
+    linear->balance(forces, loads, solution);
+    const auto field = std::make_shared<PolynomialField<dim>>(problem.domain, graph, settings.degree,
+                                                              problem.n_components(), true);
+    field->set(*site_fits, linear->partition().gather(values), problem.ranks);
+    solution.field = field;
+    solution.warnings = lowered_degree_warnings(*site_fits, problem.ranks);
+    return solution;
+  }
+
+  const FitStore<dim> &fits() const override { return *site_fits; }
+
+  LinearSystem linear_system() const override
+  {
+    BlockMatrix stiffness(linear->partition(), linear->matrix().couplings());
+    assemble_stiffness(problem, *linear->layout(), space, stiffness);
+    LinearSystem system{correction->multiplied_out(stiffness), loads};
+    linear->replace_supported_rows(system);
+    return system;
+  }
+
+private:
+  const Problem<dim> &problem;
+  PatchSettings<dim> settings;
+  TestSpace space;
+  std::optional<ElementSystem<dim>> linear;
+  std::shared_ptr<const SiteGraph<dim>> graph;
+  std::optional<FitStore<dim>> site_fits;
+  std::optional<PatchCorrection<dim>> correction;
+  std::vector<double> loads;
+  std::vector<double> free_values;
+};
+} // namespace
+
+template <int dim>
+std::unique_ptr<MeshlessDiscretization<dim>> make_patch(const Problem<dim> &problem,
+                                                        const PatchSettings<dim> &settings)
+{
+  const unsigned int highest = dim == 2 ? 6 : 4;
+  if (settings.degree < 2 || settings.degree > highest)
+    throw InputError(
+        fmt::format("`patch` in {}D has a degree from 2 to {}, not {}.", dim, highest, settings.degree));
+  return std::make_unique<Patch<dim>>(problem, settings);
+}
+
+template std::unique_ptr<MeshlessDiscretization<2>> make_patch(const Problem<2> &, const PatchSettings<2> &);
+template std::unique_ptr<MeshlessDiscretization<3>> make_patch(const Problem<3> &, const PatchSettings<3> &);
+} // namespace dmlpg::internal

@@ -1,0 +1,168 @@
+#include "discretization/test_functions.h"
+
+#include "geometry/dual_cells.h"
+
+#include <algorithm>
+
+namespace dmlpg::internal
+{
+namespace
+{
+/** Returns the points, and appends their reference weights. */
+template <int dim>
+std::vector<Point<dim>> make_gradient_rule(const bool is_simplex, const TestSpace &space,
+                                           const unsigned int degree, std::vector<Tensor<1, dim>> &weights)
+{
+  const LagrangeShapes<dim> &shapes = LagrangeShapes<dim>::get(is_simplex, space.degree);
+  if (!space.is_dual)
+  {
+    const dealii::Quadrature<dim> rule = reference_rule<dim>(is_simplex, degree);
+    for (unsigned int q = 0; q < rule.size(); ++q)
+      for (unsigned int k = 0; k < shapes.size(); ++k)
+        weights.push_back(rule.weight(q) * shapes.gradient(k, rule.point(q)));
+    return rule.get_points();
+  }
+
+  // Across the wall of an edge, one end's test function jumps from 0 to 1 and the other's from 1 to 0.
+  std::vector<Point<dim>> points;
+  for (const VertexMask edge : reference_entities<dim>(is_simplex, 1))
+  {
+    const unsigned int from = std::countr_zero(edge);
+    const unsigned int to = std::bit_width(edge) - 1;
+    const Tensor<1, dim> along = shapes.support_points()[to] - shapes.support_points()[from];
+    for (const auto &sample : DualPiece<dim>(is_simplex, edge, whole_cell<dim>(is_simplex)).samples(degree))
+    {
+      const std::size_t first = weights.size();
+      weights.resize(first + shapes.size());
+      weights[first + to] = sample.weight * spanned_normal(sample.tangents, along);
+      weights[first + from] = -weights[first + to];
+      points.push_back(sample.point);
+    }
+  }
+  return points;
+}
+} // namespace
+
+template <int dim>
+GradientRule<dim>::GradientRule(const Domain<dim> &domain, const TestSpace &space,
+                                const unsigned int exact_degree)
+    : mapped(domain, make_gradient_rule<dim>(domain.is_simplex(), space, exact_degree, reference_weights)),
+      shapes(LagrangeShapes<dim>::get(domain.is_simplex(), space.degree), mapped.reference_points())
+{
+}
+
+template <int dim>
+StiffnessRules<dim>::StiffnessRules(const Domain<dim> &domain, const TestSpace &space)
+    : domain(&domain), space(space)
+{
+}
+
+template <int dim>
+GradientRule<dim> &StiffnessRules<dim>::of_degree(const Index cell, const unsigned int degree)
+{
+  GradientRule<dim> &rule = rules.try_emplace(degree, *domain, space, degree).first->second;
+  rule.reinit(cell);
+  return rule;
+}
+
+template <int dim>
+GradientRule<dim> &StiffnessRules<dim>::on(const Index cell, const bool is_uniform)
+{
+  if (domain->is_simplex() && !domain->is_curved(cell) && is_uniform)
+    return of_degree(cell, 2 * (space.degree - 1));
+  return for_polynomials(cell, is_uniform);
+}
+
+template <int dim>
+GradientRule<dim> &StiffnessRules<dim>::for_polynomials(const Index cell, const bool is_uniform)
+{
+  if (space.points_per_axis > 0)
+    return of_degree(cell, 2 * space.points_per_axis - 1);
+
+  const bool is_curved = domain->is_curved(cell);
+  const unsigned int grading = is_uniform ? 0 : 2;
+  if (space.is_galerkin)
+    return of_degree(cell, domain->is_simplex() ? 2 * (space.degree - 1) + (is_curved ? dim - 1 : 0) + grading
+                                                : 2 * space.degree + grading);
+
+  // On the reference cell the integrand is the flux at x(ξ), times a cofactor of the Jacobian and a reference
+  // gradient. Geometry beyond the second degree adds too little to be worth its points.
+  const unsigned int geometry = is_curved ? 2 : 1;
+  const unsigned int cofactor = (domain->is_simplex() ? geometry - 1 : geometry) * (dim - 1);
+  return of_degree(cell, geometry * space.flux_degree + cofactor + grading);
+}
+
+template <int dim>
+std::vector<double> test_values(const bool is_simplex, const TestSpace &space,
+                                const std::vector<Point<dim>> &points)
+{
+  const LagrangeShapes<dim> &shapes = LagrangeShapes<dim>::get(is_simplex, space.degree);
+  std::vector<double> values;
+  for (const Point<dim> &point : points)
+  {
+    for (unsigned int k = 0; k < shapes.size(); ++k)
+      values.push_back(shapes.value(k, point));
+    if (space.is_dual)
+    {
+      const std::span hats = std::span(values).last(shapes.size());
+      const auto largest = std::ranges::max_element(hats);
+      std::ranges::fill(hats, 0.);
+      *largest = 1;
+    }
+  }
+  return values;
+}
+
+template <int dim>
+dealii::Quadrature<dim> value_rule(const bool is_simplex, const TestSpace &space,
+                                   const unsigned int exact_degree)
+{
+  if (!space.is_dual)
+    return reference_rule<dim>(is_simplex, exact_degree);
+
+  std::vector<Point<dim>> points;
+  std::vector<double> weights;
+  for (const VertexMask vertex : reference_entities<dim>(is_simplex, 0))
+    for (const auto &sample :
+         DualPiece<dim>(is_simplex, vertex, whole_cell<dim>(is_simplex)).samples(exact_degree))
+    {
+      points.push_back(sample.point);
+      weights.push_back(sample.weight * spanned_measure(sample.tangents, dim));
+    }
+  return {points, weights};
+}
+
+template <int dim>
+BoundaryRule<dim>::BoundaryRule(const Domain<dim> &domain, const TestSpace &space)
+    : is_simplex(domain.is_simplex()),
+      space(space),
+      n_functions(LagrangeShapes<dim>::get(is_simplex, space.degree).size()),
+      mapped(domain, space.load_degree() + (domain.geometry_degree() > 1 ? space.flux_degree + 2 : 0),
+             space.is_dual)
+{
+}
+
+template <int dim>
+void BoundaryRule<dim>::reinit(const Entity &entity)
+{
+  mapped.reinit(entity);
+  Values &values = tables[entity.vertices];
+  if (values.tests.empty())
+  {
+    values.tests = test_values(is_simplex, space, mapped.in_cell().reference_points());
+    values.shapes = test_values(is_simplex, {space.degree}, mapped.in_cell().reference_points());
+  }
+  current = &values;
+}
+
+template class GradientRule<2>;
+template class GradientRule<3>;
+template class StiffnessRules<2>;
+template class StiffnessRules<3>;
+template class BoundaryRule<2>;
+template class BoundaryRule<3>;
+template std::vector<double> test_values(bool, const TestSpace &, const std::vector<Point<2>> &);
+template std::vector<double> test_values(bool, const TestSpace &, const std::vector<Point<3>> &);
+template dealii::Quadrature<2> value_rule<2>(bool, const TestSpace &, unsigned int);
+template dealii::Quadrature<3> value_rule<3>(bool, const TestSpace &, unsigned int);
+} // namespace dmlpg::internal
