@@ -23,7 +23,7 @@ std::vector<Amplitudes> null_space(GramMatrix gram)
   gram.compute_svd();
   std::vector<Amplitudes> basis;
   for (unsigned int k = 0; k < gram.m(); ++k)
-    if (gram.singular_value(k) <= 1e-12 * gram.singular_value(0))
+    if (gram.singular_value(k) <= 1e-12 * std::max(1., gram.singular_value(0)))
     {
       Amplitudes &vector = basis.emplace_back(gram.m());
       for (unsigned int i = 0; i < gram.m(); ++i)
@@ -40,11 +40,12 @@ template <int dim>
 class MotionCheck
 {
 public:
-  MotionCheck(const Problem<dim> &problem, Location where)
+  MotionCheck(const Problem<dim> &problem, Location where, const Ties<dim> &ties)
       : problem(problem),
         domain(*problem.domain),
         where(std::move(where)),
-        pieces(domain),
+        ties(ties),
+        pieces(domain, ties.welds),
         n_modes(problem.model->zero_energy_modes(Point<dim>()).size()),
         grams(pieces.all.size(), GramMatrix(n_modes)),
         is_held(pieces.all.size()),
@@ -64,6 +65,7 @@ public:
   {
     add_supports();
     add_films();
+    add_ties();
     if (n_modes > 0)
     {
       find_held_pieces();
@@ -114,6 +116,24 @@ private:
             if (part.film(points.point(q), points.normal(q)) > 0)
               hold(piece, points.point(q), all_components, grams[piece]);
         }
+  }
+
+  void add_ties()
+  {
+    for (const auto &equation : ties.equations)
+    {
+      const Index piece = pieces.of_cell[domain.node_cells(equation.front().first).front()];
+      Amplitudes row(n_modes);
+      for (const auto &[node, weight] : equation)
+      {
+        const std::vector<Tensor<1, dim>> values = modes(piece, domain.node(node));
+        for (unsigned int i = 0; i < n_modes; ++i)
+          row[i] += weight * values[i];
+      }
+      for (unsigned int i = 0; i < n_modes; ++i)
+        for (unsigned int j = 0; j < n_modes; ++j)
+          grams[piece](i, j) += row[i] * row[j];
+    }
   }
 
   /** A piece that is held is a support for those that it touches. */
@@ -222,12 +242,13 @@ private:
     if (pieces.all.size() > 1)
       cause += joints_of[linkage[loosest]].empty() ? " It shares no node with the rest of the mesh."
                                                    : " It shares no face with the rest of the mesh.";
-    throw InputError(where, cause + " " + problem.model->support_advice());
+    throw InputError(where, cause + " " + ties.advice);
   }
 
   const Problem<dim> &problem;
   const Domain<dim> &domain;
   Location where;
+  const Ties<dim> &ties;
   Pieces<dim> pieces;
   unsigned int n_modes;
   Tensor<2, dim> all_components;
@@ -238,15 +259,15 @@ private:
 } // namespace
 
 template <int dim>
-void refuse_free_motion(Problem<dim> &problem, const Location &where)
+void refuse_free_motion(Problem<dim> &problem, const Location &where, const Ties<dim> &ties)
 {
-  if (const std::optional<Index> joint = MotionCheck<dim>(problem, where).run())
+  if (const std::optional<Index> joint = MotionCheck<dim>(problem, where, ties).run())
     problem.warnings.push_back(
         fmt::format("Parts of the body touch without sharing a face, as at {}. What passes through "
                     "such a joint depends on the mesh size. Join the parts by faces, or separate them.",
                     describe<dim>(problem.domain->node(*joint))));
 }
 
-template void refuse_free_motion(Problem<2> &, const Location &);
-template void refuse_free_motion(Problem<3> &, const Location &);
+template void refuse_free_motion(Problem<2> &, const Location &, const Ties<2> &);
+template void refuse_free_motion(Problem<3> &, const Location &, const Ties<3> &);
 } // namespace dmlpg::internal

@@ -46,9 +46,13 @@ typename Pieces<dim>::Piece bound_piece(const Domain<dim> &domain, const std::ve
 } // namespace
 
 template <int dim>
-Pieces<dim>::Pieces(const Domain<dim> &domain) : of_cell(domain.n_cells())
+Pieces<dim>::Pieces(const Domain<dim> &domain, const std::vector<std::pair<Index, Index>> &welds)
+    : of_cell(domain.n_cells())
 {
-  for (const std::vector<Index> &cells : join_by_faces(domain).members())
+  Groups groups = join_by_faces(domain);
+  for (const auto &[first, second] : welds)
+    groups.join(first, second);
+  for (const std::vector<Index> &cells : groups.members())
   {
     for (const Index cell : cells)
       of_cell[cell] = all.size();

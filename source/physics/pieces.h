@@ -8,7 +8,8 @@ namespace dmlpg::internal
 template <int dim>
 struct Pieces
 {
-  explicit Pieces(const Domain<dim> &domain);
+  /** `welds` are further pairs of cells that move as one. */
+  Pieces(const Domain<dim> &domain, const std::vector<std::pair<Index, Index>> &welds);
 
   struct Piece
   {

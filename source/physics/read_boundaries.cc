@@ -95,25 +95,6 @@ typename BoundaryPart<dim>::Load summed_load(const Problem<dim> &problem, const 
   };
 }
 
-template <int dim>
-typename BoundaryPart<dim>::Scalar checked_film(const BoundaryPart<dim> &part,
-                                                const BoundaryCondition<dim> &condition)
-{
-  if (!condition.film)
-    return {};
-  return [film = condition.film, name = part.name, where = part.location](const Point<dim> &x,
-                                                                          const Tensor<1, dim> &normal)
-  {
-    const double value = film(x, normal);
-    if (value < 0)
-      throw InputError(where,
-                       fmt::format("the film coefficient of the boundary \"{}\" is {:.10g} at {}. It must "
-                                   "not be negative.",
-                                   name, value, describe<dim>(x)));
-    return value;
-  };
-}
-
 /** A load that is not finite is then an error before any method starts, and with `--check`. */
 template <int dim>
 void try_load(const Domain<dim> &domain, const BoundaryPart<dim> &part)
@@ -127,6 +108,25 @@ void try_load(const Domain<dim> &domain, const BoundaryPart<dim> &part)
   }
 }
 } // namespace
+
+template <int dim>
+typename BoundaryPart<dim>::Scalar checked_film(const BoundaryPart<dim> &part,
+                                                typename BoundaryPart<dim>::Scalar film)
+{
+  if (!film)
+    return {};
+  return [film = std::move(film), name = part.name, where = part.location](const Point<dim> &x,
+                                                                           const Tensor<1, dim> &normal)
+  {
+    const double value = film(x, normal);
+    if (value < 0)
+      throw InputError(where,
+                       fmt::format("the film coefficient of the boundary \"{}\" is {:.10g} at {}. It must "
+                                   "not be negative.",
+                                   name, value, describe<dim>(x)));
+    return value;
+  };
+}
 
 template <int dim>
 void add_boundary(const Section &section, Problem<dim> &problem)
@@ -153,7 +153,7 @@ void add_boundary(const Section &section, Problem<dim> &problem)
   check_load_entities(part, *condition);
   part.prescribed = condition->prescribed;
   part.load = summed_load(problem, part.entities, *condition);
-  part.film = checked_film(part, *condition);
+  part.film = checked_film(part, condition->film);
   if (part.load)
     try_load(domain, part);
 
@@ -165,6 +165,8 @@ void add_boundary(const Section &section, Problem<dim> &problem)
   problem.boundaries.push_back(std::move(part));
 }
 
+template BoundaryPart<2>::Scalar checked_film(const BoundaryPart<2> &, BoundaryPart<2>::Scalar);
+template BoundaryPart<3>::Scalar checked_film(const BoundaryPart<3> &, BoundaryPart<3>::Scalar);
 template void add_boundary(const Section &, Problem<2> &);
 template void add_boundary(const Section &, Problem<3> &);
 } // namespace dmlpg::internal

@@ -1,10 +1,10 @@
 #include "physics/read_problem.h"
 
-#include "physics/entity_shape.h"
 #include "physics/free_motion.h"
 #include "physics/keys.h"
 #include "physics/read_boundaries.h"
 #include "physics/selection.h"
+#include "physics/volume_data.h"
 
 #include <fmt/core.h>
 
@@ -48,44 +48,6 @@ double read_thickness(const Section &physics, const unsigned int dim)
     physics.fail("Thickness", "\"Thickness\" means nothing in 3D, where the geometry gives it. Remove it.");
   return thickness;
 }
-
-/** Evaluates the materials and the source all over the body, where they throw if they are impossible. */
-template <int dim>
-void try_volume_data(const std::vector<Section> &sections, Problem<dim> &problem)
-{
-  const Domain<dim> &domain = *problem.domain;
-  std::vector<std::string> warnings(sections.size());
-  std::vector<bool> is_settled(sections.size());
-  std::vector<Index> tried_in(domain.n_nodes(), no_index);
-  for (Index cell = 0; cell < domain.n_cells(); ++cell)
-  {
-    const unsigned int m = problem.cell_materials[cell];
-    const Material<dim> &material = *problem.materials[m];
-    const Point<dim> centre = vertex_mean(domain, cell);
-    if (problem.source)
-      problem.source(centre);
-    if (material.has_initial_flux())
-      material.initial_flux(centre);
-    if (is_settled[m])
-      continue;
-
-    const auto try_at = [&](const Point<dim> &x)
-    {
-      material.tangent(x);
-      if (warnings[m].empty())
-        warnings[m] = material.warning(x);
-    };
-    try_at(centre);
-    for (const Index node : domain.cell_nodes(cell))
-      if (std::exchange(tried_in[node], m) != m)
-        try_at(domain.node(node));
-    is_settled[m] = material.is_uniform();
-  }
-
-  for (std::size_t m = 0; m < sections.size(); ++m)
-    if (!warnings[m].empty())
-      problem.warnings.push_back(fmt::format("Material \"{}\": {}", sections[m].name(), warnings[m]));
-}
 } // namespace
 
 template <int dim>
@@ -113,19 +75,21 @@ Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Domai
     throw InputError(whole_file,
                      "the file has no material. Add a section such as \"subsection Material steel\".");
   problem.cell_materials = assign_materials(materials, *problem.domain);
+  std::vector<std::string> names;
   for (const Section &material : materials)
   {
+    names.push_back(material.name());
     problem.materials.push_back(problem.model->read_material(material));
     refuse_unread_keys(material, model, dim);
   }
-  try_volume_data(materials, problem);
+  try_volume_data(names, problem);
 
   for (const Section &boundary : file.sections("Boundary"))
   {
     add_boundary(boundary, problem);
     refuse_unread_keys(boundary, model, dim);
   }
-  refuse_free_motion(problem, whole_file);
+  refuse_free_motion(problem, whole_file, {.advice = problem.model->support_advice()});
   return problem;
 }
 

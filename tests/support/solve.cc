@@ -103,6 +103,11 @@ ProgramOutcome run_program(const std::vector<std::string> &arguments,
                "-np",    std::to_string(n_ranks)};
   command.push_back(build_directory() / "dmlpg");
   command.insert(command.end(), arguments.begin(), arguments.end());
+  return run_command(command, working_directory);
+}
+
+ProgramOutcome run_command(std::vector<std::string> command, const std::filesystem::path &working_directory)
+{
   std::vector<char *> words(command.size() + 1, nullptr);
   std::ranges::transform(command, words.begin(), [](std::string &word) { return word.data(); });
 

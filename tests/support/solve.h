@@ -56,4 +56,8 @@ struct ProgramOutcome
  */
 ProgramOutcome run_program(const std::vector<std::string> &arguments,
                            const std::filesystem::path &working_directory = {}, unsigned int n_ranks = 1);
+
+/** The same for any program, which is the first word. */
+ProgramOutcome run_command(std::vector<std::string> command,
+                           const std::filesystem::path &working_directory = {});
 } // namespace dmlpg::test

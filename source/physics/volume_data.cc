@@ -1,0 +1,50 @@
+#include "physics/volume_data.h"
+
+#include "physics/entity_shape.h"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+namespace dmlpg::internal
+{
+template <int dim>
+void try_volume_data(const std::vector<std::string> &material_names, Problem<dim> &problem)
+{
+  const Domain<dim> &domain = *problem.domain;
+  std::vector<std::string> warnings(material_names.size());
+  std::vector<bool> is_settled(material_names.size());
+  std::vector<Index> tried_in(domain.n_nodes(), no_index);
+  for (Index cell = 0; cell < domain.n_cells(); ++cell)
+  {
+    const unsigned int m = problem.cell_materials[cell];
+    const Material<dim> &material = *problem.materials[m];
+    const Point<dim> centre = vertex_mean(domain, cell);
+    if (problem.source)
+      problem.source(centre);
+    if (material.has_initial_flux())
+      material.initial_flux(centre);
+    if (is_settled[m])
+      continue;
+
+    const auto try_at = [&](const Point<dim> &x)
+    {
+      material.tangent(x);
+      if (warnings[m].empty())
+        warnings[m] = material.warning(x);
+    };
+    try_at(centre);
+    for (const Index node : domain.cell_nodes(cell))
+      if (std::exchange(tried_in[node], m) != m)
+        try_at(domain.node(node));
+    is_settled[m] = material.is_uniform();
+  }
+
+  for (std::size_t m = 0; m < material_names.size(); ++m)
+    if (!warnings[m].empty())
+      problem.warnings.push_back(fmt::format("Material \"{}\": {}", material_names[m], warnings[m]));
+}
+
+template void try_volume_data(const std::vector<std::string> &, Problem<2> &);
+template void try_volume_data(const std::vector<std::string> &, Problem<3> &);
+} // namespace dmlpg::internal
