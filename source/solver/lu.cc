@@ -13,8 +13,8 @@ namespace
 {
 struct Mumps
 {
-  explicit Mumps(const BlockMatrix &block_matrix)
-      : matrix(block_matrix.to_trilinos()),
+  explicit Mumps(std::shared_ptr<Epetra_CrsMatrix> rows)
+      : matrix(std::move(rows)),
         solution(matrix->RowMap()),
         right_hand_side(matrix->RowMap()),
         problem(matrix.get(), &solution, &right_hand_side),
@@ -43,7 +43,12 @@ private:
 
 LinearOperator invert_by_lu(const BlockMatrix &matrix)
 {
-  const auto mumps = std::make_shared<Mumps>(matrix);
+  return invert_by_lu(matrix.to_trilinos());
+}
+
+LinearOperator invert_by_lu(std::shared_ptr<Epetra_CrsMatrix> matrix)
+{
+  const auto mumps = std::make_shared<Mumps>(std::move(matrix));
   const SilencedErrors silence;
 
   // MUMPS reserves its memory from an estimate, to which pivoting adds.

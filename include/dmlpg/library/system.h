@@ -1,0 +1,97 @@
+#pragma once
+
+#include <dmlpg/base/error.h>
+#include <dmlpg/library/materials.h>
+
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/lac/affine_constraints.h>
+#include <deal.II/lac/trilinos_sparse_matrix.h>
+#include <deal.II/lac/trilinos_vector.h>
+#include <deal.II/lac/vector.h>
+
+#include <map>
+#include <string>
+
+namespace dmlpg
+{
+/** Keys and values of a `Method` section, such as {{"Subdomain", "ball"}, {"Degree", "3"}}. */
+using MethodKeys = std::map<std::string, std::string>;
+
+/**
+ * The DMLPG equations for -div F = b (see Material) on a deal.II mesh. The unknowns are those of a DoFHandler
+ * with FE_Q(1) or FE_SimplexP(1) for a scalar, or `dim` copies of it for a displacement.
+ *
+ * A constrained unknown stays in the matrix, with its constraint as its equation. A solution therefore has
+ * all its values, and needs no AffineConstraints::distribute(). At a hanging node the equation interpolates
+ * u - p, with p the fitted polynomial; distribute() would interpolate u, which is less accurate.
+ *
+ * The triangulation is a serial one, or a parallel::shared one on all ranks without artificial cells. Then
+ * all ranks make the same calls. Bad input throws an InputError, and a failed solve a SolveError.
+ */
+template <int dim>
+class System
+{
+public:
+  using Vector = dealii::TrilinosWrappers::MPI::Vector;
+
+  /** For each axis i, a vector on the DoFHandler with column i of a tensor. */
+  using NodalTensor = std::array<dealii::Vector<double>, dim>;
+
+  class Preconditioner
+  {
+  public:
+    virtual ~Preconditioner() = default;
+    virtual void vmult(Vector &result, const Vector &residual) const = 0;
+  };
+
+  /** Copies all that it needs. The cells follow the mapping or, with none, the triangulation's manifolds. */
+  System(const dealii::DoFHandler<dim> &dof_handler, const dealii::AffineConstraints<double> &constraints,
+         const MethodKeys &method = {}, const dealii::Mapping<dim> *mapping = nullptr);
+  System(System &&) noexcept;
+  System &operator=(System &&) noexcept;
+  ~System();
+
+  /** For all cells whose material id has no material of its own. */
+  void set_material(std::shared_ptr<const Material<dim>> material);
+  void set_material(dealii::types::material_id id, std::shared_ptr<const Material<dim>> material);
+
+  /** b: the body force or the heat source. */
+  void set_source(const FunctionHandle<dim> &source);
+
+  /** F n: the traction, or the heat flux that enters. Loads on one boundary add up. */
+  void add_load(dealii::types::boundary_id id, const FunctionHandle<dim> &load);
+
+  /** F n = -pressure n. */
+  void add_pressure(dealii::types::boundary_id id, const FunctionHandle<dim> &pressure);
+
+  /** F n = coefficient (ambient - u): convection, or an elastic foundation. */
+  void add_film(dealii::types::boundary_id id, const FunctionHandle<dim> &coefficient,
+                const FunctionHandle<dim> &ambient);
+
+  /** Call it after the setters and before all that follows. Refuses a body that can move freely. */
+  void assemble();
+
+  /** It is not symmetric. */
+  const dealii::TrilinosWrappers::SparseMatrix &matrix() const;
+  const Vector &right_hand_side() const;
+
+  /** For GMRES: the factorized matrix of linear elements on `patch`, and matrix() itself factorized
+   * otherwise. */
+  const Preconditioner &preconditioner() const;
+
+  /** Resizes the solution, and returns the number of iterations. The tolerance is relative. */
+  unsigned int solve(Vector &solution, double tolerance = 1e-10) const;
+  unsigned int solve(dealii::Vector<double> &solution, double tolerance = 1e-10) const;
+
+  /** ∂u/∂x_i and F e_i at the nodes, from the fitted polynomials. Where materials meet, their mean. */
+  NodalTensor gradient(const dealii::Vector<double> &solution) const;
+  NodalTensor flux(const dealii::Vector<double> &solution) const;
+
+  /** Why the solution may be inaccurate, with the cures. assemble() also prints them to standard error. */
+  const std::vector<std::string> &warnings() const;
+
+private:
+  struct Implementation;
+  std::unique_ptr<Implementation> implementation;
+};
+} // namespace dmlpg
