@@ -13,6 +13,15 @@ namespace
 {
 using RunList = std::vector<const RunRecord *>;
 
+RunList levels_up_to(const Results &results, const RunRecord &last)
+{
+  RunList levels;
+  for (const RunRecord &run : results.runs)
+    if (run.method == last.method && run.level <= last.level)
+      levels.push_back(&run);
+  return levels;
+}
+
 /** For each method that has this error, its fastest run that is at least as accurate as the target. */
 RunList fastest_to_reach(const Results &results, const ErrorMeasure &measure, const double target)
 {
@@ -55,27 +64,31 @@ std::string verdict_without_errors(const Results &results)
 }
 } // namespace
 
-std::vector<ErrorMeasure> error_measures(const Results &results)
+ErrorMeasure true_error(const std::string &name)
 {
-  std::vector<ErrorMeasure> measures;
-  if (!results.runs.front().errors.empty())
-    for (const std::string &name : {results.words.value, results.words.flux})
-      measures.push_back(
-          {spoken(name) + " error", [name](const RunRecord &run) { return find_number(run.errors, name); }});
-  else if (std::ranges::any_of(results.runs, [](const RunRecord &run) { return bool(run.estimated_error); }))
-    measures.push_back(
-        {spoken(results.estimate_name()), [](const RunRecord &run) { return run.estimated_error; }});
-  return measures;
+  return {name + "_error", [name](const RunRecord &run) { return find_number(run.errors, name); }};
 }
 
-std::optional<double> observed_order(const ErrorMeasure &measure, const RunRecord &coarse,
-                                     const RunRecord &fine)
+std::vector<ErrorMeasure> error_measures(const Results &results)
 {
-  const double before = measure.of(coarse).value_or(0);
-  const double after = measure.of(fine).value_or(0);
-  if (std::min(before, after) < error_floor || coarse.spacing <= fine.spacing)
+  if (!results.runs.front().errors.empty())
+    return {true_error(results.words.value), true_error(results.words.flux)};
+  if (std::ranges::any_of(results.runs, [](const RunRecord &run) { return bool(run.estimated_error); }))
+    return {{results.estimate_name(), &RunRecord::estimated_error}};
+  return {};
+}
+
+std::optional<double> observed_order(const Results &results, const RunRecord &run, const RunMeasure &error)
+{
+  const RunList levels = levels_up_to(results, run);
+  if (levels.size() < 2)
     return std::nullopt;
-  return std::log(before / after) / std::log(coarse.spacing / fine.spacing);
+  const RunRecord &coarse = *levels[levels.size() - 2];
+  const double before = error(coarse).value_or(0);
+  const double after = error(run).value_or(0);
+  if (std::min(before, after) < error_floor || coarse.spacing <= run.spacing)
+    return std::nullopt;
+  return std::log(before / after) / std::log(coarse.spacing / run.spacing);
 }
 
 std::optional<double> extrapolate(const std::vector<double> &spacings, const std::vector<double> &values)
@@ -100,6 +113,19 @@ std::optional<double> extrapolate(const std::vector<double> &spacings, const std
   return v[2] - (v[1] - v[2]) / (power(1, low) - 1);
 }
 
+std::optional<double> extrapolated_limit(const Results &results, const RunRecord &run,
+                                         const std::function<double(const RunRecord &)> &value)
+{
+  std::vector<double> spacings;
+  std::vector<double> values;
+  for (const RunRecord *level : levels_up_to(results, run))
+  {
+    spacings.push_back(level->spacing);
+    values.push_back(value(*level));
+  }
+  return extrapolate(spacings, values);
+}
+
 std::string verdict(const Results &results)
 {
   const std::vector<ErrorMeasure> measures = error_measures(results);
@@ -109,16 +135,17 @@ std::string verdict(const Results &results)
   const RunList best = most_accurate(results, measure);
   const auto error = [&](const RunRecord *run) { return format_error(*measure.of(*run)); };
   const auto seconds = [](const RunRecord *run) { return format_seconds(run->seconds.total()); };
-  const std::string article = measure.name.find_first_of("aeiou") == 0 ? "an " : "a ";
+  const std::string name = spoken(measure.key);
+  const std::string article = name.find_first_of("aeiou") == 0 ? "an " : "a ";
 
   if (best.size() == 1)
-    return fmt::format("{} reached {} of {} in {} s.", best[0]->method, article + measure.name,
-                       error(best[0]), seconds(best[0]));
+    return fmt::format("{} reached {} of {} in {} s.", best[0]->method, article + name, error(best[0]),
+                       seconds(best[0]));
   if (*measure.of(*best[1]) < error_floor)
     return fmt::format("{} and {} both reached {} at the level of round-off.", best[0]->method,
-                       best[1]->method, article + measure.name);
+                       best[1]->method, article + name);
 
-  std::string sentence = fmt::format("{} reached the lowest {}, {}, in {} s; ", best[0]->method, measure.name,
+  std::string sentence = fmt::format("{} reached the lowest {}, {}, in {} s; ", best[0]->method, name,
                                      error(best[0]), seconds(best[0]));
   if (!results.is_study())
     sentence += fmt::format("{} reached {} in {} s", best[1]->method, error(best[1]), seconds(best[1]));
@@ -128,6 +155,12 @@ std::string verdict(const Results &results)
     sentence += fmt::format("to reach {} or less, {} took {} s and {} took {} s", error(best[1]),
                             race[0]->method, seconds(race[0]), race[1]->method, seconds(race[1]));
   }
+  for (const RunRecord *run : best)
+    if (const double recovered =
+            find_number(run->errors, "recovered_" + results.words.flux).value_or(INFINITY);
+        run != best[0] && recovered < *measure.of(*best[0]))
+      return sentence + fmt::format(", but the recovered {} of {} is better still, at {}.",
+                                    results.words.flux, run->method, format_error(recovered));
   const bool is_close =
       results.runs.front().errors.empty() && *measure.of(*best[1]) < 3 * *measure.of(*best[0]);
   return sentence + (is_close ? ", but estimates this close cannot rank them." : ".");

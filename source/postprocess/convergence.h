@@ -4,12 +4,18 @@
 
 namespace dmlpg::internal
 {
-/** A relative error that runs may report. */
+/** A number that a run may report. */
+using RunMeasure = std::function<std::optional<double>(const RunRecord &)>;
+
+/** A relative error. */
 struct ErrorMeasure
 {
-  std::string name; // "stress error"
-  std::function<std::optional<double>(const RunRecord &)> of;
+  std::string key; // "stress_error"
+  RunMeasure of;
 };
+
+/** One of RunRecord::errors. */
+ErrorMeasure true_error(const std::string &name);
 
 /** The errors of the value and of the flux; without an exact solution the estimate; or nothing. */
 std::vector<ErrorMeasure> error_measures(const Results &results);
@@ -17,16 +23,18 @@ std::vector<ErrorMeasure> error_measures(const Results &results);
 /** Errors below this are round-off or the solver's tolerance, and say nothing of the method. */
 inline constexpr double error_floor = 1e-10;
 
-/** p in error = C spacing^p, from a coarse and a fine run. Nothing if either error is missing or round-off.
- */
-std::optional<double> observed_order(const ErrorMeasure &measure, const RunRecord &coarse,
-                                     const RunRecord &fine);
+/** p in error = C spacing^p, since the level before. Nothing if either error is missing or round-off. */
+std::optional<double> observed_order(const Results &results, const RunRecord &run, const RunMeasure &error);
 
 /**
  * Richardson's extrapolation to zero spacing: v∞ in v = v∞ + C h^p through the last three values. Nothing
  * unless they approach it steadily: from one side, and at an order between 0.5 and 8.
  */
 std::optional<double> extrapolate(const std::vector<double> &spacings, const std::vector<double> &values);
+
+/** As extrapolate(), through a run and its method's two levels before. */
+std::optional<double> extrapolated_limit(const Results &results, const RunRecord &run,
+                                         const std::function<double(const RunRecord &)> &value);
 
 /** One plain sentence on how the methods compare. */
 std::string verdict(const Results &results);

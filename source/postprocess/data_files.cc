@@ -1,5 +1,6 @@
 #include "postprocess/data_files.h"
 
+#include "postprocess/convergence.h"
 #include "postprocess/escape.h"
 
 #include <fmt/core.h>
@@ -40,6 +41,31 @@ Json reading_json(const Results &results, const Reading &reading)
   return object;
 }
 
+Json orders_json(const Results &results, const RunRecord &run)
+{
+  Json object = Json::object();
+  const auto add = [&](const std::string &name, const RunMeasure &error)
+  {
+    if (const std::optional<double> order = observed_order(results, run, error))
+      object[name] = *order;
+  };
+  for (const auto &error : run.errors)
+    add(error.first, true_error(error.first).of);
+  add("estimated_" + results.words.flux, &RunRecord::estimated_error);
+  return object;
+}
+
+Json limits_json(const Results &results, const RunRecord &run)
+{
+  Json object = Json::object();
+  for (std::size_t p = 0; p < run.probes.size(); ++p)
+    for (const Component &component : results.components())
+      if (const std::optional<double> limit = extrapolated_limit(
+              results, run, [&](const RunRecord &level) { return component.of(level.probes[p].computed); }))
+        object[run.probes[p].name][component.name] = *limit;
+  return object;
+}
+
 Json run_json(const Results &results, const RunRecord &run)
 {
   Json object;
@@ -60,9 +86,11 @@ Json run_json(const Results &results, const RunRecord &run)
     object["errors"] = numbers_json(run.errors);
   if (run.estimated_error)
     object[results.estimate_name()] = *run.estimated_error;
+  object["orders"] = orders_json(results, run);
   object["probes"] = Json::object();
-  for (const auto &[name, reading] : run.probes)
-    object["probes"][name] = reading_json(results, reading);
+  for (const ProbeRecord &probe : run.probes)
+    object["probes"][probe.name] = reading_json(results, probe.computed);
+  object["probe_limits"] = limits_json(results, run);
   object["reactions"] = Json::object();
   for (const auto &[name, force] : run.reactions)
     object["reactions"][name] = components_json(force, results.n_components);
@@ -84,6 +112,7 @@ std::string results_json(const Results &results, const std::vector<std::string> 
   Json document;
   document["format"] = 1;
   document["title"] = results.title;
+  document["dimension"] = results.dim;
   for (const RunRecord &run : results.runs)
     document["runs"].push_back(run_json(results, run));
   document["differences"] = Json::array();

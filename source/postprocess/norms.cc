@@ -79,15 +79,6 @@ double relative_norm(const double squared_error, const double squared_norm, cons
   return std::sqrt(reference > 0 ? squared_error / reference : squared_error);
 }
 
-template <int dim>
-double cell_volume(const CellPoints<dim> &points)
-{
-  double volume = 0;
-  for (unsigned int q = 0; q < points.size(); ++q)
-    volume += points.JxW(q);
-  return volume;
-}
-
 /** For estimates and differences, where two digits are plenty. */
 template <int dim>
 dealii::Quadrature<dim> rough_rule(const Domain<dim> &domain, const unsigned int field_degree)

@@ -160,7 +160,9 @@ void Probes<dim>::read(const SolvedRun<dim> &run, RunRecord &record) const
   for (const Probe &probe : probes)
   {
     const CellPoint<dim> where = place(probe, run.problem(), run.locator());
-    record.probes.emplace_back(probe.section.name(), run.reading(where));
+    ProbeRecord &read = record.probes.emplace_back(ProbeRecord{probe.section.name(), run.reading(where)});
+    if (find_sides(run.problem(), run.locator(), probe.point, probe_margin).size() == 1)
+      read.exact = run.exact_reading(where.cell, probe.point);
     if (where.distance > 0.01 * where.cell_size)
       record.warnings.push_back(
           fmt::format("probe \"{}\" lies {:.2g} outside the mesh, and shows the nearest "

@@ -32,6 +32,7 @@ public:
   void read(const SolvedRun<dim> &run, RunRecord &record) const;
 
   std::vector<std::pair<std::string, Point<dim>>> points() const;
+  const std::vector<std::string> &materials() const { return material_names; }
 
 private:
   struct Probe

@@ -18,14 +18,17 @@ std::vector<Component> Results::components() const
 {
   const auto axis = [](const unsigned int i) { return std::string(1, "xyz"[i]); };
   std::vector<Component> all;
+  const auto add = [&](const Component::Kind kind, const std::string &name, const auto &of) {
+    all.push_back({kind, name, spoken(name), of});
+  };
   for (unsigned int c = 0; c < n_components; ++c)
-    all.push_back({Component::Kind::value, words.value + (is_scalar() ? "" : "_" + axis(c)),
-                   [c](const Reading &reading) { return reading.value[c]; }});
+    add(Component::Kind::value, words.value + (is_scalar() ? "" : "_" + axis(c)),
+        [c](const Reading &reading) { return reading.value[c]; });
 
   const auto add_flux = [&](const unsigned int c, const unsigned int i)
   {
-    all.push_back({Component::Kind::flux, words.flux + "_" + (is_scalar() ? "" : axis(c)) + axis(i),
-                   [c, i](const Reading &reading) { return reading.flux[c][i]; }});
+    add(Component::Kind::flux, words.flux + "_" + (is_scalar() ? "" : axis(c)) + axis(i),
+        [c, i](const Reading &reading) { return reading.flux[c][i]; });
   };
   for (unsigned int i = 0; i < dim; ++i)
     add_flux(is_scalar() ? 0 : i, i);
@@ -33,7 +36,7 @@ std::vector<Component> Results::components() const
     for (unsigned int i = c + 1; i < n_components; ++i)
       add_flux(c, i);
 
-  all.push_back({Component::Kind::intensity, words.intensity,
+  all.push_back({Component::Kind::intensity, words.intensity, spoken_intensity(words),
                  [](const Reading &reading) { return reading.intensity; }});
   return all;
 }
@@ -92,5 +95,11 @@ std::string spoken(std::string name)
   if (const std::size_t at = name.find("von mises"); at != std::string::npos)
     name[at + 4] = 'M';
   return name;
+}
+
+std::string spoken_intensity(const Vocabulary &words)
+{
+  const bool names_flux = words.intensity.find(words.flux) != std::string::npos;
+  return spoken(names_flux ? words.intensity : words.intensity + ' ' + words.flux);
 }
 } // namespace dmlpg::internal

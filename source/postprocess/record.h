@@ -27,6 +27,13 @@ struct Reading
   double intensity = 0;
 };
 
+struct ProbeRecord
+{
+  std::string name;
+  Reading computed;
+  std::optional<Reading> exact;
+};
+
 struct LineSample
 {
   double distance = 0;
@@ -66,7 +73,7 @@ struct RunRecord
 
   NamedNumbers errors;
   std::optional<double> estimated_error;
-  std::vector<std::pair<std::string, Reading>> probes;
+  std::vector<ProbeRecord> probes;
   std::vector<LineRecord> lines;
   std::vector<std::pair<std::string, Triple>> reactions;
   double max_value = 0;
@@ -98,7 +105,8 @@ struct Component
   };
 
   Kind kind;
-  std::string name; // "stress_xy"
+  std::string name;  // "stress_xy"
+  std::string label; // "stress xy"
   std::function<double(const Reading &)> of;
 };
 
@@ -125,11 +133,14 @@ struct Results
   std::vector<std::vector<const RunRecord *>> by_method() const;
 };
 
-/** The components that are not small in these readings: 0.1% of the largest value, or this share of the
- * largest flux. */
+/** The components that reach 0.1% of the largest value in these readings, or this share of the largest flux.
+ */
 std::vector<Component> leading_components(const Results &results, const std::vector<Reading> &readings,
                                           double flux_share);
 
 /** "von Mises" for "von_mises", and "stress xy" for "stress_xy". */
 std::string spoken(std::string name);
+
+/** "von Mises stress" */
+std::string spoken_intensity(const Vocabulary &words);
 } // namespace dmlpg::internal

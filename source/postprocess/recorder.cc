@@ -6,6 +6,8 @@
 #include "postprocess/norms.h"
 #include "postprocess/postprocessors.h"
 #include "postprocess/probes.h"
+#include "postprocess/report/pictures.h"
+#include "postprocess/report/report.h"
 #include "postprocess/summary.h"
 
 #include <deal.II/base/parameter_handler.h>
@@ -153,7 +155,7 @@ struct Recorder<dim>::Implementation
   /** The runs of a level wait for each other, since they are compared and share the exact solution. */
   void record_level()
   {
-    log::progress(fmt::format("post-processing level {}", level.front()->run().level));
+    log::progress(fmt::format("Post-processing level {}", level.front()->run().level));
     directory.open();
     const std::span<RunRecord> records = std::span(results.runs).last(level.size());
     std::vector<ErrorNorms> errors(level.size());
@@ -170,6 +172,14 @@ struct Recorder<dim>::Implementation
 
   void write_and_commit()
   {
+    Pictures pictures;
+    charge(std::span(results.runs).last(level.size()),
+           [&]
+           {
+             pictures = {draw_model(*first_problem, probes.materials(), probes.points()),
+                         draw_fields(level, estimates)};
+           });
+    write_report(results, pictures, directory);
     directory.write(directory.claim({"parameters"}, ".prm"), parameters);
     const std::string results_file = directory.claim({"results"}, ".json");
     directory.write(results_file, results_json(results, directory.claimed()));
@@ -183,6 +193,7 @@ struct Recorder<dim>::Implementation
   Postprocessors<dim> postprocessors;
   bool estimates;
   Results results;
+  std::shared_ptr<const Problem<dim>> first_problem;
   SolvedRuns<dim> level;
 };
 
@@ -211,8 +222,12 @@ void Recorder<dim>::add(const Run<dim> &run)
     self.record_level();
     self.level.clear();
   }
-  self.results.n_components = run.problem->n_components();
-  self.results.words = run.problem->model->vocabulary();
+  if (!self.first_problem)
+  {
+    self.first_problem = run.problem;
+    self.results.n_components = run.problem->n_components();
+    self.results.words = run.problem->model->vocabulary();
+  }
   self.results.runs.push_back(start_record(run));
   charge(std::span(self.results.runs).last(1),
          [&] { self.level.push_back(std::make_shared<const SolvedRun<dim>>(run)); });
@@ -224,6 +239,7 @@ void Recorder<dim>::finish(std::ostream &terminal)
   Implementation &self = *implementation;
   self.record_level();
   self.on_first_rank([&] { self.write_and_commit(); });
+  log::progress("Wrote " + (self.directory.path() / "report.html").string());
   if (self.ranks.is_first())
     terminal << terminal_summary(self.results) << std::flush;
 }

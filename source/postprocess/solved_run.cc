@@ -52,18 +52,25 @@ State<dim> SolvedRun<dim>::exact_state(const Index cell, const Point<dim> &x) co
 }
 
 template <int dim>
-std::optional<Reading> SolvedRun<dim>::exact_reading(const Index cell, const Point<dim> &x) const
+std::optional<State<dim>> SolvedRun<dim>::exact_state_if_regular(const Index cell, const Point<dim> &x) const
 {
   if (!problem().exact)
     return std::nullopt;
   try
   {
-    return reading(problem().material(cell), x, exact_state(cell, x));
+    return exact_state(cell, x);
   }
   catch (const InputError &)
   {
     return std::nullopt;
   }
+}
+
+template <int dim>
+std::optional<Reading> SolvedRun<dim>::exact_reading(const Index cell, const Point<dim> &x) const
+{
+  const std::optional<State<dim>> exact = exact_state_if_regular(cell, x);
+  return exact ? std::optional(reading(problem().material(cell), x, *exact)) : std::nullopt;
 }
 
 template <int dim>

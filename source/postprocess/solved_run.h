@@ -21,6 +21,16 @@ Triple to_triple(const Tensor<1, dim> &vector)
   return {vector[0], vector[1], dim == 3 ? vector[dim - 1] : 0};
 }
 
+/** The sum of the weights. */
+template <int dim>
+double cell_volume(const CellPoints<dim> &points)
+{
+  double volume = 0;
+  for (unsigned int q = 0; q < points.size(); ++q)
+    volume += points.JxW(q);
+  return volume;
+}
+
 /** A run that can be asked for its state anywhere. Many threads may ask at once. */
 template <int dim>
 class SolvedRun
@@ -44,6 +54,7 @@ public:
   State<dim> exact_state(Index cell, const Point<dim> &x) const;
 
   /** Nothing if there is no exact solution, or if x is one of its singular points. */
+  std::optional<State<dim>> exact_state_if_regular(Index cell, const Point<dim> &x) const;
   std::optional<Reading> exact_reading(Index cell, const Point<dim> &x) const;
 
   Reading reading(const Material<dim> &material, const Point<dim> &x, const State<dim> &state) const;

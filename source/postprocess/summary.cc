@@ -11,9 +11,9 @@ namespace dmlpg::internal
 {
 namespace
 {
-std::string error_or_dash(const std::optional<double> &error)
+std::string number_or_dash(const std::optional<double> &number, std::string (*format)(double))
 {
-  return error ? format_error(*error) : "-";
+  return number ? format(*number) : "-";
 }
 
 /** A table with a column for each run. */
@@ -28,11 +28,10 @@ public:
   }
 
   /** Leaves out a row that no run has a number for. */
-  void add(const std::string &name, const std::function<std::string(const RunRecord &)> &entry)
+  void add(const std::string &name, const RunMeasure &number, std::string (*format)(double))
   {
-    Table::Row entries = row(name, entry);
-    if (std::any_of(entries.begin() + 1, entries.end(), [](const std::string &text) { return text != "-"; }))
-      table.add(std::move(entries));
+    if (std::ranges::any_of(runs, [&](const RunRecord *run) { return number(*run).has_value(); }))
+      table.add(row(name, [&](const RunRecord &run) { return number_or_dash(number(run), format); }));
   }
 
   std::vector<const RunRecord *> runs;
@@ -53,7 +52,7 @@ std::vector<Component> probe_components(const Results &results, const std::size_
 {
   std::vector<Reading> readings;
   for (const RunRecord *run : results.finest())
-    readings.push_back(run->probes[probe].second);
+    readings.push_back(run->probes[probe].computed);
   // A stress that should vanish, as on a free surface, comes out at a few percent of the others.
   return leading_components(results, readings, 0.05);
 }
@@ -62,36 +61,50 @@ Table comparison_table(const Results &results)
 {
   const Vocabulary &words = results.words;
   SideBySide columns(results);
-  columns.add("unknowns", [](const RunRecord &run) { return format_count(run.unknowns); });
-  columns.add("seconds", [](const RunRecord &run) { return format_seconds(run.seconds.total()); });
+  columns.add("unknowns", &RunRecord::unknowns, [](const double count) { return format_count(count); });
+  columns.add(
+      "seconds", [](const RunRecord &run) { return run.seconds.total(); }, format_seconds);
   columns.table.end_group();
 
-  for (const std::string &name : {words.value, words.flux})
-    columns.add(spoken(name) + " error",
-                [&](const RunRecord &run) { return error_or_dash(find_number(run.errors, name)); });
-  columns.add(spoken(results.estimate_name()),
-              [](const RunRecord &run) { return error_or_dash(run.estimated_error); });
+  for (const std::string &name : {words.value, words.flux, "recovered_" + words.flux})
+    columns.add(spoken(name) + " error", true_error(name).of, format_error);
+  columns.add(spoken(results.estimate_name()), &RunRecord::estimated_error, format_error);
   columns.table.end_group();
 
-  columns.add("max " + spoken(words.value), [](const RunRecord &run) { return format_value(run.max_value); });
-  columns.add("max " + spoken(words.intensity),
-              [](const RunRecord &run) { return format_value(run.max_intensity); });
+  columns.add("max " + spoken(words.value), &RunRecord::max_value, format_value);
+  columns.add("max " + spoken_intensity(words), &RunRecord::max_intensity, format_value);
   const RunRecord &first = *columns.runs.front();
   for (const auto &quantity : first.quantities)
-    columns.add(spoken(quantity.first),
-                [&](const RunRecord &run)
-                {
-                  const std::optional<double> number = find_number(run.quantities, quantity.first);
-                  return number ? format_value(*number) : "-";
-                });
+    columns.add(
+        spoken(quantity.first),
+        [&](const RunRecord &run) { return find_number(run.quantities, quantity.first); }, format_value);
 
   for (std::size_t p = 0; p < first.probes.size(); ++p)
   {
     columns.table.end_group();
     for (const Component &component : probe_components(results, p))
-      columns.add(first.probes[p].first + ": " + spoken(component.name),
-                  [&](const RunRecord &run) { return format_value(component.of(run.probes[p].second)); });
+    {
+      const auto value = [&](const RunRecord &run) { return component.of(run.probes[p].computed); };
+      columns.add(first.probes[p].name + ": " + component.label, value, format_value);
+      columns.add(
+          "  extrapolated", [&](const RunRecord &run) { return extrapolated_limit(results, run, value); },
+          format_value);
+    }
   }
+  return columns.table;
+}
+
+Table reaction_table(const Results &results)
+{
+  SideBySide columns(results);
+  const auto &reactions = columns.runs.front()->reactions;
+  for (std::size_t r = 0; r < reactions.size(); ++r)
+    for (unsigned int c = 0; c < results.n_components; ++c)
+      columns.add(
+          reactions[r].first + (results.is_scalar() ? "" : std::string(": ") + "xyz"[c]),
+          [&](const RunRecord &run) { return run.reactions[r].second[c]; }, format_value);
+  columns.table.end_group();
+  columns.add("equilibrium defect", &RunRecord::equilibrium_defect, format_error);
   return columns.table;
 }
 
@@ -100,7 +113,7 @@ Table convergence_table(const Results &results)
   const std::vector<ErrorMeasure> measures = error_measures(results);
   Table::Row header{"method", "level", "spacing", "unknowns", "seconds"};
   for (const ErrorMeasure &measure : measures)
-    header.insert(header.end(), {measure.name, "order"});
+    header.insert(header.end(), {spoken(measure.key), "order"});
 
   Table table(header);
   for (const std::vector<const RunRecord *> &runs : results.by_method())
@@ -112,8 +125,9 @@ Table convergence_table(const Results &results)
                      format_count(run.unknowns), format_seconds(run.seconds.total())};
       for (const ErrorMeasure &measure : measures)
       {
-        const std::optional<double> order = i > 0 ? observed_order(measure, *runs[i - 1], run) : std::nullopt;
-        row.insert(row.end(), {error_or_dash(measure.of(run)), order ? fmt::format("{:.2f}", *order) : ""});
+        const std::optional<double> order = observed_order(results, run, measure.of);
+        row.insert(row.end(), {number_or_dash(measure.of(run), format_error),
+                               order ? fmt::format("{:.2f}", *order) : ""});
       }
       table.add(row);
     }

@@ -14,6 +14,9 @@ Table convergence_table(const Results &results);
 /** Each pair of methods, on the last level. */
 Table difference_table(const Results &results);
 
+/** The reactions and the equilibrium defect, on the last level. */
+Table reaction_table(const Results &results);
+
 /** What the terminal shows. */
 std::string terminal_summary(const Results &results);
 

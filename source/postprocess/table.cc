@@ -67,7 +67,7 @@ std::string Table::text() const
   return text;
 }
 
-std::string Table::html() const
+std::string Table::html(const std::string &id) const
 {
   const auto line = [&](const Row &row, const std::string_view tag)
   {
@@ -77,7 +77,8 @@ std::string Table::html() const
                           escape_xml(row[i]));
     return text + "</tr>\n";
   };
-  std::string text = "<div class=\"table\"><table>\n<thead>" + line(header, "th") + "</thead>\n";
+  std::string text =
+      R"(<div class="table"><table id=")" + id + "\">\n<thead>" + line(header, "th") + "</thead>\n";
   for (const std::vector<Row> &group : groups)
   {
     text += "<tbody>\n";

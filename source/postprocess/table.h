@@ -19,7 +19,7 @@ public:
   void end_group();
 
   std::string text() const;
-  std::string html() const;
+  std::string html(const std::string &id) const;
   std::string latex() const;
 
 private:
