@@ -5,7 +5,8 @@
 namespace dmlpg::internal
 {
 template <int dim>
-double SupportWeights::radius(const SiteGraph<dim> &graph, const Index site, const unsigned int degree) const
+double SupportWeights::radius(const SiteGraph<dim> &graph, const Index site, const unsigned int degree,
+                              const unsigned int attempt) const
 {
   const double spacings = size ? size->value(graph.point(site)) : degree + 1.2;
   if (spacings <= 1)
@@ -13,7 +14,7 @@ double SupportWeights::radius(const SiteGraph<dim> &graph, const Index site, con
                      fmt::format("the support size is {:g} at {}, so the support holds no neighbours. "
                                  "It counts local spacings; take about {}.",
                                  spacings, describe<dim>(graph.point(site)), degree + 2));
-  return spacings * graph.spacing(site);
+  return spacings * graph.spacing(site) * std::pow(1.3, attempt);
 }
 
 template <int dim>
@@ -23,9 +24,9 @@ StencilRule<dim> support_stencil_rule(const SiteGraph<dim> &graph, const Support
   return [&graph, weights, degree, search = StencilSearch<dim>(graph)](
              const Index site, const unsigned int attempt, Stencil<dim> &stencil) mutable
   {
-    if (attempt > 3)
+    if (attempt >= SupportWeights::n_attempts)
       return false;
-    const double radius = weights.radius(graph, site, degree) * std::pow(1.3, attempt);
+    const double radius = weights.radius(graph, site, degree, attempt);
     stencil.frame = Frame<dim>::isotropic(graph.point(site), graph.spacing(site));
     for (const auto &[neighbor, squared_distance] : search.within(site, radius))
     {
@@ -34,12 +35,14 @@ StencilRule<dim> support_stencil_rule(const SiteGraph<dim> &graph, const Support
       if (r < 1)
         stencil.add(graph.node(neighbor), point, weights.function->at(r).value);
     }
+    static const double cw = std::getenv("CW") ? std::atof(std::getenv("CW")) : 1;
+    stencil.weights[0] *= cw;
     return true;
   };
 }
 
-template double SupportWeights::radius(const SiteGraph<2> &, Index, unsigned int) const;
-template double SupportWeights::radius(const SiteGraph<3> &, Index, unsigned int) const;
+template double SupportWeights::radius(const SiteGraph<2> &, Index, unsigned int, unsigned int) const;
+template double SupportWeights::radius(const SiteGraph<3> &, Index, unsigned int, unsigned int) const;
 template StencilRule<2> support_stencil_rule(const SiteGraph<2> &, const SupportWeights &, unsigned int);
 template StencilRule<3> support_stencil_rule(const SiteGraph<3> &, const SupportWeights &, unsigned int);
 } // namespace dmlpg::internal

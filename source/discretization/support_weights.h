@@ -15,12 +15,15 @@ struct SupportWeights
   std::optional<Expression> size; // The radius in local spacings. Nothing: automatic.
   Location location;
 
-  /** Throws an InputError where the size is not positive. */
+  /** Where a support has too few nodes, further attempts widen it. */
+  static constexpr unsigned int n_attempts = 4;
+
+  /** Throws an InputError where the size is too small. */
   template <int dim>
-  double radius(const SiteGraph<dim> &graph, Index site, unsigned int degree) const;
+  double radius(const SiteGraph<dim> &graph, Index site, unsigned int degree, unsigned int attempt) const;
 };
 
-/** Its items are sites, and its indices nodes. Further attempts widen the support. */
+/** Its items are sites, and its indices nodes. */
 template <int dim>
 StencilRule<dim> support_stencil_rule(const SiteGraph<dim> &graph, const SupportWeights &weights,
                                       unsigned int degree);

@@ -72,30 +72,6 @@ unsigned int highest_dimension(const std::vector<Entity> &entities)
 }
 
 template <int dim>
-std::vector<Entity> entities_named(const Domain<dim> &domain, const std::string &name, const Location &where)
-{
-  const auto sets = find_labelled(domain.sets(), name, "boundary", where);
-
-  // Meshers number faces, edges and points separately, so a shared id means the face.
-  const bool is_id = fold(sets.front()->label.name) != fold(name);
-  unsigned int lowest = 0;
-  if (is_id)
-    for (const auto *set : sets)
-      lowest = std::max(lowest, highest_dimension(set->entities));
-
-  std::vector<Entity> entities;
-  for (const auto *set : sets)
-    if (highest_dimension(set->entities) >= lowest)
-      entities.insert(entities.end(), set->entities.begin(), set->entities.end());
-  if (entities.empty())
-    throw InputError(where,
-                     fmt::format("the set \"{}\" has nothing of the mesh in it. Choose another; --check "
-                                 "lists them.",
-                                 name));
-  return entities;
-}
-
-template <int dim>
 std::vector<Entity> faces_that_satisfy(const Section &boundary, const Domain<dim> &domain)
 {
   const Expression condition = boundary.field("Condition", Section::Variables::position_and_normal);
@@ -168,6 +144,30 @@ std::string describe_cell(const Domain<dim> &domain, const Index cell)
 } // namespace
 
 template <int dim>
+std::vector<Entity> entities_named(const Domain<dim> &domain, const std::string &name, const Location &where)
+{
+  const auto sets = find_labelled(domain.sets(), name, "boundary", where);
+
+  // Meshers number faces, edges and points separately, so a shared id means the face.
+  const bool is_id = fold(sets.front()->label.name) != fold(name);
+  unsigned int lowest = 0;
+  if (is_id)
+    for (const auto *set : sets)
+      lowest = std::max(lowest, highest_dimension(set->entities));
+
+  std::vector<Entity> entities;
+  for (const auto *set : sets)
+    if (highest_dimension(set->entities) >= lowest)
+      entities.insert(entities.end(), set->entities.begin(), set->entities.end());
+  if (entities.empty())
+    throw InputError(where,
+                     fmt::format("the set \"{}\" has nothing of the mesh in it. Choose another; --check "
+                                 "lists them.",
+                                 name));
+  return entities;
+}
+
+template <int dim>
 std::vector<Entity> select_entities(const Section &boundary, const Domain<dim> &domain)
 {
   const bool has_names = boundary.is_set("Names");
@@ -215,6 +215,8 @@ std::vector<std::uint16_t> assign_materials(const std::vector<Section> &material
   return assigned;
 }
 
+template std::vector<Entity> entities_named(const Domain<2> &, const std::string &, const Location &);
+template std::vector<Entity> entities_named(const Domain<3> &, const std::string &, const Location &);
 template std::vector<Entity> select_entities(const Section &, const Domain<2> &);
 template std::vector<Entity> select_entities(const Section &, const Domain<3> &);
 template std::vector<std::uint16_t> assign_materials(const std::vector<Section> &, const Domain<2> &);

@@ -6,6 +6,10 @@
 
 namespace dmlpg::internal
 {
+/** The entities of the sets with this name or id. Throws an InputError if there are none. */
+template <int dim>
+std::vector<Entity> entities_named(const Domain<dim> &domain, const std::string &name, const Location &where);
+
 /** The entities of a `Boundary` section, sorted and never none. One that lies on another is left out. */
 template <int dim>
 std::vector<Entity> select_entities(const Section &boundary, const Domain<dim> &domain);

@@ -2,6 +2,7 @@
 
 #include <dmlpg/subdomain/subdomain.h>
 
+#include <algorithm>
 #include <array>
 
 namespace dmlpg::internal
@@ -52,6 +53,8 @@ public:
     }
 
     SubdomainRule<dim> rule;
+    if (std::ranges::any_of(box, [](const auto &ends) { return ends[0].distance + ends[1].distance <= 0; }))
+      return rule;
     rule.inside = grid(box, n_points, dim);
     for (unsigned int axis = 0; axis < dim; ++axis)
       for (const auto &[point, weight] : grid(box, n_points, axis))

@@ -1,0 +1,159 @@
+#include "discretization/local_balance.h"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+namespace dmlpg::internal
+{
+namespace
+{
+constexpr double trusted_defect = 0.02;
+constexpr double trusted_work = 0.05;
+constexpr double trusted_spread = 0.2;
+
+/** With the hat N of a node: ∫ F ∇N, and ∫ b N + ∫_Γ (load - film u) N. */
+template <int dim>
+struct NodalForces
+{
+  Tensor<1, dim> internal;
+  Tensor<1, dim> external;
+  double gross = 0;  // ∫ |A| |∇u| |∇N|, which does not vanish if the body moves or expands freely.
+  double energy = 0; // ∫ N ∇u : A ∇u
+};
+
+template <int dim>
+void add_cell_forces(const Problem<dim> &problem, const CellPoints<dim> &points, FieldSampler<dim> &sampler,
+                     const IndexRange rows, std::vector<NodalForces<dim>> &forces)
+{
+  const Material<dim> &material = problem.material(points.cell());
+  const std::span<const Index> nodes = problem.domain->cell_nodes(points.cell());
+  const std::span<const FieldValue<dim>> values = sampler.evaluate(points, Gradient::own);
+  Tensor<4, dim> tangent;
+  double stiffness = 0;
+  for (unsigned int q = 0; q < points.size(); ++q)
+  {
+    if (q == 0 || !material.is_uniform())
+    {
+      tangent = material.tangent(points.point(q));
+      stiffness = tangent.norm();
+    }
+    const Tensor<2, dim> elastic = apply_tangent(tangent, values[q].gradient);
+    const Tensor<2, dim> flux = elastic + material.initial_flux(points.point(q));
+    const Tensor<1, dim> source = problem.source ? problem.source(points.point(q)) : Tensor<1, dim>();
+    const double gross =
+        stiffness * (values[q].gradient.norm() + values[q].value.norm() / problem.domain->diameter());
+    for (unsigned int a = 0; a < nodes.size(); ++a)
+      if (rows.contains(nodes[a]))
+      {
+        const Tensor<1, dim> slope = points.hat_gradient(q, a) * points.JxW(q);
+        const double weight = points.hat(q, a) * points.JxW(q);
+        NodalForces<dim> &force = forces[nodes[a]];
+        force.internal += flux * slope;
+        force.external += weight * source;
+        force.gross += weight * gross;
+        force.energy += weight * dealii::scalar_product(elastic, values[q].gradient);
+      }
+  }
+}
+
+template <int dim>
+void add_boundary_forces(const Problem<dim> &problem, const PolynomialField<dim> &field,
+                         const BoundaryPart<dim> &part, std::vector<NodalForces<dim>> &forces)
+{
+  EntityPoints<dim> points(*problem.domain, field.degree() + 2);
+  for (const Entity &entity : part.entities)
+  {
+    points.reinit(entity);
+    const std::span<const Index> nodes = problem.domain->cell_nodes(entity.cell);
+    for (unsigned int q = 0; q < points.size(); ++q)
+    {
+      const Point<dim> &x = points.point(q);
+      Tensor<1, dim> load = part.load ? part.load(x, points.normal(q), entity.cell) : Tensor<1, dim>();
+      for (unsigned int a = 0; a < nodes.size() && part.film; ++a)
+        load -= part.film(x, points.normal(q)) * points.in_cell().hat(q, a) *
+                field.evaluate(field.sites().site_in(entity.cell, nodes[a]), x).value;
+      for (unsigned int a = 0; a < nodes.size(); ++a)
+        forces[nodes[a]].external += points.in_cell().hat(q, a) * points.JxW(q) * load;
+    }
+  }
+}
+
+template <int dim>
+std::vector<NodalForces<dim>> nodal_forces(const Problem<dim> &problem, const PolynomialField<dim> &field)
+{
+  const Domain<dim> &domain = *problem.domain;
+  const dealii::Quadrature<dim> rule = reference_rule<dim>(domain.is_simplex(), field.degree() + 1);
+  std::vector<NodalForces<dim>> forces(domain.n_nodes());
+  const auto add_piece = [&](const IndexRange rows)
+  {
+    std::vector<Index> cells;
+    for (Index node = rows.begin; node < rows.end; ++node)
+      std::ranges::copy(domain.node_cells(node), std::back_inserter(cells));
+    std::ranges::sort(cells);
+    cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
+
+    CellPoints<dim> points(domain, rule);
+    const auto sampler = field.sampler(rule.get_points());
+    for (const Index cell : cells)
+    {
+      points.reinit(cell);
+      add_cell_forces(problem, points, *sampler, rows, forces);
+    }
+  };
+  problem.ranks.all_or_none([&] { for_each_piece(problem.ranks.share(domain.n_nodes()), 1024, add_piece); });
+
+  constexpr std::size_t n_numbers = 2 * dim + 2;
+  static_assert(sizeof(NodalForces<dim>) == n_numbers * sizeof(double));
+  problem.ranks.sum(std::span(&forces[0].internal[0], forces.size() * n_numbers));
+  for (const BoundaryPart<dim> &part : problem.boundaries)
+    if (part.load || part.film)
+      add_boundary_forces(problem, field, part, forces);
+  return forces;
+}
+} // namespace
+
+template <int dim>
+void check_balance(const Problem<dim> &problem, const Supports<dim> &supports,
+                   const PolynomialField<dim> &field, Solution<dim> &solution)
+{
+  const Domain<dim> &domain = *problem.domain;
+  const std::vector<NodalForces<dim>> forces = nodal_forces(problem, field);
+  const auto value_at = [&](const Index node)
+  { return field.evaluate(field.sites().sites_of(node).begin, domain.node(node)).value; };
+  Tensor<1, dim> mean;
+  for (Index node = 0; node < domain.n_nodes(); ++node)
+    mean += value_at(node) / domain.n_nodes();
+
+  std::vector<Tensor<1, dim>> reactions;
+  Tensor<1, dim> resultant;
+  double sizes = 0, gross = 0, energy = 0, work = 0, spread_work = 0, centered = 0;
+  for (Index node = 0; node < domain.n_nodes(); ++node)
+  {
+    Tensor<1, dim> residual = forces[node].internal - forces[node].external;
+    if (const NodeSupport<dim> *support = supports.find(node))
+    {
+      reactions.push_back(support->fixed * residual);
+      residual -= reactions.back();
+      sizes += reactions.back().norm();
+    }
+    resultant += residual;
+    sizes += forces[node].external.norm();
+    gross += forces[node].gross;
+    energy += forces[node].energy;
+    work += residual * value_at(node);
+    centered += residual * (value_at(node) - mean);
+    spread_work += std::abs(residual * (value_at(node) - mean));
+  }
+  solution.reactions = supports.reactions(reactions);
+  solution.equilibrium_defect = sizes > 0 ? resultant.norm() / sizes : 0;
+  if (std::getenv("BAL"))
+    solution.warnings.push_back(fmt::format("{:.4f} {:.4f} {:.4f} {:.4f}", solution.equilibrium_defect,
+                                            work / energy, centered / energy, spread_work / energy));
+}
+
+template void check_balance(const Problem<2> &, const Supports<2> &, const PolynomialField<2> &,
+                            Solution<2> &);
+template void check_balance(const Problem<3> &, const Supports<3> &, const PolynomialField<3> &,
+                            Solution<3> &);
+} // namespace dmlpg::internal
