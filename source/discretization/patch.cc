@@ -33,13 +33,7 @@ public:
   {
     linear.emplace(problem, space);
     graph = std::make_shared<SiteGraph<dim>>(*problem.domain, problem.cell_materials);
-    const auto make_rule = [&]
-    {
-      return settings.make_stencil_rule ? settings.make_stencil_rule(*graph)
-                                        : patch_stencils(*graph, settings.degree);
-    };
-    problem.ranks.all_or_none(
-        [&] { site_fits.emplace(graph->sites_of(linear->partition().owned()), settings.degree, make_rule); });
+    fit(graph->sites_of(linear->partition().owned()), site_fits);
   }
 
   void assemble() override
@@ -105,12 +99,37 @@ public:
   {
     BlockMatrix stiffness(linear->partition(), linear->matrix().couplings());
     assemble_stiffness(problem, *linear->layout(), space, stiffness);
-    LinearSystem system{correction->multiplied_out(stiffness), loads};
+    LinearSystem system{corrected(stiffness), loads};
     linear->replace_supported_rows(system);
     return system;
   }
 
 private:
+  void fit(const IndexRange sites, std::optional<FitStore<dim>> &store) const
+  {
+    const auto make_rule = [&]
+    {
+      return settings.make_stencil_rule ? settings.make_stencil_rule(*graph)
+                                        : patch_stencils(*graph, settings.degree);
+    };
+    problem.ranks.all_or_none([&] { store.emplace(sites, settings.degree, make_rule); });
+  }
+
+  /** K + C Φ. A row needs the fits of its node's neighbours, which other ranks may own. */
+  BlockMatrix corrected(const BlockMatrix &stiffness) const
+  {
+    if (problem.ranks.size() == 1)
+      return correction->multiplied_out(stiffness);
+    IndexRange needed = site_fits->items();
+    for (Index site = site_fits->items().begin; site < site_fits->items().end; ++site)
+      needed = {std::min(needed.begin, graph->neighbors(site).front()),
+                std::max(needed.end, graph->neighbors(site).back() + 1)};
+    std::optional<FitStore<dim>> wider;
+    fit(needed, wider);
+    return PatchCorrection<dim>(problem, *graph, *wider, space, linear->partition())
+        .multiplied_out(stiffness);
+  }
+
   const Problem<dim> &problem;
   PatchSettings<dim> settings;
   TestSpace space;

@@ -151,9 +151,6 @@ std::size_t PatchCorrection<dim>::n_bytes() const
 template <int dim>
 BlockMatrix PatchCorrection<dim>::multiplied_out(const BlockMatrix &matrix) const
 {
-  if (partition.ranks().size() > 1)
-    throw InputError("the matrix of `patch` can be formed on one rank only.");
-
   const auto for_sites_near = [&](const Index node, const auto &use)
   {
     for (Index own = graph.sites_of(node).begin; own < graph.sites_of(node).end; ++own)

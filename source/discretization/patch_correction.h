@@ -28,7 +28,7 @@ public:
   /** The bytes that add_product() streams from memory. */
   std::size_t n_bytes() const;
 
-  /** `matrix` + C Φ as one matrix. For one rank only. */
+  /** `matrix` + C Φ as one matrix. The fits must cover the neighbours of the owned sites. */
   BlockMatrix multiplied_out(const BlockMatrix &matrix) const;
 
 private:
