@@ -220,13 +220,22 @@ private:
                        quote(typed_name), suggestion(name, known), join(known, ", ")));
 
     std::vector<Value> arguments;
+    std::string separators; // Each comma with the characters around it.
     do
+    {
       arguments.push_back(nested(&FormulaParser::conditional));
-    while (accept(","));
+      if (rest.starts_with(','))
+        separators += text.substr(rest.data() - text.data() - 1, 3) + '|';
+    } while (accept(","));
     expect(")");
 
     if (name == "min" || name == "max" || name == "sum" || name == "avg")
+    {
+      if (suggests_decimal_comma(separators))
+        fail("a comma between digits may be a decimal comma. Write decimals with a point, and a space after "
+             "each comma.");
       return reduce(name, arguments);
+    }
     const std::size_t wanted = position >= first_elementary ? 1 : name == "if" ? 3 : 2;
     if (arguments.size() != wanted)
       fail(fmt::format("{} takes {} argument{}, not {}.{}", name, wanted, wanted == 1 ? "" : "s",
@@ -317,6 +326,14 @@ private:
   unsigned int depth = 0;
 };
 } // namespace
+
+bool suggests_decimal_comma(const std::string_view list)
+{
+  for (std::size_t i = 1; i + 1 < list.size(); ++i)
+    if (list[i] == ',' && is_digit(list[i - 1]) && is_digit(list[i + 1]))
+      return list.find(", ") != std::string_view::npos;
+  return false;
+}
 
 Definitions parse_definitions(const std::string_view text, const Location &where)
 {

@@ -15,6 +15,9 @@ struct Definitions
   std::map<std::string, FormulaBuilder::Value> values;
 };
 
+/** Whether some commas stand between digits while others have a space after them, as in `0,5, 1`. */
+bool suggests_decimal_comma(std::string_view list);
+
 /** Reads `a = 2; r = sqrt(x^2 + y^2)`. */
 Definitions parse_definitions(std::string_view text, const Location &where);
 

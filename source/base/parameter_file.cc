@@ -150,6 +150,11 @@ void ParameterFile::add(const ParameterText::Block &block)
       if (kind.is_named && name->empty())
         throw InputError(block.location, fmt::format("this section needs a name of your choice: \"{}\".",
                                                      kind_heading(kind)));
+      for (const Section &other : sections(kind.name))
+        if (fold(other.name()) == fold(*name))
+          throw InputError(block.location,
+                           fmt::format("the name {} is taken by the section in line {}. Choose another.",
+                                       quote(*name), other.location().line));
       return given.push_back(parse(kind, *name, block));
     }
   fail_unknown_section(block, kinds);

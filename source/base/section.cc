@@ -183,6 +183,10 @@ Point<dim> Section::point(const std::string &key) const
     fail(key, fmt::format("{} needs {} coordinates, but is {}. Separate them with commas, and write decimals "
                           "with a point.",
                           quote(key), dim, quote(value)));
+  if (internal::suggests_decimal_comma(value))
+    fail(key, fmt::format(
+                  "{} may hold a decimal comma. Write decimals with a point, and a space after each comma.",
+                  quote(value)));
   Point<dim> result;
   for (unsigned int d = 0; d < dim; ++d)
     result[d] = formula(key, coordinates[d], Variables::none).value(Point<3>());

@@ -1,5 +1,6 @@
 #include "discretization/method.h"
 
+#include "base/log.h"
 #include "base/text.h"
 #include "discretization/fem.h"
 #include "discretization/local_form.h"
@@ -49,10 +50,13 @@ std::shared_ptr<const Interface> method_plugin(const Section &section, const std
   return create_plugin<Interface, dim>(section.text(key), section, section.location(key));
 }
 
-unsigned int read_degree(const Section &section, const unsigned int standard, const unsigned int highest,
-                         const std::string &reason)
+template <unsigned int standard>
+unsigned int read_degree(const Section &section, const unsigned int highest, const std::string &reason)
 {
-  const unsigned int degree = section.is_set("Degree") ? section.integer("Degree", 1, 1000) : standard;
+  // As a declared default, it is among the values that the run writes down.
+  const auto declare = [](dealii::ParameterHandler &prm)
+  { prm.declare_entry("Degree", std::to_string(standard)); };
+  const unsigned int degree = section.with_defaults(declare).integer("Degree", 1, 1000);
   if (degree > highest)
     section.fail("Degree",
                  fmt::format("degree {} is too high: {}. Take {} or less.", degree, reason, highest));
@@ -118,7 +122,7 @@ std::optional<double> read_subdomain_size(const Section &section, const std::str
 template <int dim>
 void read_fem(const Section &section, Method<dim> &method)
 {
-  const unsigned int degree = read_degree(section, 2, 4, "the finite elements go no further");
+  const unsigned int degree = read_degree<2>(section, 4, "the finite elements go no further");
   method.description = fmt::format("fem, degree {}", degree);
   method.discretize = [degree, where = section.location("Degree")](const Problem<dim> &problem)
   {
@@ -136,8 +140,9 @@ unsigned int read_patch(const Section &section, const PatchTest test, Method<dim
 {
   PatchSettings<dim> settings;
   settings.test = test;
-  settings.degree = read_degree(section, 4, dim == 2 ? 6 : 4,
-                                fmt::format("on patch in {}D, its stencils grow too wide to be stable", dim));
+  settings.degree =
+      read_degree<4>(section, dim == 2 ? 6 : 4,
+                     fmt::format("on patch in {}D, its stencils grow too wide to be stable", dim));
   if (settings.degree == 1)
     section.fail("Degree", "degree 1 on patch is the linear finite element method. Take degree 2 or more, or "
                            "set Type = fem.");
@@ -170,7 +175,7 @@ void read_boundary_subdomain(const Section &section, LocalFormSettings<dim> &set
 template <int dim>
 unsigned int read_local_form(const Section &section, LocalFormSettings<dim> settings, Method<dim> &method)
 {
-  settings.degree = read_degree(section, 2, max_fit_degree, "its fits lose all their digits to rounding");
+  settings.degree = read_degree<2>(section, max_fit_degree, "its fits lose all their digits to rounding");
   if (settings.degree == 1 && !settings.is_classical)
     section.fail("Degree",
                  "DMLPG does not work with degree 1: a linear polynomial has a constant flux, so the "
@@ -228,6 +233,11 @@ Method<dim> read_method(const Section &section)
   method.refinements = section.integer("Refinements", 0, 10);
 
   const std::string type = section.choice("Type", {"dmlpg", "fem", "mlpg"});
+  for (const std::string other : {"fem", "mlpg"})
+    if (!section.is_set("Type") && fold(method.name).starts_with(other))
+      log::warning(fmt::format("the method {} runs DMLPG, since a name does not choose the type. Add \"set "
+                               "Type = {}\" to its section.",
+                               quote(method.name), other));
   if (type == "fem")
     read_fem(section, method);
   else

@@ -103,7 +103,7 @@ struct Recorder<dim>::Implementation
   Implementation(const ParameterFile &file, const std::filesystem::path &path, const Ranks &ranks)
       : ranks(ranks),
         directory(path, ranks),
-        parameters(file.print()),
+        file(file),
         probes(file),
         postprocessors(file.section("Postprocess")),
         estimates(file.section("Postprocess").flag("Estimate error"))
@@ -180,7 +180,7 @@ struct Recorder<dim>::Implementation
                          draw_fields(level, estimates)};
            });
     write_report(results, pictures, directory);
-    directory.write(directory.claim({"parameters"}, ".prm"), parameters);
+    directory.write(directory.claim({"parameters"}, ".prm"), file.print());
     const std::string results_file = directory.claim({"results"}, ".json");
     directory.write(results_file, results_json(results, directory.claimed()));
     directory.commit([&] { return listed_files(directory.path() / results_file); });
@@ -188,7 +188,7 @@ struct Recorder<dim>::Implementation
 
   Ranks ranks;
   OutputDirectory directory;
-  std::string parameters;
+  const ParameterFile &file;
   Probes<dim> probes;
   Postprocessors<dim> postprocessors;
   bool estimates;

@@ -53,9 +53,22 @@ po::options_description documented_options()
   throw InputError(message + " See dmlpg --help.");
 }
 
+/** `-output` would be read as `-o utput`, and a word processor turns two hyphens into a dash. */
+void refuse_wrong_dashes(const std::string &argument, const po::options_description &options)
+{
+  const std::string typed = split(argument, '=').front();
+  for (const auto &option : options.options())
+    for (const std::string dash : {"-", "\u2013", "\u2014", "\u2212"})
+      if (typed == dash + option->long_name())
+        fail_usage(
+            fmt::format("there is no option {}. Did you mean \"--{}\"?", quote(typed), option->long_name()));
+}
+
 po::variables_map read_options(const std::vector<std::string> &arguments, std::vector<std::string> &files)
 {
   const po::options_description options = documented_options();
+  for (const std::string &argument : arguments)
+    refuse_wrong_dashes(argument, options);
   try
   {
     // An abbreviation that works today would break with the next new option.

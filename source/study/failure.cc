@@ -35,8 +35,7 @@ bool all_ranks_arrive(MPI_Comm communicator)
 {
   using namespace std::chrono_literals;
   // A lower rank gives up earlier, so that of several that fail only one speaks.
-  const auto deadline =
-      std::chrono::steady_clock::now() + 10s + 500ms * std::min(Ranks::world().index(), 60U);
+  const auto deadline = std::chrono::steady_clock::now() + 3s + 500ms * std::min(Ranks::world().index(), 60U);
   MPI_Request request = MPI_REQUEST_NULL;
   MPI_Ibarrier(communicator, &request);
   int is_complete = 0;

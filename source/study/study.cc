@@ -10,7 +10,7 @@
 #include <fmt/core.h>
 
 #include <map>
-#include <ostream>
+#include <sstream>
 
 namespace dmlpg::internal
 {
@@ -93,7 +93,9 @@ public:
         const Run<dim> result = solve(std::move(job), level);
         timed_step("post-processing", [&] { recorder.add(result); });
       }
-    recorder.finish(terminal);
+    std::ostringstream tables; // Held back, so that no progress line falls among them.
+    timed_step("post-processing", [&] { recorder.finish(tables); });
+    terminal << tables.str();
   }
 
 private:

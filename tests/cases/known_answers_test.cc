@@ -1,0 +1,110 @@
+// The problems in prm/, as they stand there and with the default methods, against their known answers.
+
+#include "support/solve.h"
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+namespace dmlpg::test
+{
+namespace
+{
+/** Solves an example, and holds both methods to each expectation. Quantities are JSON pointers into a run. */
+class Example
+{
+public:
+  explicit Example(const std::string &name) : solved(solve_example(name))
+  {
+    expect_below("/equilibrium_defect", 1e-6);
+  }
+
+  double value(const std::string &method, const std::string &quantity) const
+  {
+    return solved.run(method).at(nlohmann::json::json_pointer(quantity)).get<double>();
+  }
+
+  void expect_near(const std::string &quantity, const double known, const double percent) const
+  {
+    for (const char *method : {"fem", "dmlpg"})
+      EXPECT_NEAR(value(method, quantity), known, std::abs(known) * percent / 100) << method << quantity;
+  }
+
+  void expect_below(const std::string &quantity, const double limit) const
+  {
+    for (const char *method : {"fem", "dmlpg"})
+      EXPECT_LT(value(method, quantity), limit) << method << quantity;
+  }
+
+private:
+  Solved solved;
+};
+
+TEST(KnownAnswers, ThePlateWithAHoleFollowsKirsch)
+{
+  const Example plate("plate_with_hole");
+  plate.expect_below("/errors/displacement", 2e-5);
+  plate.expect_near("/probes/peak/stress/0/0", 3, 0.3);
+  EXPECT_LT(plate.value("dmlpg", "/errors/stress"), 5e-4);
+}
+
+TEST(KnownAnswers, TheEllipticMembraneMeetsNafemsLe1)
+{
+  const Example membrane("elliptic_membrane");
+  membrane.expect_near("/probes/D/stress/1/1", 92.7e6, 0.3);
+  membrane.expect_near("/reactions/x0/0", -10e6 * 2.75, 0.01); // The pressure times the projected edge.
+}
+
+TEST(KnownAnswers, TheThickPlateMeetsNafemsLe10)
+{
+  Example("thick_plate").expect_near("/probes/D/stress/1/1", -5.38e6, 1.5);
+}
+
+TEST(KnownAnswers, CooksMembraneHasThePublishedDeflection)
+{
+  const Example membrane("cook_membrane");
+  membrane.expect_near("/probes/tip/displacement/1", 23.97, 0.1);
+  membrane.expect_near("/reactions/clamped/1", -1, 0.001);
+}
+
+// The values of the next two are those of another quadratic FEM code, with over 200,000 unknowns.
+
+TEST(KnownAnswers, TheBracketAgreesWithAFineMesh)
+{
+  Example("l_bracket").expect_near("/probes/tip/displacement/1", -653.4, 0.3);
+}
+
+TEST(KnownAnswers, TheProngsOfTheForkAgreeWithAFineMesh)
+{
+  const Example fork("tuning_fork");
+  fork.expect_near("/probes/upper/displacement/1", 1.2548, 0.3);
+  fork.expect_near("/probes/lower/displacement/1", 0.03697, 2);
+}
+
+TEST(KnownAnswers, TheHollowSphereFollowsLame)
+{
+  const Example sphere("hollow_sphere");
+  sphere.expect_below("/errors/displacement", 6e-4);
+  sphere.expect_below("/errors/stress", 1e-2);
+}
+
+TEST(KnownAnswers, TheInclusionFollowsLame)
+{
+  const Example disc("inclusion");
+  disc.expect_below("/errors/stress", 1e-2);
+  disc.expect_near("/probes/interface/displacement/0", 2. / 21, 0.1);
+}
+
+TEST(KnownAnswers, TheCooledPlateMeetsNafemsT4)
+{
+  Example("cooled_plate").expect_near("/probes/E/temperature", 18.3, 0.6);
+}
+
+TEST(KnownAnswers, TheHeatedDiscHasTheExactThermalStress)
+{
+  const Example disc("heated_disc");
+  disc.expect_below("/errors/displacement", 1e-5);
+  disc.expect_near("/probes/rim/stress/1/1", 100, 0.3); // E alpha T(0) / 2
+}
+} // namespace
+} // namespace dmlpg::test
