@@ -2,6 +2,7 @@
 
 #include "base/parallel.h"
 #include "geometry/cell_points.h"
+#include "geometry/mesh_topology.h"
 
 #include <dmlpg/base/error.h>
 
@@ -16,15 +17,6 @@ namespace dmlpg::internal
 {
 namespace
 {
-template <int dim>
-Point<dim> mesh_point(const MeshData &mesh, const Index i)
-{
-  Point<dim> point;
-  for (unsigned int d = 0; d < dim; ++d)
-    point[d] = mesh.points[i][d];
-  return point;
-}
-
 /** The items 0, 1, ... in the order of their keys; equal keys keep their order. */
 std::vector<Index> order_by(const std::vector<std::uint64_t> &keys)
 {

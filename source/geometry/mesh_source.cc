@@ -1,11 +1,14 @@
 #include "geometry/mesh_source.h"
 
 #include "base/text.h"
+#include "geometry/input/abaqus.h"
 #include "geometry/input/convert.h"
 #include "geometry/input/gmsh_model.h"
 #include "geometry/input/memory.h"
 #include "geometry/input/mesher.h"
 #include "geometry/input/packing.h"
+#include "geometry/input/vtk.h"
+#include "geometry/point_cloud.h"
 #include "geometry/refinement.h"
 
 #include <deal.II/base/parameter_handler.h>
@@ -66,11 +69,26 @@ void refuse_sizes(const Section &geometry)
     refuse_keys(geometry, {"Size factor"}, reason);
 }
 
-MeshData read_mesh_file(const Section &geometry, const std::string &extension)
+std::optional<std::string> read_if_present(const std::filesystem::path &file)
+{
+  std::error_code error;
+  return std::filesystem::exists(file, error) ? std::optional(read_bytes(file)) : std::nullopt;
+}
+
+MeshData read_mesh_file(const Section &geometry, const std::string &extension,
+                        const std::optional<unsigned int> dim)
 {
   const std::filesystem::path file = geometry.path("File");
   if (extension == ".msh")
     return convert_elements(read_msh(file));
+  if (extension == ".inp")
+    return convert_elements(read_abaqus(AbaqusDeck(file, read_if_present)));
+  if (extension == ".vtk")
+    return convert_elements(parse_legacy_vtk(read_bytes(file), file));
+  if (extension == ".vtu")
+    return convert_elements(parse_vtu(read_bytes(file), file));
+  if (extension == ".csv" || extension == ".tsv" || extension == ".txt" || extension == ".xyz")
+    return read_point_cloud(file, dim);
   geometry.fail("File",
                 fmt::format("the format of \"{}\" is not known by its ending. Use .geo, .step, .iges, "
                             ".brep, .msh, .inp, .vtk or .vtu, or .csv, .txt or .xyz for points.",
@@ -106,7 +124,7 @@ std::unique_ptr<Mesher> make_mesher(const Section &geometry, const MeshSource::O
   if (is_step || is_iges || extension == ".brep")
     return make_cad_mesher(geometry, is_step ? "step" : is_iges ? "iges" : "brep");
   refuse_sizes(geometry);
-  return std::make_unique<FixedMesher>(read_mesh_file(geometry, extension));
+  return std::make_unique<FixedMesher>(read_mesh_file(geometry, extension, options.dim));
 }
 
 /** Asks a Mesher on the first rank, and shares its answers. */
@@ -136,14 +154,8 @@ public:
   {
     const Request request = request_for(resolution);
     const double fineness = std::exp2(request.refinements + resolution.refinements) / request.size_factor;
-    const double n_nodes = survey.n_nodes * std::pow(fineness, survey.dim);
-    const double needed = least_memory_of_run(survey.dim, n_nodes);
-    if (needed > memory)
-      throw InputError(
-          geometry.location(),
-          fmt::format("the mesh would have about {:.2g} nodes and need at least {:.3g} GB of memory, "
-                      "but there are {:.3g} GB. Use larger cells, or fewer Refinements or Levels.",
-                      n_nodes, needed / 1e9, memory / 1e9));
+    check_run_fits(geometry.location(), survey.dim, survey.n_nodes * std::pow(fineness, survey.dim), memory,
+                   "Use larger cells, or fewer Refinements or Levels.");
   }
 
   MeshData mesh(const Resolution &resolution) const override

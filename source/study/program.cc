@@ -59,6 +59,8 @@ void execute(CommandLine command, const std::function<void()> &start_runtime)
   command.study.ranks = Ranks::world();
   if (command.action == Action::check)
     check_study(*file, command.study, std::cout);
+  else if (command.action == Action::export_cloud)
+    export_cloud(*file, command.study, command.cloud_file);
   else
     run_study(*file, command.study, std::cout);
 }

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "discretization/method.h"
 #include "geometry/mesh_source.h"
+#include "geometry/point_cloud.h"
 #include "physics/read_problem.h"
 #include "postprocess/recorder.h"
 #include "study/step_timer.h"
@@ -213,5 +214,20 @@ void check_study(const ParameterFile &file, const StudyOptions &options, std::os
     describe_and_check<2>(file, *source, options, terminal);
   else
     describe_and_check<3>(file, *source, options, terminal);
+}
+
+void export_cloud(const ParameterFile &file, const StudyOptions &options,
+                  const std::filesystem::path &cloud_file)
+{
+  const MeshData mesh = make_mesh(*open_geometry(file, options), {});
+  options.ranks.all_or_none(
+      [&]
+      {
+        if (options.ranks.is_first() && mesh.dim == 2)
+          write_point_cloud(Domain<2>(mesh), cloud_file);
+        else if (options.ranks.is_first())
+          write_point_cloud(Domain<3>(mesh), cloud_file);
+      });
+  log::progress("Wrote " + cloud_file.string());
 }
 } // namespace dmlpg::internal

@@ -19,4 +19,8 @@ void run_study(const ParameterFile &file, const StudyOptions &options, std::ostr
 
 /** Lists the regions and boundaries, and then looks for all that run_study() refuses before it solves. */
 void check_study(const ParameterFile &file, const StudyOptions &options, std::ostream &terminal);
+
+/** Writes the nodes of the first level's mesh as a point cloud. */
+void export_cloud(const ParameterFile &file, const StudyOptions &options,
+                  const std::filesystem::path &cloud_file);
 } // namespace dmlpg::internal

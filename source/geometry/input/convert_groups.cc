@@ -1,4 +1,5 @@
 #include "geometry/input/convert.h"
+#include "geometry/input/seams.h"
 #include "geometry/mesh_topology.h"
 
 #include <dmlpg/base/error.h>
@@ -6,7 +7,6 @@
 #include <fmt/core.h>
 
 #include <numeric>
-#include <unordered_set>
 
 namespace dmlpg::internal
 {
@@ -38,8 +38,12 @@ public:
         mesh(mesh),
         cells_of_vertex(find_cells_of_vertices(mesh)),
         outer_faces(find_outer_faces<dim>(mesh)),
-        is_grouped(elements.shapes.size())
+        is_grouped(elements.shapes.size()),
+        is_in_cell(mesh.points.size())
   {
+    for (const Index point : mesh.cells)
+      is_in_cell[point] = true;
+    notice_open_seams<dim>(outer_faces, mesh);
   }
 
   void add(const ElementMesh::Group &group)
@@ -126,46 +130,53 @@ private:
   /** The boundary faces that the nodes cover, then edges for the nodes that are left, then points. */
   void add_node_set(const std::vector<Index> &nodes, Graph &entities) const
   {
-    std::unordered_set<Index> left;
-    const std::unordered_set<Index> members(nodes.begin(), nodes.end());
-    std::ranges::copy_if(nodes, std::inserter(left, left.end()),
-                         [&](const Index node) { return !cells_of_vertex[node].empty(); });
-    const bool has_middles = left.size() < members.size();
-    const auto add = [&](const std::vector<Index> &vertices)
+    std::vector<bool> is_member(mesh.points.size()), is_left(mesh.points.size());
+    bool has_middles = false;
+    for (const Index node : nodes)
+    {
+      is_member[node] = true;
+      is_left[node] = !cells_of_vertex[node].empty();
+      has_middles = has_middles || (is_in_cell[node] && !is_left[node]);
+    }
+    const auto add = [&](const std::span<const Index> vertices)
     {
       entities.append(vertices);
       for (const Index vertex : vertices)
-        left.erase(vertex);
+        is_left[vertex] = false;
     };
 
     for (const Entity &face : outer_faces)
-      if (covers(members, has_middles, face))
+      if (covers(is_member, has_middles, face))
         add(entity_vertices(mesh, face));
 
-    std::vector<std::vector<Index>> edges;
-    for (const Index vertex : left)
-      for (const Index cell : cells_of_vertex[vertex])
-        for (const VertexMask mask : reference_entities<dim>(mesh.is_simplex, 1))
-          if (covers(members, has_middles, {cell, mask}))
-            if (const std::vector<Index> ends = entity_vertices(mesh, {cell, mask});
-                ends[0] == vertex || ends[1] == vertex)
-              edges.push_back({std::min(ends[0], ends[1]), std::max(ends[0], ends[1])});
+    std::vector<std::array<Index, 2>> edges;
+    for (const Index node : nodes)
+      if (is_left[node])
+        for (const Index cell : cells_of_vertex[node])
+          for (const VertexMask mask : reference_entities<dim>(mesh.is_simplex, 1))
+          {
+            const Index a = cell_points(mesh, cell)[std::countr_zero(mask)];
+            const Index b = cell_points(mesh, cell)[std::bit_width(mask) - 1];
+            if ((a == node || b == node) && covers(is_member, has_middles, {cell, mask}))
+              edges.push_back({std::min(a, b), std::max(a, b)});
+          }
     std::ranges::sort(edges);
     edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
     std::ranges::for_each(edges, add);
 
     for (const Index node : nodes)
-      if (left.contains(node))
-        add({node});
+      if (is_left[node])
+        add({&node, 1});
   }
 
-  bool covers(const std::unordered_set<Index> &members, const bool has_middles, const Entity &entity) const
+  /** A set that lists the middles of edges covers only the entities whose middles it has. */
+  bool covers(const std::vector<bool> &is_member, const bool has_middles, const Entity &entity) const
   {
     const std::span<const Index> points = cell_points(mesh, entity.cell);
     for (unsigned int i = 0; i < (has_middles ? points.size() : mesh.vertices_per_cell()); ++i)
     {
       const bool is_from_file = points[i] < elements.points.size();
-      if ((shapes.carrier(i) & ~entity.vertices) == 0 && is_from_file && !members.contains(points[i]))
+      if ((shapes.carrier(i) & ~entity.vertices) == 0 && is_from_file && !is_member[points[i]])
         return false;
     }
     return true;
@@ -178,6 +189,7 @@ private:
   Graph cells_of_vertex;
   std::vector<Entity> outer_faces;
   std::vector<bool> is_grouped;
+  std::vector<bool> is_in_cell;
 };
 } // namespace
 

@@ -167,6 +167,9 @@ private:
     // Gmsh reads neither byte-order marks nor UTF-16. It finds included files only from the script's own
     // path.
     const bool needs_decoding = bytes.starts_with("\xEF\xBB\xBF") || bytes.find('\0') != std::string::npos;
+    if (needs_decoding && traits.include_line > 0)
+      throw InputError({file, traits.include_line}, "a script that reads other files must be saved as UTF-8 "
+                                                    "without a byte-order mark.");
     model.open(needs_decoding ? make_private_file(text + '\n') : file);
     if (traits.has_layers && is_resized())
       notices.emplace_back(

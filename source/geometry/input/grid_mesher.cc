@@ -44,6 +44,7 @@ public:
     // An optimized deal.II does not check the arguments, and bad ones can crash it.
     const auto try_out = [&]
     {
+      limit_processor_time(60);
       dealii::Triangulation<dim> grid;
       generate(grid);
       return packing::pack(

@@ -1,5 +1,6 @@
 #include "geometry/input/memory.h"
 
+#include <fmt/core.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -19,8 +20,14 @@ double available_memory()
   return bytes;
 }
 
-double least_memory_of_run(const unsigned int dim, const double n_nodes)
+void check_run_fits(const Location &where, const unsigned int dim, const double n_nodes, const double memory,
+                    const std::string &cure)
 {
-  return n_nodes * (dim == 2 ? 8e3 : 27e3);
+  const double needed = n_nodes * (dim == 2 ? 8e3 : 27e3);
+  if (needed > memory)
+    throw InputError(where,
+                     fmt::format("the mesh would have about {:.2g} nodes and need at least {:.3g} GB of "
+                                 "memory, but there are {:.3g} GB. {}",
+                                 n_nodes, needed / 1e9, memory / 1e9, cure));
 }
 } // namespace dmlpg::internal

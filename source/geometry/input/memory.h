@@ -1,10 +1,13 @@
 #pragma once
 
+#include <dmlpg/base/error.h>
+
 namespace dmlpg::internal
 {
 /** The bytes that this process may use: the machine's memory, or less if a container or `ulimit` says so. */
 double available_memory();
 
-/** The least that a run on so many nodes needs. Some methods need three times as much. */
-double least_memory_of_run(unsigned int dim, double n_nodes);
+/** Throws an InputError, with the estimate and the cure, if the leanest run on so many nodes needs more. */
+void check_run_fits(const Location &where, unsigned int dim, double n_nodes, double memory,
+                    const std::string &cure);
 } // namespace dmlpg::internal
