@@ -25,7 +25,10 @@ public:
     return values;
   }
 
-  /** The hat-weighted spread of the vertex polynomials' fluxes about their blend. */
+  /**
+   * The spread of the vertex polynomials' fluxes about their blend. All count alike: weighted with the hats,
+   * each would be heard only near its own node, where it says least about the terms that it lacks.
+   */
   double squared_flux_error(const CellPoints<dim> &points, const Material<dim> &material) override
   {
     evaluate(points, Gradient::own);
@@ -41,10 +44,10 @@ public:
         for (unsigned int c = 0; c < field.n_components; ++c)
           for (unsigned int i = 0; i < dim; ++i)
             deviation[c][i] -= derivative(a, c, i)[q];
-        integral += points.hat(q, a) * apply_tangent(tangent, deviation).norm_square() * points.JxW(q);
+        integral += apply_tangent(tangent, deviation).norm_square() * points.JxW(q);
       }
     }
-    return integral;
+    return integral / field.domain->vertices_per_cell();
   }
 
 private:

@@ -59,7 +59,7 @@ std::string verdict_without_errors(const Results &results)
     return fmt::format("The {} of any two methods differs by at most {}; none has an error or an estimate.",
                        results.words.flux, format_error(largest->flux));
   const RunRecord &run = results.runs.back();
-  return fmt::format("{} solved for {} unknowns in {} s; it has no error or estimate.", run.method,
+  return fmt::format("{} solved for {} unknowns in {} seconds; it has no error or estimate.", run.method,
                      format_count(run.unknowns), format_seconds(run.seconds.total()));
 }
 } // namespace
@@ -139,20 +139,20 @@ std::string verdict(const Results &results)
   const std::string article = name.find_first_of("aeiou") == 0 ? "an " : "a ";
 
   if (best.size() == 1)
-    return fmt::format("{} reached {} of {} in {} s.", best[0]->method, article + name, error(best[0]),
+    return fmt::format("{} reached {} of {} in {} seconds.", best[0]->method, article + name, error(best[0]),
                        seconds(best[0]));
   if (*measure.of(*best[1]) < error_floor)
     return fmt::format("{} and {} both reached {} at the level of round-off.", best[0]->method,
                        best[1]->method, article + name);
 
-  std::string sentence = fmt::format("{} reached the lowest {}, {}, in {} s; ", best[0]->method, name,
+  std::string sentence = fmt::format("{} reached the lowest {}, {}, in {} seconds; ", best[0]->method, name,
                                      error(best[0]), seconds(best[0]));
   if (!results.is_study())
-    sentence += fmt::format("{} reached {} in {} s", best[1]->method, error(best[1]), seconds(best[1]));
+    sentence += fmt::format("{} reached {} in {} seconds", best[1]->method, error(best[1]), seconds(best[1]));
   else
   {
     const RunList race = fastest_to_reach(results, measure, *measure.of(*best[1]));
-    sentence += fmt::format("to reach {} or less, {} took {} s and {} took {} s", error(best[1]),
+    sentence += fmt::format("to reach {} or less, {} took {} seconds and {} took {}", error(best[1]),
                             race[0]->method, seconds(race[0]), race[1]->method, seconds(race[1]));
   }
   for (const RunRecord *run : best)

@@ -16,7 +16,7 @@ void Bitmap::draw(Svg &svg, const Spot corner, const std::span<const unsigned in
     for (unsigned int shade = 0; shade < n_shades; ++shade)
       for (unsigned int channel = 0; channel < 3; ++channel)
         palette[pixel(c, shade)][channel] =
-            (colours[c] >> (16 - 8 * channel) & 0xFFU) * (1 - 0.36 * shade / (n_shades - 1));
+            (colours[c] >> (16 - 8 * channel) & 0xFFU) * (1 - 0.3 * shade / (n_shades - 1));
   palette[blank].fill(0xFF);
   palette[outline].fill(0x20);
 

@@ -24,8 +24,8 @@ public:
     const auto quantile = [&](const double share) -> double { return values[share * (values.size() - 1)]; };
     if (is_error)
     {
-      const double high = std::max<double>(values.back(), 1e-30);
-      const double low = std::clamp(quantile(0.05), 1e-5 * high, high / 10);
+      const double high = std::max(std::min<double>(values.back(), 10 * quantile(0.999)), 1e-30);
+      const double low = std::clamp(quantile(0.05), 1e-5 * high, high / 100);
       scale = Scale::round(Scale::Kind::logarithmic, low, high, Bitmap::max_colours);
     }
     else
@@ -38,7 +38,7 @@ public:
       if (is_constant)
         constant = low;
     }
-    is_open_below = is_error;
+    is_logarithmic = is_error;
     is_open_above = scale.share(values.back()) > 1.001;
 
     // Points of the colour maps viridis and, reversed, magma.
@@ -77,12 +77,14 @@ public:
       svg.add(fmt::format("<path d=\"M{:.2f} {:.2f}l{} 6l{} 6z\" fill=\"{}\"/>\n", x(tick), svg.bottom + 4,
                           length, -length, css_colour(colour)));
     };
-    if (is_open_below)
+    if (is_logarithmic)
       point(0, -14, colours.front());
     if (is_open_above)
       point(colours.size(), 14, colours.back());
 
-    const auto stride = static_cast<std::size_t>(std::ceil((scale.label_width() + 8) / step));
+    auto stride = static_cast<std::size_t>(std::ceil((scale.label_width() + 8) / step));
+    while (is_logarithmic && scale.ticks()[stride] < 9.9 * scale.ticks()[0])
+      ++stride; // Whole decades.
     const std::size_t first =
         std::ranges::min_element(scale.ticks(), {},
                                  [&](const double tick) { return scale.label(tick).size(); }) -
@@ -100,7 +102,7 @@ public:
 private:
   Scale scale;
   std::optional<double> constant;
-  bool is_open_below;
+  bool is_logarithmic;
   bool is_open_above;
 };
 
@@ -236,7 +238,7 @@ template <int dim>
 std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const bool with_estimates)
 {
   const SolvedRun<dim> &first = *runs.front();
-  const View<dim> whole(first.domain());
+  const View<dim> whole(first.problem());
   const unsigned int n_columns = count_columns(runs.size(), whole.aspect());
   const View<dim> view = whole.fitted({Svg::page_width / n_columns - 24, 300}, 2);
 

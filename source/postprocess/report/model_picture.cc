@@ -23,7 +23,7 @@ unsigned int part_colour(const std::size_t part)
 std::vector<unsigned int> model_palette()
 {
   std::vector<unsigned int> palette(material_tints.begin(), material_tints.end());
-  palette.push_back(0x606060);
+  palette.push_back(0x303030);
   palette.insert(palette.end(), distinct_colours.begin(), distinct_colours.begin() + n_part_colours);
   return palette;
 }
@@ -71,11 +71,11 @@ public:
           return found != face_colours.end() ? found->second
                                              : problem.cell_materials[facet.cell] % material_tints.size();
         });
-    dot_nodes(bitmap);
     for (std::size_t b = 0; b < problem.boundaries.size(); ++b)
       for (const Entity &entity : problem.boundaries[b].entities)
         if (entity.dimension() < 2)
           trace(bitmap, entity, part_colour(b));
+    dot_nodes(bitmap);
     bitmap.draw(svg, corner, model_palette());
   }
 
@@ -88,7 +88,7 @@ public:
       largest = std::max(largest, anchor.load.norm());
     for (const Anchor &anchor : anchors)
     {
-      if (largest > 0 && anchor.load.norm() > 0.02 * largest)
+      if (largest > 0 && anchor.load.norm() > 0.1 * largest)
       {
         // An arrow stays outside the body: it starts at a face that it pulls, and ends at one that it pushes.
         const Tensor<1, 3> arrow = view.turn(anchor.load) * (26 / largest);
@@ -252,7 +252,7 @@ Figure draw_model(const Problem<dim> &problem, const std::vector<std::string> &m
   double height = 0;
   for (unsigned int side = 0; side + 1 < dim; ++side)
   {
-    const View<dim> view = View<dim>(*problem.domain, side == 1).fitted({panel_width - axes_room, 400}, 30);
+    const View<dim> view = View<dim>(problem, side == 1).fitted({panel_width - axes_room, 400}, 30);
     const Spot size{view.width() / Bitmap::density, view.height() / Bitmap::density};
     const Spot corner{std::round(panel_width * (side + 0.5) + (axes_room - size.x) / 2), svg.bottom};
     height = std::max(size.y, 90.);

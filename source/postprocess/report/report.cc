@@ -123,8 +123,8 @@ void add_summary(Page &page, const Results &results)
   page.add(comparison_table(results).html("comparison"));
   std::vector<std::string> methods;
   for (const RunRecord *run : results.finest())
-    methods.push_back(run->method + ": " + run->description + '.');
-  page.note(join(methods, " "));
+    methods.push_back(run->method + " (" + run->description + ')');
+  page.note("Methods: " + join(methods, ", ") + '.');
   page.note("Errors are relative L2 norms over the body. An estimate needs no exact solution, and gives the "
             "order of magnitude. Seconds are those of setup, assembly and solution.");
 }

@@ -72,18 +72,30 @@ std::vector<Figure> plot_errors(const Results &results)
 {
   const std::array<std::pair<std::string, RunNumber>, 3> abscissas{
       {{"spacing", &RunRecord::spacing}, {"unknowns", unknowns_of}, {"seconds", seconds_of}}};
-  const std::vector<std::vector<const RunRecord *>> methods = results.by_method();
+  const std::vector<const RunRecord *> finest = results.finest();
   std::vector<Figure> figures;
-  for (const auto &[abscissa, x] : abscissas)
+  for (const auto &axis : abscissas)
     for (const ErrorMeasure &measure : error_measures(results))
     {
-      const auto error = [&](const RunRecord &run) { return measure.of(run).value_or(NAN); };
+      const std::string &abscissa = axis.first;
       Plot plot{measure.key + '-' + abscissa, capitalized(spoken(measure.key)) + " against " + abscissa,
-                log_axis(abscissa), log_axis("relative " + spoken(measure.key)),
-                level_series(results, x, error)};
-      for (std::size_t m = 0; m < methods.size() && abscissa == "spacing"; ++m)
-        if (const std::optional<double> order = observed_order(results, *methods[m].back(), measure.of))
-          plot.series[m].remark = fmt::format("order {:.1f}", *order);
+                log_axis(abscissa), log_axis("relative " + spoken(measure.key))};
+      const auto add = [&](const RunMeasure &error, const std::string &suffix)
+      {
+        const auto y = [&](const RunRecord &run) { return error(run).value_or(NAN); };
+        for (std::size_t m = 0; Plot::Series & series : level_series(results, axis.second, y))
+        {
+          const std::optional<double> order = observed_order(results, *finest[m++], error);
+          if (order && abscissa == "spacing")
+            series.remark = fmt::format("order {:.1f}", *order);
+          series.name += suffix;
+          series.style = plot.series.size();
+          plot.series.push_back(std::move(series));
+        }
+      };
+      add(measure.of, "");
+      if (measure.key == true_error(results.words.flux).key)
+        add(true_error("recovered_" + results.words.flux).of, " recovered");
       add_plot(figures, plot);
     }
   return figures;

@@ -90,7 +90,10 @@ Scale Scale::round(const Kind kind, double low, double high, const unsigned int 
 
 Scale Scale::around(const Kind kind, const double low, const double high, const unsigned int n_steps)
 {
-  const Scale wide = round(kind, low, high, n_steps);
+  // Over a wide range, whole decades are enough.
+  const double n_decades = kind == Kind::logarithmic ? std::log10(high / low) : 0;
+  const Scale wide =
+      round(kind, low, high, n_decades > 2 ? std::min<unsigned int>(n_steps, n_decades + 2) : n_steps);
   const auto value_at = [&](const double share)
   {
     return kind == Kind::logarithmic ? wide.low * std::pow(wide.high / wide.low, share)

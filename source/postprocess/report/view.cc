@@ -11,8 +11,8 @@ namespace dmlpg::internal
 {
 namespace
 {
-/** Faces count alike whatever their area, since a mesh is finest where the solution matters most. */
-Tensor<1, 3> best_direction(const Domain<3> &domain)
+/** The square root prefers a part of each boundary to the whole of a few. */
+Tensor<1, 3> best_direction(const Problem<3> &problem)
 {
   // Off the diagonals, so that the corners of a box do not cover each other.
   std::array<Tensor<1, 3>, 8> directions;
@@ -20,13 +20,23 @@ Tensor<1, 3> best_direction(const Domain<3> &domain)
     directions[d] = Tensor<1, 3>({d & 1U ? -0.5 : 0.5, d & 2U ? 0.7 : -0.7, d & 4U ? -0.51 : 0.51});
 
   std::array<double, 8> scores{};
-  EntityPoints<3> points(domain, 1);
-  for (const Entity &face : domain.boundary_faces())
+  EntityPoints<3> points(*problem.domain, 1);
+  const auto score = [&](const std::vector<Entity> &entities)
   {
-    points.reinit(face);
+    std::array<double, 8> seen{};
+    for (const Entity &entity : entities)
+    {
+      points.reinit(entity);
+      for (unsigned int d = 0; d < directions.size(); ++d)
+        seen[d] += std::max(points.normal(0) * directions[d], 0.) / entities.size();
+    }
     for (unsigned int d = 0; d < directions.size(); ++d)
-      scores[d] += std::max(points.normal(0) * directions[d], 0.);
-  }
+      scores[d] += std::sqrt(seen[d]);
+  };
+  score(problem.domain->boundary_faces());
+  for (const BoundaryPart<3> &part : problem.boundaries)
+    score(part.entities);
+
   unsigned int best = 0;
   for (unsigned int d = 1; d < directions.size(); ++d)
     if (scores[d] > 1.1 * scores[best])
@@ -36,9 +46,10 @@ Tensor<1, 3> best_direction(const Domain<3> &domain)
 } // namespace
 
 template <int dim>
-View<dim>::View(const Domain<dim> &domain, [[maybe_unused]] const bool from_behind)
-    : centre((domain.bounds().first + domain.bounds().second) / 2)
+View<dim>::View(const Problem<dim> &problem, [[maybe_unused]] const bool from_behind)
 {
+  const Domain<dim> &domain = *problem.domain;
+  centre = (domain.bounds().first + domain.bounds().second) / 2;
   if constexpr (dim == 2)
   {
     axes[0][0] = 1;
@@ -46,7 +57,7 @@ View<dim>::View(const Domain<dim> &domain, [[maybe_unused]] const bool from_behi
   }
   else
   {
-    axes[2] = best_direction(domain) * (from_behind ? -1. : 1.);
+    axes[2] = best_direction(problem) * (from_behind ? -1. : 1.);
     axes[0] = Tensor<1, 3>({-axes[2][1], axes[2][0], 0}) / std::hypot(axes[2][0], axes[2][1]);
     axes[1] = dealii::cross_product_3d(axes[0], axes[2]);
   }

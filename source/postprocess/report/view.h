@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/domain.h"
+#include "physics/problem.h"
 #include "postprocess/report/svg.h"
 
 namespace dmlpg::internal
@@ -10,8 +10,8 @@ template <int dim>
 class View
 {
 public:
-  /** In 3D from an oblique direction, with z up, that shows much of the finely meshed surface. */
-  explicit View(const Domain<dim> &domain, bool from_behind = false);
+  /** In 3D from an oblique direction, with z up, that shows the most of the supports and loads. */
+  explicit View(const Problem<dim> &problem, bool from_behind = false);
 
   /** Width over height. */
   double aspect() const { return (high[0] - low[0]) / (high[1] - low[1]); }
