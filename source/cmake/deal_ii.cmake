@@ -11,4 +11,10 @@ if(NOT TARGET DMLPG::deal_ii)
   target_include_directories(DMLPG::deal_ii SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
   target_compile_definitions(DMLPG::deal_ii INTERFACE ${DEAL_II_USER_DEFINITIONS})
   target_link_libraries(DMLPG::deal_ii INTERFACE ${DEAL_II_TARGET_RELEASE})
+
+  # The linker that deal.II chose. GNU ld takes twenty times as long over its 200 libraries.
+  if(NOT CMAKE_LINKER_TYPE AND NOT "${CMAKE_CXX_FLAGS} ${CMAKE_EXE_LINKER_FLAGS}" MATCHES "-fuse-ld="
+     AND DEAL_II_LINKER_FLAGS MATCHES "-fuse-ld=[a-z]+")
+    target_link_options(DMLPG::deal_ii INTERFACE ${CMAKE_MATCH_0})
+  endif()
 endif()

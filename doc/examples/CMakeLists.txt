@@ -1,0 +1,8 @@
+# Builds the examples together. Each folder is also a project of its own.
+cmake_minimum_required(VERSION 3.25)
+project(dmlpg_examples CXX)
+
+add_subdirectory(tutorial)
+add_subdirectory(gmls)
+add_subdirectory(model_plugin)
+add_subdirectory(weak_form_plugin)

@@ -1,0 +1,147 @@
+#include "base/text.h"
+#include "physics/problems.h"
+
+namespace dmlpg::test
+{
+namespace
+{
+namespace fs = std::filesystem;
+using testing::HasSubstr;
+
+/** Its standard output. */
+std::string succeed(const std::vector<std::string> &command, const fs::path &working_directory = {})
+{
+  const ProgramOutcome outcome = run_command(command, working_directory);
+  if (outcome.status != 0)
+    throw std::runtime_error(internal::join(command, " ") + " failed:\n" + outcome.out + outcome.err);
+  return outcome.out;
+}
+
+void configure(const fs::path &source, const fs::path &build, const std::string &option)
+{
+  succeed({CMAKE_COMMAND, "-S", source, "-B", build, "-G", CMAKE_GENERATOR,
+           std::string("-DCMAKE_CXX_COMPILER=") + CXX_COMPILER, option});
+}
+
+/** An installation that was moved from its prefix, and its examples, built without optimization. */
+struct Installation
+{
+  Installation()
+  {
+    succeed({CMAKE_COMMAND, "--install", build_directory(), "--prefix", scratch.path() / "first"});
+    fs::rename(scratch.path() / "first", prefix);
+    configure(examples, build, "-DCMAKE_PREFIX_PATH=" + prefix.string());
+    succeed({CMAKE_COMMAND, "--build", build, "--parallel", "2"});
+  }
+
+  Solved solve(const fs::path &file, const fs::path &plugin, const Overrides &overrides = {}) const
+  {
+    const TemporaryDirectory output;
+    std::vector<std::string> command{prefix / "bin/dmlpg", file,    "--output",
+                                     output.path(),        "--set", "Plugins=" + (build / plugin).string()};
+    for (const std::string &assignment : overrides)
+      command.insert(command.end(), {"--set", assignment});
+    const std::string terminal = succeed(command);
+    return {.results = nlohmann::json::parse(internal::read_bytes(output.path() / "results.json")),
+            .terminal = terminal};
+  }
+
+  TemporaryDirectory scratch;
+  fs::path prefix = scratch.path() / "moved here";
+  fs::path examples = prefix / "share/doc/dmlpg/examples";
+  fs::path build = scratch.path() / "build";
+};
+
+const Installation &installed()
+{
+  static const Installation installation;
+  return installation;
+}
+
+const fs::path weak_form_plugin = "weak_form_plugin/libexample.so";
+
+double number_after(const std::string &word, const std::string &text)
+{
+  return std::stod(text.substr(text.find(word)).substr(word.size()));
+}
+
+TEST(Installed, TheTutorialApproachesLamesSolutionBothWays)
+{
+  const TemporaryDirectory output;
+  const std::string printed = succeed({installed().build / "tutorial/tutorial"}, output.path());
+  // Linear elements have an error of order h², with h about 1/16.
+  EXPECT_LT(number_after("fem", printed), 1. / 256);
+  EXPECT_LT(number_after("dmlpg", printed), number_after("fem", printed) / 10);
+  EXPECT_THAT(internal::read_bytes(output.path() / "dmlpg.vtu"), HasSubstr("Name=\"displacement\""));
+}
+
+TEST(Installed, BareGmlsFindsALaplacian)
+{
+  EXPECT_NEAR(number_after("Laplacian", succeed({installed().build / "gmls/gmls"})),
+              -3 * std::exp(0.3) * std::cos(0.4), 1e-3);
+}
+
+TEST(Installed, TheWeakFormPluginPassesThePatchTest)
+{
+  const std::string method = subsection("Method mine", {"Weak form = example", "Subdomain = ball"});
+  const std::string boundaries = subsection("Boundary left", {"Displacement = exact"}) +
+                                 subsection("Boundary rest", {"Condition = nx > -0.5", "Traction = exact"});
+  const TemporaryDirectory input;
+  const auto solve_on = [&](const Files &mesh, const std::string &text, const Overrides &overrides = {})
+  {
+    input.write("body.geo", mesh.at("body.geo"));
+    return installed().solve(input.write("patch.prm", scripted + method + text), weak_form_plugin, overrides);
+  };
+  const std::string flat = solid("1", "0.3") + boundaries + plane_strain +
+                           subsection("Exact solution", {"Displacement = 1 + x + 2*y; 3*x - y"});
+  expect_in_all_runs(solve_on(two_layers, flat), "/errors/stress", {0});
+  // Classical MLPG is exact only as far as its quadrature is.
+  expect_in_all_runs(solve_on(two_layers, flat, {"Method mine/Type=mlpg"}), "/errors/stress", {0}, 1e-2);
+  expect_in_all_runs(solve_on(brick_with_edges,
+                              solid("1", "0.3") + boundaries +
+                                  subsection("Exact solution", {"Displacement = x + 2*z; 3*x - y; y + z"})),
+                     "/errors/stress", {0});
+  expect_in_all_runs(
+      solve_on(two_layers, heat_model + subsection("Material m", {"Conductivity = 2"}) +
+                               subsection("Boundary left", {"Temperature = exact"}) +
+                               subsection("Boundary rest", {"Names = right, top", "Heat flux = exact"}) +
+                               subsection("Exact solution", {"Temperature = x^2 - y^2"})),
+      "/errors/flux", {0});
+}
+
+TEST(Installed, TheWeakFormPluginConvergesOnThePlate)
+{
+  const Solved plate =
+      installed().solve(installed().prefix / "share/dmlpg/prm/plate_with_hole.prm", weak_form_plugin,
+                        {"Method mine/Weak form=example", "Method mine/Subdomain=ball", "Study/Levels=2"});
+  EXPECT_GT(observed_order(plate, "mine", "stress"), 1.5);
+  EXPECT_LT(plate.run("mine").at("errors").at("stress"), 1e-2);
+
+  const Solved table = installed().solve(installed().examples / "weak_form_plugin/compare.prm",
+                                         weak_form_plugin, {"Study/Levels=2"});
+  EXPECT_GT(observed_order(table, "mine", "stress"), 1.5);
+  EXPECT_THAT(table.terminal, testing::AllOf(HasSubstr("mine"), HasSubstr("dmlpg1"), HasSubstr("linear")));
+}
+
+TEST(Installed, TheModelPluginWorksWithEveryMethod)
+{
+  const Solved solved =
+      installed().solve(installed().examples / "model_plugin/hillside.prm", "model_plugin/libseepage.so",
+                        {"Method fem/Type=fem", "Method patch/Degree=4", "Method ball/Subdomain=ball"});
+  ASSERT_EQ(solved.results.at("runs").size(), 3);
+  expect_in_all_runs(solved, "/probes/divide/head", {10.5}, 1e-6);
+  expect_in_all_runs(solved, "/probes/outlet/discharge", {4, 0}, 1e-6);
+  expect_in_all_runs(solved, "/reactions/bank", {-4}, 1e-6);
+}
+
+TEST(Subproject, ConfiguresWithoutTestsOrInstallRules)
+{
+  const TemporaryDirectory build;
+  configure(source_directory() / "doc/examples/fetch_content", build.path(),
+            "-DFETCHCONTENT_SOURCE_DIR_DMLPG=" + source_directory().string());
+  EXPECT_THAT(internal::read_bytes(build.path() / "CMakeCache.txt"),
+              testing::AllOf(HasSubstr("DMLPG_INSTALL:BOOL=OFF"), HasSubstr("DMLPG_BUILD_TESTS:BOOL=OFF"),
+                             HasSubstr("CMAKE_BUILD_TYPE:STRING=\n")));
+}
+} // namespace
+} // namespace dmlpg::test
