@@ -198,6 +198,22 @@ Item &find_or_add(std::vector<Item> &items, std::string Item::*name, const Item 
                                   [&](const Item &item) { return fold(item.*name) == fold(wanted.*name); });
   return found != items.end() ? *found : items.emplace_back(wanted);
 }
+
+/** Changes one of the definitions in its place, so that those after it follow. */
+void redefine(ParameterText::Block &top, const ParameterText::Setting &change)
+{
+  ParameterText::Setting &all = find_or_add(top.settings, &ParameterText::Setting::key,
+                                            {"Definitions", "", change.location, change.directory});
+  std::vector<std::string> definitions = split(all.value, ';'), names;
+  for (const std::string &definition : definitions)
+    names.push_back(split(definition, '=').front());
+  const auto name = std::find(names.begin(), names.end(), change.key);
+  if (name == names.end())
+    throw InputError(change.location, fmt::format("the file's Definitions have no {}.{} Add it there first.",
+                                                  quote(change.key), suggestion(change.key, names)));
+  definitions[name - names.begin()] = change.key + " = " + change.value;
+  all.value = join(definitions, "; ");
+}
 } // namespace
 
 ParameterText ParameterText::scan(const std::string_view bytes, const std::filesystem::path &file)
@@ -227,6 +243,8 @@ void ParameterText::set(const std::string &assignment)
   const Setting setting{std::string(trim(path.substr(slash + 1))),
                         std::string(trim(std::string_view(text).substr(equals + 1))), where,
                         file.parent_path()};
+  if (fold(heading) == "definitions")
+    return redefine(blocks.front(), setting);
   Block &block = find_or_add(blocks, &Block::heading, {heading, where, {}});
   find_or_add(block.settings, &Setting::key, setting) = setting;
 }

@@ -1,5 +1,6 @@
 #include "geometry/mesh_source.h"
 
+#include "base/similar_file.h"
 #include "base/text.h"
 #include "geometry/input/abaqus.h"
 #include "geometry/input/convert.h"
@@ -31,7 +32,8 @@ void declare_geometry(dealii::ParameterHandler &handler)
   declare("Length unit", "mm", "The unit to which a STEP or IGES file is converted: mm, cm, m or inch.");
   declare("Grid generator", "", "Instead of a file, the name of a function of deal.II's GridGenerator.");
   declare("Grid arguments", "",
-          "All of its arguments, separated by colons, such as `8, 2 : 0, 0 : 4, 1 : true`.");
+          "All of its arguments, separated by colons, such as `8, 2 : 0, 0 : 4, 1 : true`. Numbers may be "
+          "formulas.");
   declare("Refinements", "0", "Uniform refinements. Each halves the size of the cells.");
 }
 
@@ -117,8 +119,9 @@ std::unique_ptr<Mesher> make_mesher(const Section &geometry, const MeshSource::O
 
   refuse_keys(geometry, {"Grid arguments"}, "without a Grid generator. Remove it.");
   if (std::error_code error; !std::filesystem::exists(geometry.path("File"), error))
-    geometry.fail("File", fmt::format("there is no file \"{}\". Paths are relative to the parameter file.",
-                                      geometry.path("File").string()));
+    geometry.fail("File", fmt::format("there is no file \"{}\".{} Paths are relative to the parameter file.",
+                                      geometry.path("File").string(),
+                                      similar_file_suggestion(geometry.path("File"))));
   if (extension == ".geo" || extension == ".geo_unrolled")
     return make_script_mesher(geometry, options.allow_shell_commands);
   if (is_step || is_iges || extension == ".brep")

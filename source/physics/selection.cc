@@ -80,8 +80,17 @@ std::vector<Entity> faces_that_satisfy(const Section &boundary, const Domain<dim
   {
     const EntityShape<dim> shape(domain, face);
     const Tensor<1, dim> normal = shape.normal();
-    if (std::ranges::all_of(shape.nodes(), [&](const Index node)
-                            { return condition.value(domain.node(node), normal) != 0; }))
+    const auto is_satisfied = [&](const Index node)
+    {
+      const double value = condition.value(domain.node(node), normal);
+      if (value != 0 && value != 1)
+        boundary.fail("Condition",
+                      fmt::format("\"{}\" is {:g} at {}, but a condition is true or false. Write a "
+                                  "comparison such as x < 1e-9, or give ids with \"Names\".",
+                                  boundary.text("Condition"), value, describe<dim>(domain.node(node))));
+      return value == 1;
+    };
+    if (std::ranges::all_of(shape.nodes(), is_satisfied))
       faces.push_back(face);
   }
   if (faces.empty())

@@ -150,6 +150,9 @@ struct Recorder<dim>::Implementation
     record.quantities = postprocessors.evaluate(run);
     record_lines_and_probes(run, record);
     write_field_file(run, cell_fields, directory, record);
+    if (record.max_value == 0 && record.max_intensity == 0)
+      log::warning(record.warnings.emplace_back(
+          "The solution is zero everywhere. Add a load, and check that it does not act on a support."));
   }
 
   /** The runs of a level wait for each other, since they are compared and share the exact solution. */

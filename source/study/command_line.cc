@@ -33,7 +33,7 @@ po::options_description documented_options()
   options.add_options()
     ("output,o", word("DIR"), "Write the results here. Default: output/<file stem>.")
     ("set", po::value<std::vector<std::string>>()->value_name("\"Section/Key=value\""),
-     "Change or add a key of the file. May be repeated.")
+     "Change or add a key of the file, or a definition as in \"Definitions/L=2\". May be repeated.")
     ("threads", po::value<int>()->value_name("N"), "Threads per process. Default: all cores.")
     ("quiet,q", "Show no progress.")
     ("allow-shell-commands", "Let a .geo script run shell commands.")
@@ -148,6 +148,10 @@ CommandLine parse_command_line(const std::vector<std::string> &arguments)
   }
   command.is_quiet = values.count("quiet") > 0;
   command.cloud_file = path_option(values, "export-cloud");
+  // Otherwise `--export-cloud part.msh` would replace a mesh with a table.
+  if (const std::string ending = fold(command.cloud_file.extension().string());
+      command.action == Action::export_cloud && ending != ".csv" && ending != ".txt")
+    fail_usage("--export-cloud writes a table with commas. Give it a name that ends in .csv.");
   command.study.output_directory = path_option(values, "output");
   command.study.allow_shell_commands = values.count("allow-shell-commands") > 0;
   return command;

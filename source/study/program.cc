@@ -1,6 +1,8 @@
 #include "study/program.h"
 
 #include "base/log.h"
+#include "base/similar_file.h"
+#include "base/text.h"
 #include "study/command_line.h"
 #include "study/failure.h"
 #include "study/reference.h"
@@ -17,10 +19,31 @@ namespace
 {
 using Action = CommandLine::Action;
 
+ParameterText read_named_file(const std::filesystem::path &file)
+{
+  const bool is_prm = fold(file.extension().string()) == ".prm";
+  if (std::error_code error; !std::filesystem::exists(file, error) && !error)
+    throw InputError({file.string()}, "there is no such file." +
+                                          similar_file_suggestion(file.string() + (is_prm ? "" : ".prm")) +
+                                          " Check the path.");
+  try
+  {
+    return ParameterText::read(file);
+  }
+  catch (const InputError &error)
+  {
+    if (is_prm)
+      throw;
+    throw InputError(error.what() +
+                     std::string(" If this is a geometry, name it with \"set File = ...\" in the "
+                                 "section Geometry of a parameter file."));
+  }
+}
+
 ParameterText read_parameter_text(const CommandLine &command)
 {
-  ParameterText text = command.parameter_file.empty() ? ParameterText::scan("", "")
-                                                      : ParameterText::read(command.parameter_file);
+  ParameterText text =
+      command.parameter_file.empty() ? ParameterText::scan("", "") : read_named_file(command.parameter_file);
   for (const std::string &assignment : command.assignments)
     text.set(assignment);
   return text;

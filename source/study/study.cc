@@ -177,18 +177,22 @@ private:
   const std::shared_ptr<const Domain<dim>> coarsest;
 };
 
+void on_first_rank(const Ranks &ranks, const std::function<void()> &work)
+{
+  ranks.all_or_none(
+      [&]
+      {
+        if (ranks.is_first())
+          work();
+      });
+}
+
 template <int dim>
 void describe_and_check(const ParameterFile &file, const MeshSource &source, const StudyOptions &options,
                         std::ostream &terminal)
 {
-  source.check_memory({});
   const auto domain = std::make_shared<const Domain<dim>>(make_mesh(source, {}));
-  options.ranks.all_or_none(
-      [&]
-      {
-        if (options.ranks.is_first())
-          describe_domain(*domain, output_directory(file, options), terminal);
-      });
+  on_first_rank(options.ranks, [&] { describe_domain(*domain, output_directory(file, options), terminal); });
   terminal.flush();
 
   if (file.sections("Material").empty() && file.sections("Boundary").empty())
@@ -219,15 +223,19 @@ void check_study(const ParameterFile &file, const StudyOptions &options, std::os
 void export_cloud(const ParameterFile &file, const StudyOptions &options,
                   const std::filesystem::path &cloud_file)
 {
+  const Section geometry = file.section("Geometry");
+  if (std::error_code ignored;
+      geometry.is_set("File") && std::filesystem::equivalent(geometry.path("File"), cloud_file, ignored))
+    geometry.fail("File", "--export-cloud would overwrite this file. Give the cloud another name.");
   const MeshData mesh = make_mesh(*open_geometry(file, options), {});
-  options.ranks.all_or_none(
-      [&]
-      {
-        if (options.ranks.is_first() && mesh.dim == 2)
-          write_point_cloud(Domain<2>(mesh), cloud_file);
-        else if (options.ranks.is_first())
-          write_point_cloud(Domain<3>(mesh), cloud_file);
-      });
+  on_first_rank(options.ranks,
+                [&]
+                {
+                  if (mesh.dim == 2)
+                    write_point_cloud(Domain<2>(mesh), cloud_file);
+                  else
+                    write_point_cloud(Domain<3>(mesh), cloud_file);
+                });
   log::progress("Wrote " + cloud_file.string());
 }
 } // namespace dmlpg::internal

@@ -137,6 +137,16 @@ TEST(ParameterFile, OverridesChangeAddAndUnsetKeys)
   EXPECT_THAT(test::input_error_of([&] { text.set("Solver/Type"); }), HasSubstr("Section/Key=value"));
 }
 
+TEST(ParameterFile, AnOverriddenDefinitionChangesThoseAfterIt)
+{
+  ParameterText text = ParameterText::scan("set Definitions = L = 1; l = 3; area = L*l;", "input.prm");
+  text.set("Definitions/L=5");
+  text.set("Material m/Value=area");
+  EXPECT_EQ(ParameterFile(text, sample_kinds()).sections("Material").at(0).number("Value"), 15);
+  EXPECT_THAT(test::input_error_of([&] { text.set("Definitions/aera=1"); }),
+              HasSubstr("Did you mean \"area\"?"));
+}
+
 TEST(ParameterFile, AnIncludedFileKeepsItsPlaceAndMayBeOverridden)
 {
   const test::TemporaryDirectory directory;

@@ -16,7 +16,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_
   if (fold(decoded).find("include") != std::string::npos && decoded.find_first_of("/\\") != std::string::npos)
     return 0;
 
-  suggestion(bytes.substr(0, size / 2), {std::string(unquote(bytes.substr(size / 2)))});
+  // Short names, since the time to compare two grows with the square of their length.
+  suggestion(bytes.substr(0, 12), {std::string(unquote(bytes.substr(size / 2, 12)))});
   try
   {
     ParameterText text = ParameterText::scan(bytes, "no such directory/input.prm");
@@ -24,7 +25,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_
       for (const ParameterText::Setting &setting : block.settings)
         if (setting.location.line == 0 || setting.value.find('\n') != std::string::npos)
           std::abort();
-    text.set(decoded.substr(0, decoded.find('\n')));
+    text.set(decoded.substr(decoded.rfind('#') + 1)); // The last comment serves as a --set.
   }
   catch (const dmlpg::InputError &)
   {

@@ -40,6 +40,7 @@ TEST(CommandLine, ExplainsAWrongArgument)
       {{"a.prm", "--threads", "two"}, "--threads"},
       {{"a.prm", "--output"}, "--output"},
       {{"a.prm", "--output", "--quiet"}, "--output"},
+      {{"a.prm", "--export-cloud", "a.msh"}, ".csv"},
       {{"a.prm", "--check", "--list"}, "exclude each other"}};
   for (const auto &example : cases)
     EXPECT_THAT(test::input_error_of([&] { parse_command_line(example.first); }), HasSubstr(example.second));
@@ -159,6 +160,27 @@ TEST_F(ProgramOnBar, CheckNeedsOnlyAGeometry)
   EXPECT_EQ(outcome.status, 0) << outcome.err;
   EXPECT_THAT(outcome.out, AllOf(HasSubstr("entre"), Not(HasSubstr("is valid"))));
   EXPECT_THAT(outcome.err, HasSubstr("only the geometry was checked"));
+}
+
+TEST_F(ProgramOnBar, AnExportedCloudGivesTheSameAnswer)
+{
+  const std::vector<std::string> export_cloud{"--export-cloud", "bar.csv"};
+  ASSERT_EQ(run(export_cloud).status, 0);
+  EXPECT_FALSE(has_written("output"));
+
+  directory.write("bar.prm", "subsection Geometry\nset File = bar.csv\nend\n" +
+                                 test::bar.substr(test::bar_geometry.size()));
+  ASSERT_EQ(run({}).status, 0);
+  EXPECT_NEAR(extension("output/bar"), test::bar_extension, 1e-8);
+  expect_one_error(run(export_cloud), 2, "would overwrite");
+}
+
+TEST_F(ProgramOnBar, AWrongFileNameGetsAHint)
+{
+  expect_one_error(test::run_program({"bar"}, directory.path()), 2, "Did you mean \"bar.prm\"?");
+  expect_one_error(test::run_program({directory.write("part.geo", "Point(1) = {0, 0, 0};")}), 2, "set File");
+  directory.write("bar.prm", "subsection Geometry\nset File = PART.GEO\nend");
+  expect_one_error(run({}), 2, "Did you mean \"part.geo\"?");
 }
 
 TEST_F(ProgramOnBar, AScriptRunsCommandsOnlyIfAllowed)

@@ -43,6 +43,22 @@ TEST(Study, WarnsThatANameDoesNotChooseTheType)
   EXPECT_THAT(test::solve(test::bar, {}, {"Method FEM 2/Degree=2"}).log, HasSubstr("set Type = fem"));
 }
 
+TEST(Study, WarnsOfAProblemWithoutALoad)
+{
+  EXPECT_THAT(test::solve(test::bar, {}, {"Boundary right/Traction=0; 0"}).log, HasSubstr("zero everywhere"));
+}
+
+TEST(Study, DefinitionsReachTheGrid)
+{
+  const test::Solved solved =
+      test::solve(test::bar, {},
+                  {"Definitions=L = 4", "Geometry/Grid arguments=3*L, max(L, 6) : 0, 0 : L, 1 : TRUE",
+                   "Probe tip/Point=L, 1"});
+  EXPECT_EQ(solved.run("dmlpg").at("nodes"), 13 * 7);
+  EXPECT_NEAR(solved.run("dmlpg").at("probes").at("tip").at("displacement").at(0), 2 * test::bar_extension,
+              1e-8);
+}
+
 TEST(Study, TheWrittenParametersGiveTheSameRunsAgain)
 {
   const std::vector<std::pair<std::string, test::Overrides>> cases{
@@ -87,6 +103,8 @@ TEST(Study, RefusesWhatItCannotDo)
   for (const auto &example : {std::pair{"Study/Levels=0", "whole number"},
                               {"Study/Ratio=0.5", "above 1"},
                               {"Study/Levels=30", "memory"},
+                              {"Boundary top/Condition=y - 1", "true or false"},
+                              {"Geometry/Grid arguments=4, 2 : 0, 0 : 2, 1", "It takes 4"},
                               {"Dimension=1", "from 2 to 3"}})
     EXPECT_THAT(test::input_error(test::bar, {}, {example.first}), HasSubstr(example.second));
 }

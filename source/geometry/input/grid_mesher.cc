@@ -25,6 +25,42 @@ std::string reason_of(const dealii::ExceptionBase &error)
   return join({std::istream_iterator<std::string>(words), {}}, " ");
 }
 
+/** With its value in place of each formula, since deal.II reads only plain numbers. */
+std::string evaluated_arguments(const Section &geometry)
+{
+  std::string evaluated, piece;
+  int depth = 0;
+  for (const char c : geometry.text("Grid arguments") + ':')
+  {
+    depth += int(c == '(') - int(c == ')');
+    if (c != ':' && (depth != 0 || (c != ',' && c != ';')))
+    {
+      piece += c;
+      continue;
+    }
+    if (const std::string word = fold(piece); word.empty() || word == "true" || word == "false")
+      evaluated += word;
+    else
+      evaluated += fmt::format(
+          "{}", geometry.formula("Grid arguments", std::string(trim(piece)), Section::Variables::none)
+                    .value(Point<3>()));
+    evaluated += c == ':' ? std::string(" : ") : std::string{c, ' '};
+    piece.clear();
+  }
+  return evaluated.substr(0, evaluated.rfind(" : "));
+}
+
+/** deal.II prints the whole pattern that the arguments miss, of which only the count is of use. */
+std::string shortened(const std::string &reason)
+{
+  const std::string start = "[Tuple of <";
+  const std::size_t position = reason.find(start);
+  if (position == std::string::npos)
+    return "deal.II says: " + reason;
+  return fmt::format("It takes {}; counts are whole numbers, and flags true or false.",
+                     std::atoi(&reason[position + start.size()]));
+}
+
 template <int dim>
 class GridMesher : public Mesher
 {
@@ -32,7 +68,7 @@ public:
   explicit GridMesher(const Section &geometry)
       : geometry(geometry),
         name(trim(geometry.text("Grid generator"))),
-        arguments(geometry.text("Grid arguments"))
+        arguments(evaluated_arguments(geometry))
   {
   }
 
@@ -103,8 +139,8 @@ private:
                                                     "plate_with_a_hole", "cylinder", "cylinder_shell"})));
       geometry.fail("Grid arguments",
                     fmt::format("{} cannot use `{}`. Give every argument of deal.II's function, "
-                                "optional ones too, separated by colons. deal.II says: {}",
-                                name, arguments, reason));
+                                "optional ones too, separated by colons. {}",
+                                name, arguments, shortened(reason)));
     }
     if (grid.n_active_cells() == 0)
       geometry.fail("Grid arguments", "these arguments give a grid with no cells.");
