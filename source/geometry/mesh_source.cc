@@ -137,6 +137,10 @@ public:
   SharedMeshSource(const Section &geometry, const Options &options)
       : geometry(geometry), ranks(options.ranks), refinements(geometry.integer("Refinements", 0, 100))
   {
+    // Only the first rank uses these, but a key that a rank never asks for counts as a mistake.
+    for (const char *key :
+         {"File", "Element size", "Size factor", "Length unit", "Grid generator", "Grid arguments"})
+      geometry.is_set(key);
     survey = from_first_rank<Mesher::Survey>(
         [&]
         {

@@ -78,6 +78,14 @@ bool is_no_value(const std::string_view field)
   return std::ranges::find(words, field) != words.end();
 }
 
+/** A spreadsheet's errors, such as `#DIV/0!`, do not. */
+bool starts_comment(const std::string_view field)
+{
+  const bool is_error =
+      field == "#N/A" || ((field.ends_with('!') || field.ends_with('?')) && field.find(' ') == absent);
+  return (field.starts_with('#') && !is_error) || field.starts_with('%') || field.starts_with("//");
+}
+
 /** Whether the number could as well be `1,234` for 1234. */
 bool may_group_thousands(std::string_view field)
 {
@@ -124,8 +132,7 @@ private:
     Fields fields = split_fields(line, separator);
     while (!fields.empty() && fields.back().empty())
       fields.pop_back();
-    if (!fields.empty() && !is_no_value(fields[0]) &&
-        (fields[0].starts_with('#') || fields[0].starts_with('%') || fields[0].starts_with("//")))
+    if (!fields.empty() && starts_comment(fields[0]))
       fields.clear();
     return fields;
   }
@@ -333,9 +340,12 @@ private:
     normalize(normal);
 
     for (const std::string_view list : names)
-      for (const std::string_view name : split_fields(list, ' '))
+    {
+      const std::string plain = plain_punctuation(list.substr(0, list.find('\0')));
+      for (const std::string_view name : split_fields(plain, ' '))
         if (!is_no_value(name))
           cloud.sets[std::string(name)].push_back(cloud.points.size() - 1);
+    }
   }
 
   void normalize(std::array<double, 3> &normal) const

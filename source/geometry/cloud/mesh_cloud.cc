@@ -42,6 +42,31 @@ bool is_given(const std::array<double, 3> &normal)
   return normal != std::array<double, 3>{};
 }
 
+/** From each point to its `n`th nearest. */
+std::vector<double> neighbour_distances(const Cloud &cloud, const unsigned int n)
+{
+  const PointTree tree(cloud.points);
+  std::vector<double> distances;
+  distances.reserve(cloud.points.size());
+  for (const std::array<double, 3> &point : cloud.points)
+    distances.push_back(tree.nearest(point, n + 1).back().distance);
+  return distances;
+}
+
+/** Whether most cells reach further than two rings of a surface's neighbours, and so span the body. */
+bool has_hollow_cells(const Delaunay &delaunay, const std::vector<bool> &is_inside, const Cloud &cloud)
+{
+  const std::vector<double> reaches = neighbour_distances(cloud, cloud.dim == 2 ? 4 : 12);
+  long balance = 0;
+  for (Index cell = 0; cell < is_inside.size(); ++cell)
+    if (is_inside[cell])
+      balance += std::ranges::all_of(delaunay.vertices(cell),
+                                     [&](const Index v) { return delaunay.cells[cell].radius > reaches[v]; })
+                     ? 1
+                     : -1;
+  return balance > 0;
+}
+
 /** A point with a large empty ball on one side is on the hull of the cloud, so that side must be its outside.
  */
 void check_normals_point_out(const Delaunay &delaunay, const Cloud &cloud)
@@ -102,11 +127,7 @@ bool add_inner_points(const Delaunay &delaunay, const std::vector<bool> &is_insi
 void fill_inside(Delaunay &delaunay, Cloud &cloud)
 {
   const std::size_t n_given = cloud.points.size();
-  const PointTree tree(cloud.points);
-  std::vector<double> spacings;
-  spacings.reserve(n_given);
-  for (const std::array<double, 3> &point : cloud.points)
-    spacings.push_back(tree.nearest(point, cloud.dim == 2 ? 3 : 5).back().distance);
+  std::vector<double> spacings = neighbour_distances(cloud, cloud.dim == 2 ? 2 : 4);
   for (unsigned int round = 0; round < most_filling_rounds &&
                                add_inner_points(delaunay, carve_body(delaunay, cloud), spacings, cloud);
        ++round)
@@ -117,7 +138,8 @@ void fill_inside(Delaunay &delaunay, Cloud &cloud)
 }
 
 /** Compares the body with what the cloud says of its points. */
-void check_body(const ElementMesh &mesh, const std::vector<Delaunay::Face> &surface, Cloud &cloud)
+void check_body(const ElementMesh &mesh, const std::vector<Delaunay::Face> &surface, const bool is_hollow,
+                Cloud &cloud)
 {
   const std::size_t n_points = cloud.points.size();
   std::vector<bool> is_used(n_points), is_outer(n_points);
@@ -131,9 +153,9 @@ void check_body(const ElementMesh &mesh, const std::vector<Delaunay::Face> &surf
   const bool has_normals = std::ranges::any_of(cloud.normals, is_given);
   const FaultyPoints stray(cloud, [&](const Index i) { return !is_used[i]; });
   const FaultyPoints inner(cloud, [&](const Index i) { return is_used[i] && !is_outer[i]; });
-  if (!has_normals && n_points > 50 && inner.count < most_stray_share * n_points)
+  if (!has_normals && (is_hollow || (n_points > 50 && inner.count < most_stray_share * n_points)))
     throw InputError({cloud.source},
-                     "nearly all points lie on the surface, so their spacing cannot tell the inside "
+                     "the points seem to lie on surfaces only, so their spacing cannot tell the inside "
                      "from the outside. Give their outward normals, or add points inside.");
   if (stray.count > most_stray_share * n_points)
     throw InputError({cloud.source},
@@ -196,7 +218,7 @@ ElementMesh mesh_cloud(Cloud cloud)
   const std::vector<Delaunay::Face> surface = surface_of(delaunay, is_inside);
 
   ElementMesh mesh = make_cloud_cells(delaunay, is_inside, cloud, find_bulges(cloud, surface));
-  check_body(mesh, surface, cloud);
+  check_body(mesh, surface, has_hollow_cells(delaunay, is_inside, cloud), cloud);
   for (auto &[name, members] : cloud.sets)
     mesh.groups.push_back({.label = {name}, .nodes = std::move(members)});
   mesh.notices = std::move(cloud.notices);

@@ -49,7 +49,9 @@ ScriptTraits inspect_script(std::string_view text, const std::string &file)
     if (traits.command_line == 0 &&
         is_among(token, {"SystemCall", "System", "NonBlockingSystemCall", "OnelabRun"}))
       traits.command_line = line;
-    if (traits.include_line == 0 && is_among(token, {"Include", "Merge", "MergeWithBoundingBox"}))
+    if (traits.include_line == 0 &&
+        is_among(token, {"Include", "Merge", "MergeWithBoundingBox", "ShapeFromFile", "ListFromFile",
+                         "FileExists", "Save", "Structured"}))
       traits.include_line = line;
     traits.is_transfinite = traits.is_transfinite || token == "Transfinite";
     traits.has_layers = traits.has_layers || token == "Layers";

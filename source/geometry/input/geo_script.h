@@ -10,7 +10,7 @@ namespace dmlpg::internal
 struct ScriptTraits
 {
   unsigned int command_line = 0; // The first statement that runs another program.
-  unsigned int include_line = 0; // The first that reads another file, which may be a script.
+  unsigned int include_line = 0; // The first that names another file, which may be a script.
   bool is_transfinite = false;   // It gives numbers of cells along curves.
   bool has_layers = false;       // It gives numbers of cells along extrusions.
 };

@@ -48,7 +48,7 @@ public:
     const auto work = [&](GmshModel &model, std::vector<std::string> &notices)
     {
       generate(model, gmsh_refinements);
-      ElementMesh elements = model.elements(true);
+      ElementMesh elements = model.elements(GmshModel::Origin::meshed_here);
       elements.notices.insert(elements.notices.begin(), notices.begin(), notices.end());
       return packing::pack(elements);
     };
@@ -164,18 +164,28 @@ private:
       throw InputError({file, traits.include_line},
                        "the script reads another file, and this kernel cannot keep that one from running "
                        "shell commands. If you trust it, pass --allow-shell-commands.");
-    // Gmsh reads neither byte-order marks nor UTF-16. It finds included files only from the script's own
-    // path.
-    const bool needs_decoding = bytes.starts_with("\xEF\xBB\xBF") || bytes.find('\0') != std::string::npos;
-    if (needs_decoding && traits.include_line > 0)
-      throw InputError({file, traits.include_line}, "a script that reads other files must be saved as UTF-8 "
-                                                    "without a byte-order mark.");
-    model.open(needs_decoding ? make_private_file(text + '\n') : file);
+    model.open(readable_script());
     if (traits.has_layers && is_resized())
       notices.emplace_back(
           "the script fixes its numbers of Layers, which no element size or factor changes.");
     if (traits.is_transfinite && element_size)
       notices.emplace_back("Element size does not change Transfinite curves. Size factor does.");
+  }
+
+  /**
+   * Gmsh reads neither byte-order marks nor UTF-16, and silently drops statements from a last line that has
+   * no end. A copy mends that, but only the script's own path leads to the files that it names.
+   */
+  std::string readable_script() const
+  {
+    if (traits.include_line == 0)
+      return make_private_file(text + '\n');
+    if (bytes.starts_with("\xEF\xBB\xBF") || bytes.find('\0') != std::string::npos)
+      throw InputError({file, traits.include_line},
+                       "a script that names other files must be saved as UTF-8 without a byte-order mark.");
+    if (bytes.ends_with('\n'))
+      return file;
+    return make_private_file(fmt::format("Include \"{}\";\n\n", std::filesystem::absolute(file).string()));
   }
 
   bool is_structured() const override { return traits.is_transfinite || traits.has_layers; }

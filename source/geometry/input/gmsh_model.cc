@@ -64,7 +64,7 @@ std::pair<ElementShape, std::vector<unsigned int>> translate_gmsh_type(const int
 class GmshElementReader
 {
 public:
-  explicit GmshElementReader(ElementMesh &mesh) : mesh(mesh)
+  GmshElementReader(ElementMesh &mesh, const bool has_copies) : mesh(mesh), has_copies(has_copies)
   {
     std::vector<std::size_t> tags;
     std::vector<double> coordinates, unused;
@@ -103,28 +103,34 @@ private:
       {
         for (std::size_t i = 0; i < order.size(); ++i)
           nodes[i] = point_of_tag.at(node_tags[t][start + order[i]]);
-        elements.push_back(mesh.add_element(shape, nodes));
+        const Index next = mesh.shapes.size();
+        elements.push_back(has_copies ? element_of_nodes.try_emplace(nodes, next).first->second : next);
+        if (elements.back() == next)
+          mesh.add_element(shape, nodes);
       }
     }
     return elements;
   }
 
   ElementMesh &mesh;
+  bool has_copies; // Of an element, one for each of its groups.
+  std::map<std::vector<Index>, Index> element_of_nodes;
   std::unordered_map<std::size_t, Index> point_of_tag;
   std::map<DimTag, std::vector<Index>> elements_of_entity;
 };
 
-void add_physical_groups(const int dim, GmshElementReader &reader, ElementMesh &mesh)
+void add_physical_groups(const int dim, const bool are_entities, GmshElementReader &reader, ElementMesh &mesh)
 {
   gmsh::vectorpair physicals;
-  gmsh::model::getPhysicalGroups(physicals, dim);
+  (are_entities ? gmsh::model::getEntities : gmsh::model::getPhysicalGroups)(physicals, dim);
   for (const DimTag &physical : physicals)
   {
     ElementMesh::Group group{{"", physical.second}};
     gmsh::model::getPhysicalName(dim, physical.second, group.label.name);
     group.label.name = trim(decode_text(group.label.name));
-    std::vector<int> tags;
-    gmsh::model::getEntitiesForPhysicalGroup(dim, physical.second, tags);
+    std::vector<int> tags = {physical.second};
+    if (!are_entities)
+      gmsh::model::getEntitiesForPhysicalGroup(dim, physical.second, tags);
     for (const int tag : std::set<int>(tags.begin(), tags.end()))
       reader.add({dim, tag}, group);
     mesh.groups.push_back(std::move(group));
@@ -136,6 +142,19 @@ bool has_physical_groups(const int dim)
   gmsh::vectorpair physicals;
   gmsh::model::getPhysicalGroups(physicals, dim);
   return !physicals.empty();
+}
+
+bool has_entity_in_two_groups()
+{
+  gmsh::vectorpair entities;
+  gmsh::model::getEntities(entities);
+  return std::ranges::any_of(entities,
+                             [](const DimTag &entity)
+                             {
+                               std::vector<int> groups;
+                               gmsh::model::getPhysicalGroupsForEntity(entity.first, entity.second, groups);
+                               return groups.size() > 1;
+                             });
 }
 
 /** Warnings of Gmsh's that this program has not dealt with, such as an unknown curve in a group. */
@@ -203,17 +222,21 @@ bool GmshModel::has_elements(const unsigned int dim) const
   return !types.empty();
 }
 
-ElementMesh GmshModel::elements(const bool is_meshed_here) const
+ElementMesh GmshModel::elements(const Origin origin) const
 {
+  const bool is_meshed_here = origin == Origin::meshed_here,
+             is_switched = origin == Origin::file_with_switched_tags;
   ElementMesh mesh{.source = file};
   add_gmsh_warnings(mesh);
-  GmshElementReader reader(mesh);
+  GmshElementReader reader(mesh, is_switched);
   const int mesh_dim = is_meshed_here ? dimension() : has_elements(3) ? 3 : 2;
   const bool has_named_sets =
       has_physical_groups(0) || has_physical_groups(1) || has_physical_groups(mesh_dim - 1);
   for (int dim = mesh_dim; dim >= 0; --dim)
   {
-    add_physical_groups(dim, reader, mesh);
+    add_physical_groups(dim, is_switched, reader, mesh);
+    if (is_switched)
+      continue;
     const bool goes_by_entities = dim == mesh_dim ? !has_physical_groups(dim) : !has_named_sets;
     gmsh::vectorpair entities;
     gmsh::model::getEntities(entities, dim);
@@ -242,7 +265,7 @@ ElementMesh read_msh(const std::filesystem::path &file)
 {
   std::string bytes = read_bytes(file);
   int is_binary = 0;
-  std::sscanf(bytes.substr(0, 64).c_str(), "$MeshFormat %*f %d", &is_binary);
+  std::sscanf(bytes.substr(0, 64).c_str(), "$MeshFormat %*s %d", &is_binary);
   if (is_binary == 0)
     bytes = std::string(trim(decode_text(bytes))) + '\n';
 
@@ -259,8 +282,17 @@ ElementMesh read_msh(const std::filesystem::path &file)
     forbid_commands();
     limit_processor_time(60 + bytes.size() / 1000000);
     GmshModel model(file);
-    model.open(make_private_file(bytes)); // Gmsh would also run a script `.opt` beside the file itself.
-    return packing::pack(model.elements(false));
+    const std::string copy = make_private_file(bytes); // Gmsh would also run a script `.opt` beside the file.
+    model.open(copy);
+    const std::size_t version = bytes.find_first_of("0123456789", bytes.find("$MeshFormat"));
+    if (version == std::string::npos || bytes[version] != '2' || !has_entity_in_two_groups())
+      return packing::pack(model.elements(GmshModel::Origin::file));
+
+    // Format 2 gives the group of each element, but Gmsh would put all of an entity into all of their groups.
+    gmsh::clear();
+    gmsh::option::setNumber("Mesh.SwitchElementTags", 1);
+    model.open(copy);
+    return packing::pack(model.elements(GmshModel::Origin::file_with_switched_tags));
   };
   return packing::unpack<ElementMesh>(run_in_child({file}, "Gmsh", read));
 }

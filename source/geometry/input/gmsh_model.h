@@ -24,8 +24,15 @@ public:
 
   bool has_elements(unsigned int dim) const;
 
+  enum class Origin
+  {
+    meshed_here,
+    file,
+    file_with_switched_tags // Its entities stand for its physical groups.
+  };
+
   /** The elements that Gmsh would save, with physical groups, or with its entities where there are none. */
-  ElementMesh elements(bool is_meshed_here) const;
+  ElementMesh elements(Origin origin) const;
 
 private:
   std::string file;

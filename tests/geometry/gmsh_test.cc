@@ -1,0 +1,232 @@
+// Gmsh's scripts and meshes, and the CAD files that it meshes.
+
+#include "workbench.h"
+
+#include <gmock/gmock.h>
+
+#include <numbers>
+
+namespace dmlpg::test
+{
+namespace
+{
+using std::numbers::pi;
+using testing::HasSubstr;
+using testing::Not;
+
+/** The unit square, with the curves 1 to 4 from the bottom on. */
+const std::string square_script = R"(
+  Point(1) = {0, 0, 0, 0.4}; Point(2) = {1, 0, 0, 0.4}; Point(3) = {1, 1, 0, 0.4}; Point(4) = {0, 1, 0, 0.4};
+  Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 1};
+  Curve Loop(1) = {1:4}; Plane Surface(1) = {1};
+)";
+
+/** In format 2.2: the corners of the unit square, then two more to its right, then one that is far away. */
+std::string msh_with(const std::vector<std::string> &elements)
+{
+  std::string text = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n7\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n"
+                     "5 2 0 0\n6 2 1 0\n70 9 9 9\n$EndNodes\n$Elements\n" +
+                     std::to_string(elements.size()) + '\n';
+  for (std::size_t i = 0; i < elements.size(); ++i)
+    text += std::to_string(i + 1) + ' ' + elements[i] + '\n';
+  return text + "$EndElements\n";
+}
+
+TEST(GmshMesh, EveryVersionAndEncodingGivesTheMeshOfTheScript)
+{
+  const Workbench bench;
+  for (const unsigned int order : {1, 2})
+  {
+    const std::string script = meshed_cube_script("tetrahedra", order);
+    const Body clean = bench.read_text("cube.geo", script);
+    EXPECT_NEAR(clean.whole.size, 1, 1e-12);
+    EXPECT_NEAR(clean.sets.at("top").center[2], 1, 1e-12);
+    for (const char *version : {"2.2", "4.1"})
+      for (const char *binary : {"0", "1"})
+      {
+        bench.save(script + "Mesh.MshFileVersion = " + version + "; Mesh.Binary = " + binary + ';',
+                   "cube.msh");
+        const Body body = bench.read("cube.msh");
+        expect_same_body(body, clean);
+        EXPECT_EQ(body.mesh.geometry_degree, order);
+        EXPECT_NEAR(body.regions.at("13").size, 1, 1e-12);
+      }
+  }
+}
+
+TEST(GmshMesh, HexahedraStayAndPrismsAreSplit)
+{
+  const Workbench bench;
+  for (const std::string cells : {"hexahedra", "prisms"})
+    for (const std::string incomplete : {"0", "1"})
+    {
+      bench.save("Mesh.SecondOrderIncomplete = " + incomplete + ';' + meshed_cube_script(cells, 2),
+                 "cube.msh");
+      const Body body = bench.read("cube.msh");
+      EXPECT_EQ(body.mesh.is_simplex, cells == "prisms");
+      EXPECT_EQ(body.notices, cells == "prisms"
+                                  ? "the prisms were split into tetrahedra, so that all cells have one shape."
+                                  : "");
+      EXPECT_NEAR(body.whole.size, 1, 1e-9);
+      EXPECT_NEAR(body.surface, 6, 1e-9);
+      EXPECT_NEAR(body.sets.at("top").size, 1, 1e-9);
+    }
+}
+
+TEST(GmshMesh, WithoutPhysicalGroupsTheEntitiesAreTheSets)
+{
+  const Workbench bench;
+  bench.save(square_script + "Mesh 2;", "square.msh");
+  for (const Body &body : {bench.read("square.msh"), bench.read_text("square.geo", square_script)})
+  {
+    EXPECT_NEAR(body.regions.at("1").size, 1, 1e-12);
+    EXPECT_NEAR(body.sets.at("2").center[0], 1, 1e-12);
+    EXPECT_NEAR(body.sets.at("point 3").center[1], 1, 1e-12);
+  }
+}
+
+TEST(GmshMesh, GroupsMayOverlapAndLieInside)
+{
+  const std::string script = square_script + R"(
+    Point(5) = {0.25, 0.5, 0, 0.2}; Point(6) = {0.75, 0.5, 0, 0.2}; Line(5) = {5, 6}; Curve{5} In Surface{1};
+    Physical Curve("rim") = {1:4}; Physical Curve("côté droit") = {2}; Physical Curve("seam") = {5};
+    Physical Surface("all") = {1}; Physical Surface("steel") = {1};
+    Mesh 2;)";
+  const Workbench bench;
+  for (const char *version : {"2.2", "4.1"})
+  {
+    bench.save(script + "Mesh.MshFileVersion = " + version + ';', "square.msh");
+    const Body body = bench.read("square.msh");
+    EXPECT_NEAR(body.whole.size, 1, 1e-12);
+    EXPECT_NEAR(body.regions.at("all").size, 1, 1e-12);
+    EXPECT_NEAR(body.regions.at("steel").size, 1, 1e-12);
+    EXPECT_NEAR(body.sets.at("rim").size, 4, 1e-12);
+    EXPECT_NEAR(body.sets.at("côté droit").size, 1, 1e-12);
+    EXPECT_NEAR(body.sets.at("seam").size, 0.5, 1e-12);
+  }
+}
+
+TEST(GmshMesh, CellsMayBeMixedAndTurnedEitherWayAndNodesUnused)
+{
+  const Body body =
+      Workbench().read_text("mixed.msh", msh_with({"2 2 1 1 1 2 3", "2 2 1 1 1 4 3", "3 2 2 2 2 3 6 5"}));
+  EXPECT_EQ(body.n_nodes, 6U);
+  EXPECT_NEAR(body.surface, 6, 1e-12);
+  EXPECT_NEAR(body.regions.at("2").center[0], 1.5, 1e-12);
+  EXPECT_THAT(body.notices, HasSubstr("quadrilaterals were split into triangles"));
+}
+
+TEST(GmshMesh, ElementsOfOneEntityMayBeInDifferentGroups)
+{
+  const Body body = Workbench().read_text(
+      "a.msh", msh_with({"3 2 1 0 1 2 3 4", "3 2 2 0 2 5 6 3", "1 2 3 0 5 6", "1 2 4 0 1 4"}));
+  EXPECT_NEAR(body.regions.at("2").center[0], 1.5, 1e-12);
+  EXPECT_NEAR(body.sets.at("3").center[0], 2, 1e-12);
+}
+
+TEST(GmshScript, ALastLineWithoutItsEndIsRead)
+{
+  const Workbench bench;
+  bench.write("factory.geo", "SetFactory(\"OpenCASCADE\"); a = 1; b = 3;");
+  for (const std::string start : {"SetFactory(\"OpenCASCADE\"); b = 3;\n", "Include \"factory.geo\";\n"})
+    EXPECT_NEAR(
+        bench.read_text("a.geo", start + "Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {b, 0, 0, 1, 1};")
+            .whole.size,
+        2, 1e-12);
+}
+
+TEST(GmshMesh, TextFromWindowsIsRead)
+{
+  std::string text = "\xEF\xBB\xBF";
+  for (const char c : msh_with({"3 2 1 1 1 2 3 4"}))
+    text += c == '\n' ? "\r\n" : std::string(1, c);
+  EXPECT_NEAR(Workbench().read_text("square.MSH", text).whole.size, 1, 1e-12);
+  EXPECT_NEAR(Workbench().read_text("square.geo", "\xEF\xBB\xBF" + square_script).whole.size, 1, 1e-12);
+}
+
+TEST(GmshMesh, WhatIsNoPlaneOrSolidBodyIsRefusedByName)
+{
+  const Workbench bench;
+  EXPECT_THAT(bench.refusal("a.msh", msh_with({"1 2 1 1 1 2"})), HasSubstr("beams are not supported"));
+  EXPECT_THAT(bench.refusal("a.msh", msh_with({"2 2 1 1 1 2 3", "1 2 2 2 2 5"})),
+              HasSubstr("beams are not supported"));
+  EXPECT_THAT(bench.refusal("a.msh", msh_with({"2 2 1 1 1 2 3", "2 2 1 1 2 3 70"})),
+              HasSubstr("shells are not supported"));
+  EXPECT_THAT(bench.refusal("a.msh", msh_with({"4 2 1 1 1 2 3 70", "2 2 2 2 2 5 6"})),
+              HasSubstr("shells are not supported"));
+  EXPECT_THAT(bench.refusal("a.msh", msh_with({"2 2 1 1 1 2 5"})), HasSubstr("is flat"));
+  EXPECT_THAT(bench.refusal("a.msh", msh_with({"2 2 1 1 1 2 3", "2 2 1 1 1 2 4"})),
+              HasSubstr("two cells overlap"));
+  EXPECT_THAT(bench.refusal("a.msh", bench.save(square_script + "Mesh.ElementOrder = 3; Mesh 2;", "a.msh")),
+              HasSubstr("\"Triangle 10\" are not supported"));
+}
+
+TEST(GmshScript, PartsThatTouchWithoutSharingNodesGetANotice)
+{
+  const std::string script =
+      R"(SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1, 0, 0, 1, 1};)";
+  EXPECT_THAT(Workbench().read_text("two.geo", script).notices, HasSubstr("without sharing their nodes"));
+  EXPECT_EQ(Workbench().read_text("two.geo", script + "Coherence;").notices, "");
+}
+
+TEST(GmshScript, InvertedCurvedCellsAreStraightened)
+{
+  // The arc bulges into a strip that is thinner than its own height.
+  const Body body = Workbench().read_text("strip.geo", R"(
+    Point(1) = {-1, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {0, -1, 0}; Point(4) = {0, 0.5, 0};
+    Circle(1) = {1, 3, 2}; Line(2) = {2, 4}; Line(3) = {4, 1}; Transfinite Curve{1:3} = 2;
+    Curve Loop(1) = {1:3}; Plane Surface(1) = {1}; Transfinite Surface{1};)");
+  EXPECT_THAT(body.notices, HasSubstr("1 curved cell(s) were inverted"));
+  EXPECT_GT(body.whole.size, 0);
+}
+
+TEST(GmshScript, SizesScaleTheMesh)
+{
+  const Workbench bench;
+  bench.write("square.geo", square_script);
+  // Equilateral triangles of side h have 2 / (√3 h²) nodes per area, and the rim adds 2 / h.
+  const double expected = 2 / (std::sqrt(3) * 0.04 * 0.04) + 2 / 0.04;
+  EXPECT_NEAR(bench.read("square.geo", "set Size factor = 0.1").n_nodes, expected, 0.1 * expected);
+  EXPECT_NEAR(bench.read("square.geo", "set Element size = 0.04").n_nodes, expected, 0.1 * expected);
+  EXPECT_NEAR(Body(bench.open("set File = square.geo")->mesh({.level = 1, .ratio = 10})).n_nodes, expected,
+              0.1 * expected);
+}
+
+TEST(Cad, CurvedSolidsKeepTheirVolumeInEachFormat)
+{
+  const Workbench bench;
+  for (const char *file : {"rod.step", "rod.brep"})
+  {
+    bench.save(R"(SetFactory("OpenCASCADE"); Cylinder(1) = {0, 0, 0, 0, 0, 2, 1};)", file);
+    const Body body = bench.read(file, "set Element size = 0.5");
+    EXPECT_NEAR(body.regions.at("1").size, 2 * pi, 1e-3);
+    EXPECT_NEAR(body.sets.at("1").size, 4 * pi, 2e-3);
+    EXPECT_NEAR(body.sets.at("2").center[2], 2, 1e-9);
+    EXPECT_THAT(body.notices, Not(HasSubstr("Element size")));
+  }
+  EXPECT_NEAR(bench.read("rod.step", "set Length unit = m\nset Element size = 5e-4").whole.size, 2e-9 * pi,
+              1e-12);
+}
+
+TEST(Cad, TouchingSolidsAreJoined)
+{
+  const Workbench bench;
+  bench.save(R"(SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 2, 2, 1}; Box(2) = {0.5, 0.5, 1, 1, 1, 1};)",
+             "two.stp");
+  const Body body = bench.read("two.stp", "set Element size = 0.5");
+  EXPECT_NEAR(body.regions.at("1").size, 4, 1e-9);
+  EXPECT_NEAR(body.regions.at("2").size, 1, 1e-9);
+  EXPECT_NEAR(body.surface, 16 + 4, 1e-9);
+}
+
+TEST(Cad, APlaneFaceIsMeshedAtADefaultSize)
+{
+  const Workbench bench;
+  bench.save(R"(SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 300};)", "disc.step");
+  const Body body = bench.read("disc.step");
+  EXPECT_EQ(body.mesh.dim, 2U);
+  EXPECT_NEAR(body.whole.size / (300 * 300 * pi), 1, 1e-6);
+  EXPECT_THAT(body.notices, HasSubstr("no Element size is given, so it is 12"));
+}
+} // namespace
+} // namespace dmlpg::test
