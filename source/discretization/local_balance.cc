@@ -2,15 +2,16 @@
 
 #include <fmt/core.h>
 
-#include <numeric>
+#include <algorithm>
 
 namespace dmlpg::internal
 {
 namespace
 {
 constexpr double trusted_defect = 0.02;
+
+/** The work of the forces left over, relative to the whole, is about the relative error of the stiffness. */
 constexpr double trusted_work = 0.05;
-constexpr double trusted_spread = 0.2;
 
 /** With the hat N of a node: ∫ F ∇N, and ∫ b N + ∫_Γ (load - film u) N. */
 template <int dim>
@@ -18,7 +19,9 @@ struct NodalForces
 {
   Tensor<1, dim> internal;
   Tensor<1, dim> external;
-  double gross = 0;  // ∫ |A| |∇u| |∇N|, which does not vanish if the body moves or expands freely.
+
+  // Yardsticks. They stay above round-off for a body that has no loads, or only moves.
+  double least_size = 0;
   double energy = 0; // ∫ N ∇u : A ∇u
 };
 
@@ -41,8 +44,11 @@ void add_cell_forces(const Problem<dim> &problem, const CellPoints<dim> &points,
     const Tensor<2, dim> elastic = apply_tangent(tangent, values[q].gradient);
     const Tensor<2, dim> flux = elastic + material.initial_flux(points.point(q));
     const Tensor<1, dim> source = problem.source ? problem.source(points.point(q)) : Tensor<1, dim>();
-    const double gross =
-        stiffness * (values[q].gradient.norm() + values[q].value.norm() / problem.domain->diameter());
+    const double diameter = problem.domain->diameter();
+    const double motion = values[q].gradient.norm() + values[q].value.norm() / diameter;
+    const double least_size = (0.1 * flux.norm() + 1e-6 * stiffness * motion) / diameter;
+    const double energy =
+        dealii::scalar_product(elastic, values[q].gradient) + 1e-9 * stiffness * motion * motion;
     for (unsigned int a = 0; a < nodes.size(); ++a)
       if (rows.contains(nodes[a]))
       {
@@ -51,8 +57,8 @@ void add_cell_forces(const Problem<dim> &problem, const CellPoints<dim> &points,
         NodalForces<dim> &force = forces[nodes[a]];
         force.internal += flux * slope;
         force.external += weight * source;
-        force.gross += weight * gross;
-        force.energy += weight * dealii::scalar_product(elastic, values[q].gradient);
+        force.least_size += weight * least_size;
+        force.energy += weight * energy;
       }
   }
 }
@@ -127,7 +133,7 @@ void check_balance(const Problem<dim> &problem, const Supports<dim> &supports,
 
   std::vector<Tensor<1, dim>> reactions;
   Tensor<1, dim> resultant;
-  double sizes = 0, gross = 0, energy = 0, work = 0, spread_work = 0, centered = 0;
+  double sizes = 0, least_size = 0, energy = 0, work = 0;
   for (Index node = 0; node < domain.n_nodes(); ++node)
   {
     Tensor<1, dim> residual = forces[node].internal - forces[node].external;
@@ -139,17 +145,18 @@ void check_balance(const Problem<dim> &problem, const Supports<dim> &supports,
     }
     resultant += residual;
     sizes += forces[node].external.norm();
-    gross += forces[node].gross;
+    least_size += forces[node].least_size;
     energy += forces[node].energy;
-    work += residual * value_at(node);
-    centered += residual * (value_at(node) - mean);
-    spread_work += std::abs(residual * (value_at(node) - mean));
+    work += residual * (value_at(node) - mean);
   }
   solution.reactions = supports.reactions(reactions);
-  solution.equilibrium_defect = sizes > 0 ? resultant.norm() / sizes : 0;
-  if (std::getenv("BAL"))
-    solution.warnings.push_back(fmt::format("{:.4f} {:.4f} {:.4f} {:.4f}", solution.equilibrium_defect,
-                                            work / energy, centered / energy, spread_work / energy));
+  solution.equilibrium_defect = sizes > 0 ? resultant.norm() / std::max(sizes, least_size) : 0;
+  const double work_defect = energy > 0 ? std::abs(work) / energy : 0;
+  if (solution.equilibrium_defect > trusted_defect || work_defect > trusted_work)
+    solution.warnings.push_back(fmt::format(
+        "This result cannot be trusted: loads and reactions are out of balance by {:.1f}%, and the work by "
+        "{:.1f}%. Use a finer mesh, or Type = dmlpg with Subdomain = patch, which balances exactly.",
+        100 * solution.equilibrium_defect, 100 * work_defect));
 }
 
 template void check_balance(const Problem<2> &, const Supports<2> &, const PolynomialField<2> &,

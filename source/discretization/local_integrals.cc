@@ -22,6 +22,9 @@ RuleSize rule_size(const LocalFormSettings<dim> &settings, const SubdomainShape<
   if (settings.quadrature_points > 0)
     return {settings.quadrature_points, settings.quadrature_points};
   const std::optional<PolynomialDegree> test = settings.form->degree(shape);
+  // Integration by parts meets the quadrature error of v, which falls slowly for a logarithm.
+  if (dim == 2 && !settings.is_classical && !test && has_varying_data)
+    return {3 * default_gauss_points, 3 * default_gauss_points};
   if (settings.is_classical || !test || shape.is_ball())
     return {default_gauss_points, default_gauss_points};
 
@@ -47,8 +50,6 @@ template <int dim>
 void LocalIntegrator<dim>::integrate(const Tensor<4, dim> &tangent, LocalIntegrals<dim> &integrals) const
 {
   const Subdomain<dim> subdomain{*own_shape, n_components, tangent};
-  const auto mean_diagonal = [&](const Tensor<2, dim> &v)
-  { return n_components == 1 ? v[0][0] : trace(v) / dim; };
 
   std::vector<Tensor<2, dim>> moments(second_derivatives.size());
   std::vector<double> monomials(second_derivatives.size());
@@ -60,12 +61,12 @@ void LocalIntegrator<dim>::integrate(const Tensor<4, dim> &tangent, LocalIntegra
       moments[n] += (weight * monomials[n]) * v;
   }
   integrals.tangent = tangent;
-  integrals.volume = mean_diagonal(moments[0]);
+  integrals.volume = moments[0];
   integrals.wall_area = 0;
   for (const auto &point : integrals.rule.surface)
     if (point.wall != SubdomainRule<dim>::rim)
-      integrals.wall_area += point.weight * mean_diagonal(settings->form->test(subdomain, point.point).value);
-  if (!(integrals.volume > 0) || !std::isfinite(integrals.volume + integrals.wall_area))
+      integrals.wall_area += point.weight * settings->form->test(subdomain, point.point).value;
+  if (!(integrals.volume[0][0] > 0) || !std::isfinite(integrals.volume.norm() + integrals.wall_area.norm()))
     throw InputError(settings->location,
                      "the test function has no positive integral over a subdomain. Check the "
                      "weak form, or raise Quadrature points.");

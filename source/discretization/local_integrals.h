@@ -10,8 +10,8 @@ template <int dim>
 struct LocalIntegrals
 {
   SubdomainRule<dim> rule;
-  double volume = 0;    // ∫ v, for the mean of the diagonal of v.
-  double wall_area = 0; // The same over the walls.
+  Tensor<2, dim> volume;    // ∫ v
+  Tensor<2, dim> wall_area; // The same over the walls.
 
   Tensor<4, dim> tangent;
 

@@ -6,10 +6,6 @@ namespace dmlpg::internal
 {
 namespace
 {
-/** ∫_Ω v / ∫_Γ v of a subdomain on a wall, relative to its node's share of the volume over that of the area.
- */
-const double share_factor = std::getenv("SF") ? std::atof(std::getenv("SF")) : 1.25;
-
 /** Samples whose terms cancel to this fraction are left out, as on a wall that is flat and free. */
 constexpr double cancellation = 1e-9;
 
@@ -76,16 +72,20 @@ double LocalWeakForm<dim>::automatic_radius(const Index node)
     return finder.clearance(sites.begin, usual * outer_radius) / outer_radius;
   }
 
-  // Walls through the node cut the same from a subdomain of any size.
+  // ∫_Ω v / ∫_Γ v must be the node's share of the volume over that of the area, or the boundary gets the
+  // wrong stiffness. Walls through the node cut the same from a subdomain of any size.
   double volume = 0;
   double area = 0;
   for (Index site = sites.begin; site < sites.end; ++site)
   {
     const LocalIntegrals<dim> &cone = integrals(site, finder.walls(site, 0), 1);
-    volume += cone.volume;
-    area += cone.wall_area;
+    for (unsigned int c = 0; c < n_components; ++c)
+    {
+      volume += cone.volume[c][c];
+      area += cone.wall_area[c][c];
+    }
   }
-  const double wanted = share_factor * nodes.volumes[node] / nodes.areas[node] * area / volume;
+  const double wanted = nodes.volumes[node] / nodes.areas[node] * area / volume;
   return std::clamp(wanted, 0.05 * graph.spacing(sites.begin), 5 * graph.spacing(sites.begin));
 }
 
@@ -220,8 +220,9 @@ void LocalWeakForm<dim>::add_piece(const Index site)
 
   // The test functions do not sum to one, so a force counts as a density over its node's share.
   if (const auto load = nodes.concentrated_loads.find(node); load != nodes.concentrated_loads.end())
-    current.known += load->second * (nodes.areas[node] > 0 ? shared.wall_area / nodes.areas[node]
-                                                           : radius * shared.volume / nodes.volumes[node]);
+    current.known += (nodes.areas[node] > 0 ? shared.wall_area / nodes.areas[node]
+                                            : radius * shared.volume / nodes.volumes[node]) *
+                     load->second;
 }
 
 template <int dim>

@@ -9,11 +9,12 @@ double SupportWeights::radius(const SiteGraph<dim> &graph, const Index site, con
                               const unsigned int attempt) const
 {
   const double spacings = size ? size->value(graph.point(site)) : degree + 1.2;
-  if (spacings <= 1)
+  if (spacings <= 1 || spacings > 30)
     throw InputError(location,
-                     fmt::format("the support size is {:g} at {}, so the support holds no neighbours. "
-                                 "It counts local spacings; take about {}.",
-                                 spacings, describe<dim>(graph.point(site)), degree + 2));
+                     fmt::format("the support size is {:g} at {}, so the support holds {}. It counts local "
+                                 "spacings; take about {}.",
+                                 spacings, describe<dim>(graph.point(site)),
+                                 spacings <= 1 ? "no neighbours" : "far too many nodes", degree + 2));
   return spacings * graph.spacing(site) * std::pow(1.3, attempt);
 }
 
@@ -35,8 +36,6 @@ StencilRule<dim> support_stencil_rule(const SiteGraph<dim> &graph, const Support
       if (r < 1)
         stencil.add(graph.node(neighbor), point, weights.function->at(r).value);
     }
-    static const double cw = std::getenv("CW") ? std::atof(std::getenv("CW")) : 1;
-    stencil.weights[0] *= cw;
     return true;
   };
 }

@@ -1,0 +1,123 @@
+// The files in prm/paper, without the classical methods, which take most of their time.
+
+#include "base/text.h"
+#include "support/solve.h"
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+#include <fstream>
+
+namespace dmlpg::test
+{
+namespace
+{
+using nlohmann::json;
+
+/** The text of an example, with only the named methods. */
+std::string with_methods(const std::string &name, const std::vector<std::string> &methods)
+{
+  const std::string start = "subsection Method ";
+  std::string text = internal::read_bytes(source_directory() / "prm" / (name + ".prm"));
+  for (std::size_t at = text.find(start); at != std::string::npos; at = text.find(start, at))
+  {
+    const std::string method = text.substr(at + start.size(), text.find('\n', at) - at - start.size());
+    if (std::ranges::count(methods, method) > 0)
+      ++at;
+    else
+      text.erase(at, text.find("\nend\n", at) + 5 - at);
+  }
+  return text;
+}
+
+Files geometry_of(const std::string &name)
+{
+  const std::filesystem::path file = source_directory() / "prm" / (name + ".geo");
+  return {{file.filename(), internal::read_bytes(file)}};
+}
+
+double displacement_error(const json &run)
+{
+  return run.at("errors").at("displacement").get<double>();
+}
+
+double last_order(const Solved &solved, const std::string &name)
+{
+  const json finest = solved.run(name);
+  return std::log2(displacement_error(solved.run(name, finest.at("level").get<unsigned int>() - 1)) /
+                   displacement_error(finest));
+}
+
+TEST(Cantilever, AllFourVariantsConvergeAtSecondOrder)
+{
+  const std::vector<std::string> variants = {"dmlpg1-cube", "dmlpg1-ball", "dmlpg5-cube", "dmlpg5-ball"};
+  const Solved solved = solve(with_methods("paper/cantilever", variants));
+  for (const std::string &name : variants)
+  {
+    EXPECT_LT(displacement_error(solved.run(name)), 1e-2) << name;
+    EXPECT_GT(last_order(solved, name), 1.8) << name;
+  }
+}
+
+TEST(Cantilever, DegreeThreeIsExactAndClassicalMlpgIsClose)
+{
+  const Solved solved =
+      solve(with_methods("paper/cantilever", {"cubic", "mlpg1-cube", "mlpg5-ball"}), {}, {"Study/Levels=2"});
+  EXPECT_LT(displacement_error(solved.run("cubic")), 1e-7);
+  EXPECT_LT(displacement_error(solved.run("mlpg1-cube")), 3e-2);
+  EXPECT_LT(displacement_error(solved.run("mlpg5-ball")), 3e-2);
+}
+
+TEST(Cantilever, ACoarseBeamComesWithAWarningThatPointsToPatch)
+{
+  const json run =
+      solve(with_methods("paper/cantilever", {"dmlpg1-ball"}), {}, {"Study/Levels=1"}).run("dmlpg1-ball");
+  ASSERT_GT(displacement_error(run), 0.05);
+  EXPECT_THAT(run.at("warnings").dump(), testing::HasSubstr("Subdomain = patch"));
+}
+
+TEST(Cantilever, RanksAndThreadsDoNotChangeTheResult)
+{
+  const TemporaryDirectory directory;
+  const std::string text = with_methods("paper/cantilever", {"dmlpg1-ball", "mlpg5-cube"});
+  directory.write("beam.prm", text);
+  const Solved alone = solve(text, {}, {"Study/Levels=1"});
+  const ProgramOutcome outcome = run_program(
+      {"beam.prm", "--set", "Study/Levels=1", "--output", "out", "--threads", "1"}, directory.path(), 2);
+  ASSERT_EQ(outcome.status, 0) << outcome.err;
+  const json runs = json::parse(std::ifstream(directory.path() / "out/results.json")).at("runs");
+  ASSERT_EQ(runs.size(), 2);
+  for (const json &run : runs)
+  {
+    const json same = alone.run(run.at("method"));
+    EXPECT_NEAR(displacement_error(run), displacement_error(same), 1e-8);
+    EXPECT_NEAR(run["reactions"]["wall"][1].get<double>(), same["reactions"]["wall"][1].get<double>(), 1e-8);
+  }
+}
+
+TEST(Plate, EveryFormConvergesToKirschsSolution)
+{
+  std::string text = with_methods("paper/plate_with_hole", {"dmlpg1", "dmlpg5"});
+  for (const std::string form : {"dmlpg2", "dmlpg4"})
+    text.append("subsection Method " + form)
+        .append("\nset Subdomain = ball\nset Weak form = " + form)
+        .append("\nend\n");
+  const Solved solved = solve(text, geometry_of("paper/plate_with_hole"), {"Study/Levels=2"});
+  for (const char *name : {"dmlpg1", "dmlpg5", "dmlpg2", "dmlpg4"})
+  {
+    const json run = solved.run(name);
+    EXPECT_LT(displacement_error(run), 1e-2) << name;
+    EXPECT_GT(last_order(solved, name), 1) << name;
+    EXPECT_NEAR(run["probes"]["peak"]["stress"][0][0].get<double>(), 3, 0.09) << name;
+  }
+}
+
+TEST(Boussinesq, BothDirectFormsAreWithinTwoPercent)
+{
+  const Solved solved =
+      solve(with_methods("paper/boussinesq", {"dmlpg1", "dmlpg5"}), geometry_of("paper/boussinesq"));
+  for (const char *name : {"dmlpg1", "dmlpg5"})
+    EXPECT_LT(displacement_error(solved.run(name)), 2e-2) << name;
+}
+} // namespace
+} // namespace dmlpg::test
