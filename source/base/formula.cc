@@ -94,19 +94,18 @@ std::array<double, 3> step_slopes(const FormulaStep &step, const double *values,
   }
 }
 
-/** Room for one T per step: on the stack, unless the formula is very long. */
-template <typename T>
+/** Room for one number per step: on the stack, unless the formula is very long. */
 class StepStorage
 {
 public:
   explicit StepStorage(const std::size_t size) : large(size > stack_size ? size : 0) {}
 
-  T *data() { return large.empty() ? small.data() : large.data(); }
+  double *data() { return large.empty() ? small.data() : large.data(); }
 
 private:
   static constexpr std::size_t stack_size = 512;
-  std::array<T, stack_size> small;
-  std::vector<T> large;
+  std::array<double, stack_size> small;
+  std::vector<double> large;
 };
 } // namespace
 
@@ -126,7 +125,7 @@ Formula::Formula(std::vector<FormulaStep> all_steps) : steps(std::move(all_steps
 
 double Formula::value(const Arguments &arguments) const
 {
-  StepStorage<double> storage(steps.size());
+  StepStorage storage(steps.size());
   double *values = storage.data();
   double *next = values;
   double last = 0;
@@ -137,30 +136,31 @@ double Formula::value(const Arguments &arguments) const
 
 std::array<double, 3> Formula::gradient(const Arguments &arguments) const
 {
-  StepStorage<double> value_storage(steps.size());
-  StepStorage<std::array<double, 3>> gradient_storage(steps.size());
+  // An adjoint is the derivative of the result with respect to a step.
+  StepStorage value_storage(steps.size()), adjoint_storage(steps.size());
   double *values = value_storage.data();
-  std::array<double, 3> *gradients = gradient_storage.data();
-
-  std::array<double, 3> gradient{};
+  double *adjoints = adjoint_storage.data();
   for (std::size_t i = 0; i < steps.size(); ++i)
   {
+    values[i] = step_value(steps[i], values, arguments);
+    adjoints[i] = i + 1 == steps.size() ? 1 : 0;
+  }
+
+  // In the chain rule zero beats infinity and NaN. So a branch that is not taken does no harm, and
+  // r^3 with r = sqrt(x^2 + y^2) has its gradient at the origin.
+  std::array<double, 3> gradient{};
+  for (std::size_t i = steps.size(); i-- > 0;)
+  {
     const FormulaStep &step = steps[i];
-    values[i] = step_value(step, values, arguments);
-    gradient = {};
+    const double adjoint = adjoints[i];
     if (step.operation == Operation::variable && step.which < gradient.size())
-      gradient[step.which] = 1;
-    if (const unsigned int n_operands = step.n_operands(); n_operands > 0)
-    {
-      // In the chain rule zero beats infinity and NaN. So a branch that is not taken does no harm, and
-      // r^3 with r = sqrt(x^2 + y^2) has its gradient at the origin.
-      const std::array<double, 3> slopes = step_slopes(step, values, values[i]);
-      for (unsigned int k = 0; k < n_operands; ++k)
-        for (unsigned int d = 0; slopes[k] != 0 && d < gradient.size(); ++d)
-          if (const double inner = gradients[step.operands[k]][d]; inner != 0)
-            gradient[d] += slopes[k] * inner;
-    }
-    gradients[i] = gradient;
+      gradient[step.which] += adjoint;
+    if (adjoint == 0 || step.n_operands() == 0)
+      continue;
+    const std::array<double, 3> slopes = step_slopes(step, values, values[i]);
+    for (unsigned int k = 0; k < slopes.size(); ++k)
+      if (slopes[k] != 0)
+        adjoints[step.operands[k]] += adjoint * slopes[k];
   }
   return gradient;
 }

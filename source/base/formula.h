@@ -65,7 +65,7 @@ public:
   /** NaN if any part that the result depends on is NaN, even through a comparison. */
   double value(const Arguments &arguments) const;
 
-  /** With respect to x, y and z, in forward mode. */
+  /** With respect to x, y and z, in reverse mode. */
   std::array<double, 3> gradient(const Arguments &arguments) const;
 
 private:

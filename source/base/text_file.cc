@@ -1,5 +1,7 @@
 #include "base/text.h"
 
+#include "base/code_page.h"
+
 #include <dmlpg/base/error.h>
 
 #include <fmt/core.h>
@@ -34,7 +36,7 @@ constexpr std::array<Encoding, 5> marked_encodings{{{"UTF-32LE", "\xFF\xFE\0\0"s
 struct Converted
 {
   std::string text;
-  bool is_exact = true;
+  std::size_t n_invalid = 0;
 };
 
 /** What is not valid in the encoding becomes U+FFFD. */
@@ -64,7 +66,7 @@ Converted to_utf8(const std::string_view bytes, const char *encoding, const std:
       input += skipped;
       left -= skipped;
       result.text += "\uFFFD";
-      result.is_exact = false;
+      ++result.n_invalid;
     }
   }
   return result;
@@ -82,6 +84,11 @@ const char *unmarked_utf16(const std::string_view bytes)
   return zeros[1] > zeros[0] ? "UTF-16LE" : "UTF-16BE";
 }
 
+bool is_ascii(const std::string_view bytes)
+{
+  return std::ranges::all_of(bytes, [](const unsigned char c) { return c < 0x80; });
+}
+
 std::string detect_and_convert(const std::string_view bytes)
 {
   for (const Encoding &encoding : marked_encodings)
@@ -89,14 +96,25 @@ std::string detect_and_convert(const std::string_view bytes)
       return to_utf8(bytes.substr(encoding.mark.size()), encoding.name, encoding.unit_size).text;
   if (const char *encoding = unmarked_utf16(bytes))
     return to_utf8(bytes, encoding, 2).text;
-  if (std::all_of(bytes.begin(), bytes.end(), [](const unsigned char c) { return c < 0x80; }))
+  if (is_ascii(bytes))
     return std::string(bytes);
-  if (Converted utf8 = to_utf8(bytes, "UTF-8", 1); utf8.is_exact)
-    return std::move(utf8.text);
   // Code pages agree on ASCII, so a wrong guess can garble a name but never a number.
-  return to_utf8(bytes, "WINDOWS-1252", 1).text;
+  return to_utf8(bytes, is_in_code_page(bytes) ? "WINDOWS-1252" : "UTF-8", 1).text;
 }
 } // namespace
+
+bool is_in_code_page(const std::string_view bytes)
+{
+  const auto has_mark = [&](const Encoding &encoding) { return bytes.starts_with(encoding.mark); };
+  if (is_ascii(bytes) || std::ranges::any_of(marked_encodings, has_mark) || unmarked_utf16(bytes) != nullptr)
+    return false;
+  // A stray byte among characters of UTF-8 does not make a code page.
+  const Converted utf8 = to_utf8(bytes, "UTF-8", 1);
+  const std::size_t n_long =
+      std::ranges::count_if(utf8.text, [](const unsigned char c) { return c >= 0xC0; });
+  const std::size_t n_valid = n_long - utf8.n_invalid;
+  return n_valid < utf8.n_invalid;
+}
 
 std::string read_bytes(const std::filesystem::path &file, const std::uintmax_t max_size)
 {

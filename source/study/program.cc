@@ -1,5 +1,6 @@
 #include "study/program.h"
 
+#include "base/code_page.h"
 #include "base/log.h"
 #include "base/similar_file.h"
 #include "base/text.h"
@@ -28,7 +29,12 @@ ParameterText read_named_file(const std::filesystem::path &file)
                                           " Check the path.");
   try
   {
-    return ParameterText::read(file);
+    ParameterText text = ParameterText::read(file);
+    if (is_in_code_page(read_bytes(file)))
+      log::notice(
+          file.string() +
+          " is not in Unicode, and is read as Windows-1252. If names look garbled, save it as UTF-8.");
+    return text;
   }
   catch (const InputError &error)
   {

@@ -41,6 +41,7 @@ TEST(Text, ABrokenCharacterIsMarked)
 {
   EXPECT_EQ(decode_text("\xFF\xFEz\0z"s), "z\uFFFD");
   EXPECT_EQ(decode_text("\xEF\xBB\xBFz\xFFz"), "z\uFFFDz");
+  EXPECT_EQ(decode_text("côté \xFF"), "côté \uFFFD");
 }
 
 TEST(Text, AnyBytesDecodeToWhatJsonAccepts)

@@ -183,6 +183,12 @@ TEST_F(ProgramOnBar, AWrongFileNameGetsAHint)
   expect_one_error(run({}), 2, "Did you mean \"part.geo\"?");
 }
 
+TEST_F(ProgramOnBar, SaysWhenItGuessesACodePage)
+{
+  directory.write("bar.prm", "set Title = Fa\347ade");
+  EXPECT_THAT(run({"--list"}).err, HasSubstr("read as Windows-1252"));
+}
+
 TEST_F(ProgramOnBar, AScriptRunsCommandsOnlyIfAllowed)
 {
   directory.write("bar.prm", "subsection Geometry\nset File = square.geo\nend");
