@@ -64,7 +64,7 @@ private:
   {
     const Monomials<dim> &basis = field.basis;
     const unsigned int slot = site % n_cached;
-    double *rows = &derivatives[slot * n_rows() * basis.size()];
+    double *rows = derivatives.reserve(n_cached * n_rows() * basis.size()) + slot * n_rows() * basis.size();
     if (std::exchange(cached_sites[slot], site) == site)
       return rows;
 
@@ -111,9 +111,8 @@ private:
 
   const PolynomialField &field;
   std::vector<Index> cached_sites = std::vector<Index>(n_cached, no_index);
-  std::vector<double> derivatives = std::vector<double>(n_cached * n_rows() * field.basis.size());
   unsigned int length = 0;
-  Scratch<double> coordinates, monomials, samples;
+  Scratch<double> derivatives, coordinates, monomials, samples;
   std::vector<FieldValue<dim>> values;
 };
 

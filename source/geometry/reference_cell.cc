@@ -53,6 +53,30 @@ dealii::Quadrature<dim> collapsed_rule(const unsigned int degree)
   }
   return {points, weights};
 }
+
+/** The barycentric coordinate of vertex a, and its gradient. */
+template <int dim>
+std::pair<double, Tensor<1, dim>> barycentric(const unsigned int a, const Point<dim> &x)
+{
+  Tensor<1, dim> gradient;
+  for (unsigned int i = 0; i < dim; ++i)
+    gradient[i] = a == 0 ? -1 : a == i + 1 ? 1 : 0;
+  return {(a == 0 ? 1 : 0) + gradient * x, gradient};
+}
+
+/** A shape function of degree 1 or 2, and its gradient. deal.II's call std::pow for every term. */
+template <int dim>
+std::pair<double, Tensor<1, dim>> simplex_shape(const unsigned int degree, const VertexMask carrier,
+                                                const Point<dim> &x)
+{
+  const auto [a, a_gradient] = barycentric(std::countr_zero(carrier), x);
+  if (degree == 1)
+    return {a, a_gradient};
+  if (std::has_single_bit(carrier))
+    return {a * (2 * a - 1), (4 * a - 1) * a_gradient};
+  const auto [b, b_gradient] = barycentric(std::bit_width(carrier) - 1, x);
+  return {4 * a * b, 4 * (a * b_gradient + b * a_gradient)};
+}
 } // namespace
 
 template <int dim>
@@ -93,11 +117,11 @@ LagrangeShapes<dim>::LagrangeShapes(const bool is_simplex, const unsigned int de
     element = std::make_shared<dealii::FE_Q<dim>>(degree);
   points = element->get_unit_support_points();
 
-  const LagrangeShapes &hats = degree == 1 ? *this : get(is_simplex, 1);
+  const auto &hats = degree == 1 ? *element : *get(is_simplex, 1).element;
   carriers.resize(size());
   for (unsigned int i = 0; i < size(); ++i)
-    for (unsigned int a = 0; a < hats.size(); ++a)
-      if (hats.value(a, points[i]) > 1e-12)
+    for (unsigned int a = 0; a < hats.n_dofs_per_cell(); ++a)
+      if (hats.shape_value(a, points[i]) > 1e-12)
         carriers[i] |= 1U << a;
 }
 
@@ -120,13 +144,17 @@ const LagrangeShapes<dim> &LagrangeShapes<dim>::get(const bool is_simplex, const
 template <int dim>
 double LagrangeShapes<dim>::value(const unsigned int i, const Point<dim> &reference_point) const
 {
-  return element->shape_value(i, reference_point);
+  if (!element->reference_cell().is_simplex())
+    return element->shape_value(i, reference_point);
+  return simplex_shape(element->degree, carriers[i], reference_point).first;
 }
 
 template <int dim>
 Tensor<1, dim> LagrangeShapes<dim>::gradient(const unsigned int i, const Point<dim> &reference_point) const
 {
-  return element->shape_grad(i, reference_point);
+  if (!element->reference_cell().is_simplex())
+    return element->shape_grad(i, reference_point);
+  return simplex_shape(element->degree, carriers[i], reference_point).second;
 }
 
 template <int dim>

@@ -86,7 +86,7 @@ std::optional<double> observed_order(const Results &results, const RunRecord &ru
   const RunRecord &coarse = *levels[levels.size() - 2];
   const double before = error(coarse).value_or(0);
   const double after = error(run).value_or(0);
-  if (std::min(before, after) < error_floor || coarse.spacing <= run.spacing)
+  if (before < error_floor || after < error_floor / 100 || coarse.spacing <= run.spacing)
     return std::nullopt;
   return std::log(before / after) / std::log(coarse.spacing / run.spacing);
 }

@@ -20,8 +20,9 @@ ErrorMeasure true_error(const std::string &name);
 /** The errors of the value and of the flux; without an exact solution the estimate; or nothing. */
 std::vector<ErrorMeasure> error_measures(const Results &results);
 
-/** Errors below this are round-off or the solver's tolerance, and say nothing of the method. */
-inline constexpr double error_floor = 1e-10;
+/** A method that starts below this error reproduces the solution, up to round-off or the solver's tolerance.
+ */
+inline constexpr double error_floor = 1e-8;
 
 /** p in error = C spacing^p, since the level before. Nothing if either error is missing or round-off. */
 std::optional<double> observed_order(const Results &results, const RunRecord &run, const RunMeasure &error);

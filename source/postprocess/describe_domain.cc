@@ -35,7 +35,7 @@ public:
   {
     Tensor<1, dim> centre = first_moment / size;
     for (unsigned int i = 0; i < dim; ++i)
-      if (std::abs(centre[i]) < 1e-12 * diameter)
+      if (std::abs(centre[i]) < 1e-7 * diameter)
         centre[i] = 0;
     return {label.name,
             label.id ? std::to_string(*label.id) : "",

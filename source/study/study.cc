@@ -48,6 +48,16 @@ std::filesystem::path output_directory(const ParameterFile &file, const StudyOpt
   return is_in_file ? top.path("Output directory") : "output" / file.path().stem();
 }
 
+void on_first_rank(const Ranks &ranks, const std::function<void()> &work)
+{
+  ranks.all_or_none(
+      [&]
+      {
+        if (ranks.is_first())
+          work();
+      });
+}
+
 /** Levels times methods. */
 template <int dim>
 class Study
@@ -119,7 +129,7 @@ private:
         problem = make_problem({level, ratio, method.refinements});
       jobs.push_back({&method, problem, method.discretize(*problem)});
     }
-    file.refuse_unread_keys();
+    on_first_rank(ranks, [&] { file.refuse_unread_keys(); }); // The others do not read the geometry.
     return jobs;
   }
 
@@ -176,16 +186,6 @@ private:
   Recorder<dim> recorder;
   const std::shared_ptr<const Domain<dim>> coarsest;
 };
-
-void on_first_rank(const Ranks &ranks, const std::function<void()> &work)
-{
-  ranks.all_or_none(
-      [&]
-      {
-        if (ranks.is_first())
-          work();
-      });
-}
 
 template <int dim>
 void describe_and_check(const ParameterFile &file, const MeshSource &source, const StudyOptions &options,

@@ -23,7 +23,7 @@ unsigned int part_colour(const std::size_t part)
 std::vector<unsigned int> model_palette()
 {
   std::vector<unsigned int> palette(material_tints.begin(), material_tints.end());
-  palette.push_back(0x303030);
+  palette.push_back(0x484848);
   palette.insert(palette.end(), distinct_colours.begin(), distinct_colours.begin() + n_part_colours);
   return palette;
 }
@@ -93,7 +93,8 @@ public:
         // An arrow stays outside the body: it starts at a face that it pulls, and ends at one that it pushes.
         const Tensor<1, 3> arrow = view.turn(anchor.load) * (26 / largest);
         const double back = anchor.load * anchor.outward < -1e-3 * anchor.load.norm() ? 1 : 0;
-        const Spot tail{anchor.at.x - back * arrow[0], anchor.at.y - back * arrow[1]};
+        const Spot at = beside(anchor, anchor.load);
+        const Spot tail{at.x - back * arrow[0], at.y - back * arrow[1]};
         draw_arrow(svg, tail, {tail.x + arrow[0], tail.y + arrow[1]}, dim == 2 ? colour : "#1a1a1a");
       }
       if (part.is_symmetry || (problem.n_components() == 1 && part.is_support()))
@@ -152,7 +153,7 @@ private:
     {
       const std::span<const Index> cell = domain.cell_nodes(domain.node_cells(node)[0]);
       const double side = (view.project(domain.node(cell[0])) - view.project(domain.node(cell[1]))).norm();
-      dot(bitmap, domain.node(node), std::min(side / (dim == 2 ? 5 : 7), 2.8), node_colour);
+      dot(bitmap, domain.node(node), std::min(side / (dim == 2 ? 6 : 7), 2.8), node_colour);
     }
   }
 
@@ -196,12 +197,21 @@ private:
     return anchors;
   }
 
+  /** A symbol that runs along an edge stands off it, where it can be seen. */
+  Spot beside(const Anchor &anchor, const Tensor<1, dim> &direction) const
+  {
+    const bool runs_along = dim == 2 && std::abs(direction * anchor.outward) < 0.1 * direction.norm();
+    const Tensor<1, 3> shift = view.turn(anchor.outward) * (runs_along ? 7. : 0.);
+    return {anchor.at.x + shift[0], anchor.at.y + shift[1]};
+  }
+
   void draw_wedge(Svg &svg, const Anchor &anchor, const Tensor<1, dim> &axis, const std::string &colour) const
   {
+    const Spot at = beside(anchor, axis);
     const Tensor<1, 3> away = view.turn(axis * anchor.outward > 1e-3 ? axis : -axis);
     svg.add(fmt::format("<path transform=\"translate({:.1f} {:.1f}) rotate({:.1f})\" d=\"M0 0l10 4.5v-9z\" "
                         "fill=\"#fff\" stroke=\"{}\" stroke-width=\"1.3\"/>\n",
-                        anchor.at.x, anchor.at.y, std::atan2(away[1], away[0]) * 180 / std::numbers::pi,
+                        at.x, at.y, std::atan2(away[1], away[0]) * 180 / std::numbers::pi,
                         dim == 2 ? colour : "#1a1a1a"));
   }
 

@@ -146,7 +146,7 @@ void draw_series_legend(Svg &svg, const std::vector<Plot::Series> &all_series)
   entries.reserve(all_series.size());
   for (const Plot::Series &series : all_series)
     entries.push_back(series.name + (series.remark.empty() ? "" : ", " + series.remark));
-  for (std::size_t s = 0; const Spot &at : svg.legend(entries, 24))
+  for (std::size_t s = 0; const Spot &at : svg.legend(entries, 8))
   {
     const Pen pen(all_series[s++].style);
     svg.line({at.x - 14, at.y}, {at.x + 14, at.y}, pen.stroke());
@@ -176,7 +176,7 @@ std::optional<Figure> Plot::draw() const
   for (const Series &curve : series)
   {
     for (const std::array<double, 2> &point : curve.points)
-      if (can_show(*this, point))
+      if (curve.is_drawn && can_show(*this, point))
       {
         xs.push_back(point[0]);
         ys.push_back(point[1]);
@@ -196,7 +196,8 @@ std::optional<Figure> Plot::draw() const
   draw_y_axis(svg, area, y_scale, y.label);
   draw_x_axis(svg, area, x_scale, x.label);
   for (const Series &curve : series)
-    draw_series(svg, *this, curve, area, x_scale, y_scale);
+    if (curve.is_drawn)
+      draw_series(svg, *this, curve, area, x_scale, y_scale);
   draw_series_legend(svg, series);
   return svg.finish(name, plot_csv(*this));
 }
@@ -238,7 +239,7 @@ Figure BarChart::draw() const
     }
     y += row_height;
   }
-  for (std::size_t p = 0; const Spot &at : svg.legend(parts, 24))
+  for (std::size_t p = 0; const Spot &at : svg.legend(parts, 8))
     svg.box({at.x - 2, at.y - 6}, {16, 12}, fills[p++ % fills.size()]);
   return svg.finish(name, csv + '\n');
 }

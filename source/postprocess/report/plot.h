@@ -23,6 +23,7 @@ struct Plot
     std::vector<std::array<double, 2>> points; // One that the axes cannot show breaks the curve.
     std::string remark;                        // Follows the name in the legend.
     std::optional<double> limit;               // Drawn as a dotted level.
+    bool is_drawn = true;                      // If not, it is only in the legend and the data.
   };
 
   std::string name;

@@ -33,7 +33,7 @@ h1, h2, .note { break-after: avoid; }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: 2px 10px; text-align: right; }
 td:not(.name) { white-space: nowrap; }
-.name { text-align: left; white-space: pre-wrap; }
+.name { text-align: left; white-space: pre; }
 thead { border-top: 1.5px solid; border-bottom: 1px solid; vertical-align: bottom; }
 tbody { border-bottom: 1px solid #ccc; break-inside: avoid; }
 tbody:last-child { border-bottom: 1.5px solid; }
@@ -44,7 +44,8 @@ figcaption { padding-right: 24px; font-size: 12px; text-align: right; }
 a { color: #0072b2; }
 @media screen and (max-width: 640px) { figure.half { width: 100%; } }
 @media print { body { margin: 0; padding: 0; font-size: 10pt; } table, .note { font-size: 9pt; }
-               th, td { padding: 1px 6px; } .table { overflow: visible; } figcaption { display: none; } }
+               th, td { padding: 1px 6px; } .name { white-space: pre-wrap; }
+               .table { overflow: visible; } figcaption { display: none; } }
 </style>
 )";
 

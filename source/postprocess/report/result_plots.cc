@@ -52,6 +52,19 @@ void add_plot(std::vector<Figure> &figures, Plot plot)
     figures.push_back(std::move(*figure));
 }
 
+/** A method that reproduces the solution would squeeze all the others into the top of the plot. */
+void set_aside_round_off(Plot &plot)
+{
+  const auto is_above = [](const Plot::Series &series) { return series.points.front()[1] >= error_floor; };
+  if (std::ranges::any_of(plot.series, is_above))
+    for (Plot::Series &series : plot.series)
+      if (!is_above(series))
+      {
+        series.is_drawn = false;
+        series.remark = "exact, not drawn";
+      }
+}
+
 Plot::Series line_series(Plot::Series series, const LineRecord &line, const Component &component)
 {
   for (const LineSample &sample : line.samples)
@@ -96,6 +109,7 @@ std::vector<Figure> plot_errors(const Results &results)
       add(measure.of, "");
       if (measure.key == true_error(results.words.flux).key)
         add(true_error("recovered_" + results.words.flux).of, " recovered");
+      set_aside_round_off(plot);
       add_plot(figures, plot);
     }
   return figures;

@@ -68,7 +68,7 @@ std::vector<Spot> Svg::legend(const std::vector<std::string> &entries, const dou
   const double room = width - left;
   double column_width = 0;
   for (const std::string &entry : entries)
-    column_width = std::max(column_width, std::min(symbol_width + text_width(entry) + 8, room));
+    column_width = std::max(column_width, std::min(symbol_width + text_width(entry) + 16, room));
 
   std::vector<Spot> symbols;
   double x = width;
