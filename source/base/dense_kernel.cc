@@ -1,10 +1,16 @@
 #include "base/dense_kernel.h"
 #include "base/simd_targets.h"
+#include "base/split_matrix.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "base/dense_kernel.cc"
 #include <hwy/foreach_target.h>
 
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -14,11 +20,29 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::CappedTag<double, width> d;
 using Vector = hn::Vec<decltype(d)>;
 constexpr unsigned int lanes = hn::MaxLanes(d);
+constexpr unsigned int widest_tile = lanes == 8 ? 8 : 12;
+
+HWY_INLINE Vector load(const double *entries)
+{
+  return hn::LoadU(d, entries);
+}
+
+HWY_INLINE Vector load(const float *entries)
+{
+  return hn::PromoteTo(d, hn::LoadU(hn::Rebind<float, decltype(d)>(), entries));
+}
+
+/** A matrix that meets only a few vectors streams from memory, and the next matrix usually follows it there.
+ */
+HWY_INLINE void prefetch_beyond(const void *entry)
+{
+  hwy::Prefetch(static_cast<const char *>(entry) + 3072);
+}
 
 /** A tile of the product that stays in registers. */
-template <unsigned int rows, unsigned int vectors>
+template <unsigned int rows, unsigned int vectors, typename Number>
 HWY_INLINE void multiply_tile(const unsigned int inner, const View<const double> a,
-                              const View<const double> b, const View<double> c)
+                              const View<const Number> b, const View<double> c)
 {
   Vector sums[rows][vectors];
   for (auto &row : sums)
@@ -27,14 +51,15 @@ HWY_INLINE void multiply_tile(const unsigned int inner, const View<const double>
 
   for (unsigned int k = 0; k < inner; ++k)
   {
-    Vector right[vectors];
-    for (unsigned int v = 0; v < vectors; ++v)
-      right[v] = hn::LoadU(d, b.data + k * b.stride + v * lanes);
+    const Number *right = b.data + k * b.stride;
+    if constexpr (rows == 1)
+      for (unsigned int j = 0; j < vectors * lanes; j += 64 / sizeof(Number))
+        prefetch_beyond(right + j);
     for (unsigned int i = 0; i < rows; ++i)
     {
       const Vector left = hn::Set(d, a.data[i * a.stride + k * a.step]);
       for (unsigned int v = 0; v < vectors; ++v)
-        sums[i][v] = hn::MulAdd(left, right[v], sums[i][v]);
+        sums[i][v] = hn::MulAdd(left, load(right + v * lanes), sums[i][v]);
     }
   }
 
@@ -43,60 +68,108 @@ HWY_INLINE void multiply_tile(const unsigned int inner, const View<const double>
       hn::StoreU(sums[i][v], d, c.data + i * c.stride + v * lanes);
 }
 
-/** Covers the product with the largest tiles that fit. */
-template <unsigned int rows, unsigned int vectors>
-void multiply_tiles(const Shape shape, const View<const double> a, const View<const double> b,
+/** Covers a product, whose rows are a multiple of `rows`, with the widest tiles that fit. */
+template <unsigned int rows, unsigned int vectors, typename Number = double>
+void multiply_tiles(const Shape shape, const View<const double> a, const View<const Number> b,
                     const View<double> c)
 {
-  const unsigned int done_rows = shape.rows / rows * rows;
-  const unsigned int done_columns = shape.columns / (vectors * lanes) * (vectors * lanes);
-  for (unsigned int j = 0; j < done_columns; j += vectors * lanes)
-    for (unsigned int i = 0; i < done_rows; i += rows)
-      multiply_tile<rows, vectors>(shape.inner, {a.data + i * a.stride, a.stride, a.step},
-                                   {b.data + j, b.stride}, {c.data + i * c.stride + j, c.stride});
+  const unsigned int done = shape.columns / (vectors * lanes) * (vectors * lanes);
+  for (unsigned int j = 0; j < done; j += vectors * lanes)
+    for (unsigned int i = 0; i < shape.rows; i += rows)
+      multiply_tile<rows, vectors, Number>(shape.inner, {a.data + i * a.stride, a.stride, a.step},
+                                           {b.data + j, b.stride}, {c.data + i * c.stride + j, c.stride});
 
+  constexpr unsigned int step = lanes == 4 && vectors > 3 ? 2 : 1;
   if constexpr (vectors > 1)
-    if (done_columns < shape.columns && done_rows > 0)
-      multiply_tiles<rows, vectors - 1>({done_rows, shape.inner, shape.columns - done_columns}, a,
-                                        {b.data + done_columns, b.stride}, {c.data + done_columns, c.stride});
-  if constexpr (rows > 1)
-    if (done_rows < shape.rows)
-      multiply_tiles<rows - 1, vectors>({shape.rows - done_rows, shape.inner, shape.columns},
-                                        {a.data + done_rows * a.stride, a.stride, a.step}, b,
-                                        {c.data + done_rows * c.stride, c.stride});
+    if (done < shape.columns)
+      multiply_tiles<rows, vectors - step, Number>({shape.rows, shape.inner, shape.columns - done}, a,
+                                                   {b.data + done, b.stride}, {c.data + done, c.stride});
 }
 
 void multiply(const Shape shape, const View<const double> a, const View<const double> b, const View<double> c)
 {
   // AVX-512 has 32 registers, the others 16.
-  multiply_tiles<5, lanes == 8 ? 5 : 2>(shape, a, b, c);
+  constexpr unsigned int vectors = lanes == 8 ? 5 : 2;
+  const unsigned int tiled = shape.rows / 5 * 5;
+  multiply_tiles<5, vectors>({tiled, shape.inner, shape.columns}, a, b, c);
+
+  // Fewer rows need wider tiles to keep the multipliers busy.
+  constexpr decltype(&multiply) remainders[] = {multiply_tiles<1, widest_tile>, multiply_tiles<2, 4>,
+                                                multiply_tiles<3, std::max(vectors, 3U)>,
+                                                multiply_tiles<4, vectors>};
+  if (tiled < shape.rows)
+    remainders[shape.rows - tiled - 1]({shape.rows - tiled, shape.inner, shape.columns},
+                                       {a.data + tiled * a.stride, a.stride, a.step}, b,
+                                       {c.data + tiled * c.stride, c.stride});
 }
 
-template <unsigned int n_vectors>
-void dot_rows_with(const unsigned int rows, const unsigned int length, const View<const double> a,
+/** Several rows at once, so that no multiplication waits for the one before. */
+template <typename Number, unsigned int n_vectors, unsigned int block = 3>
+void dot_rows_with(const unsigned int rows, const unsigned int length, const View<const Number> a,
                    const View<const double> vectors, double *result)
 {
-  for (unsigned int i = 0; i < rows; ++i)
+  unsigned int first = 0;
+  for (; first + block <= rows; first += block)
   {
-    Vector sums[n_vectors];
+    Vector sums[block * n_vectors];
     for (Vector &sum : sums)
       sum = hn::Zero(d);
-    for (unsigned int j = 0; j < length; j += lanes)
-    {
-      const Vector entries = hn::LoadU(d, a.data + i * a.stride + j);
-      for (unsigned int v = 0; v < n_vectors; ++v)
-        sums[v] = hn::MulAdd(entries, hn::LoadU(d, vectors.data + v * vectors.stride + j), sums[v]);
-    }
-    for (unsigned int v = 0; v < n_vectors; ++v)
-      result[i * n_vectors + v] = hn::GetLane(hn::SumOfLanes(d, sums[v]));
+    const Number *row = a.data + first * a.stride;
+    for (std::size_t j = 0; j < length; j += width)
+      for (unsigned int i = 0; i < block; ++i)
+      {
+        prefetch_beyond(row + block * j + i * width);
+        for (unsigned int k = 0; k < width; k += lanes)
+          for (unsigned int v = 0; v < n_vectors; ++v)
+            sums[i * n_vectors + v] =
+                hn::MulAdd(load(row + i * a.stride + j + k), load(vectors.data + v * vectors.stride + j + k),
+                           sums[i * n_vectors + v]);
+      }
+    for (unsigned int i = 0; i < block * n_vectors; ++i)
+      result[first * n_vectors + i] = hn::GetLane(hn::SumOfLanes(d, sums[i]));
   }
+  if constexpr (block > 1)
+    dot_rows_with<Number, n_vectors, 1>(rows - first, length, {a.data + first * a.stride, a.stride}, vectors,
+                                        result + first * n_vectors);
 }
 
 void dot_rows(const unsigned int rows, const unsigned int length, const View<const double> a,
               const View<const double> vectors, const unsigned int n_vectors, double *result)
 {
-  constexpr decltype(&dot_rows_with<1>) kernels[] = {dot_rows_with<1>, dot_rows_with<2>, dot_rows_with<3>};
+  constexpr std::array kernels{dot_rows_with<double, 1>, dot_rows_with<double, 2>, dot_rows_with<double, 3>};
   kernels[n_vectors - 1](rows, length, a, vectors, result);
+}
+
+void dot_single_rows(const unsigned int rows, const unsigned int length, const View<const float> a,
+                     const View<const double> vectors, const unsigned int n_vectors, double *result)
+{
+  constexpr std::array kernels{dot_rows_with<float, 1>, dot_rows_with<float, 2>, dot_rows_with<float, 3>};
+  kernels[n_vectors - 1](rows, length, a, vectors, result);
+}
+
+void combine_rows(const unsigned int rows, const unsigned int length, const View<const float> a,
+                  const double *factors, double *result)
+{
+  multiply_tiles<1, widest_tile, float>({1, rows, length}, {factors, 0}, a, {result, length});
+}
+
+double split(const std::size_t count, const double *entries, float *high, float *low)
+{
+  double largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (std::size_t i = 0; i < count; ++i)
+    largest = std::max(largest, std::abs(entries[i]));
+
+  // A power of two costs no digit.
+  const int exponent = std::isnormal(largest) ? std::ilogb(largest) : 0;
+  const double factor = std::ldexp(1., -exponent);
+#pragma omp simd
+  for (std::size_t i = 0; i < count; ++i)
+  {
+    high[i] = float(entries[i] * factor);
+    low[i] = float(entries[i] * factor - high[i]);
+  }
+  return std::ldexp(1., exponent);
 }
 
 void product_rows(const unsigned int count, const unsigned int length, const Recurrence *recurrences,
@@ -126,6 +199,9 @@ namespace dmlpg::internal::dense
 {
 HWY_EXPORT(multiply);
 HWY_EXPORT(dot_rows);
+HWY_EXPORT(dot_single_rows);
+HWY_EXPORT(combine_rows);
+HWY_EXPORT(split);
 HWY_EXPORT(product_rows);
 HWY_EXPORT(instruction_set);
 
@@ -138,6 +214,23 @@ void dot_rows(const unsigned int rows, const unsigned int length, const View<con
               const View<const double> vectors, const unsigned int n_vectors, double *result)
 {
   HWY_DYNAMIC_DISPATCH(dot_rows)(rows, length, a, vectors, n_vectors, result);
+}
+
+void dot_rows(const unsigned int rows, const unsigned int length, const View<const float> a,
+              const View<const double> vectors, const unsigned int n_vectors, double *result)
+{
+  HWY_DYNAMIC_DISPATCH(dot_single_rows)(rows, length, a, vectors, n_vectors, result);
+}
+
+void combine_rows(const unsigned int rows, const unsigned int length, const View<const float> a,
+                  const double *factors, double *result)
+{
+  HWY_DYNAMIC_DISPATCH(combine_rows)(rows, length, a, factors, result);
+}
+
+double split(const std::size_t count, const double *entries, float *high, float *low)
+{
+  return HWY_DYNAMIC_DISPATCH(split)(count, entries, high, low);
 }
 
 void product_rows(const unsigned int count, const unsigned int length, const Recurrence *recurrences,

@@ -99,10 +99,7 @@ LinearOperator degree_multigrid(const Problem<dim> &problem, const ElementSystem
 {
   // The higher the degree, the more of the spectrum is left to the smoother.
   const unsigned int degree = system.layout()->degree();
-  const auto env = [](const char *name, double value)
-  { return std::getenv(name) ? std::atof(std::getenv(name)) : value; };
-  const auto smoother =
-      std::make_shared<Smoother>(system.matrix(), env("PDEG", degree), env("PRANGE", 2.5 * degree * degree));
+  const auto smoother = std::make_shared<Smoother>(system.matrix(), degree, 2.5 * degree * degree);
   const auto correction = std::make_shared<LinearCorrection<dim>>(problem, system, settings);
   return [smoother, correction](const double *x, double *result)
   { smoother->cycle(std::ref(*correction), x, result); };

@@ -30,7 +30,7 @@ public:
 
     // One ring has too few layers of nodes where it is cut by a boundary.
     const bool is_enough =
-        is_surrounded(site) && stencil.points.size() > n_monomials(dim, layout->degree() + 1);
+        graph->is_surrounded(site) && stencil.points.size() > n_monomials(dim, layout->degree() + 1);
     for (unsigned int ring = 0; ring < attempt + (is_enough ? 0 : 1); ++ring)
     {
       for (std::size_t i = 0, end = centers.size(); i < end; ++i)
@@ -43,18 +43,6 @@ public:
   }
 
 private:
-  /** Euler's formula for the cells around the site and their outer vertices. */
-  bool is_surrounded(const Index site) const
-  {
-    const Domain<dim> &domain = graph->domain();
-    const int n_cells = std::ranges::count_if(domain.node_cells(graph->node(site)),
-                                              [&](const Index cell) { return graph->touches(site, cell); });
-    const int n_outer = graph->neighbors(site).size() - 1;
-    if (dim == 2)
-      return n_outer == (domain.is_simplex() ? 1 : 2) * n_cells;
-    return 2 * (n_outer - 2) == (domain.is_simplex() ? 1 : 6) * n_cells;
-  }
-
   void add_nodes(const Frame<dim> &cell_frame, Stencil<dim> &stencil)
   {
     for (const Index center : centers)
@@ -63,8 +51,8 @@ private:
           for (const Index node : layout->cell_nodes(cell))
             if (std::exchange(visits[node], stencil_number) != stencil_number)
             {
-              const double falloff = 1 + cell_frame.local(layout->node(node)).norm_square();
-              stencil.add(node, layout->node(node), std::pow(falloff, -4));
+              const double falloff = 1 / (1 + cell_frame.local(layout->node(node)).norm_square());
+              stencil.add(node, layout->node(node), falloff * falloff * falloff * falloff);
             }
   }
 

@@ -1,7 +1,6 @@
 #include "discretization/patch.h"
 
 #include "discretization/element_system.h"
-#include "discretization/fit_warnings.h"
 #include "discretization/galerkin.h"
 #include "discretization/patch_correction.h"
 #include "discretization/patch_stencils.h"
@@ -33,7 +32,9 @@ public:
   {
     linear.emplace(problem, space);
     graph = std::make_shared<SiteGraph<dim>>(*problem.domain, problem.cell_materials);
-    fit(graph->sites_of(linear->partition().owned()), site_fits);
+    problem.ranks.all_or_none(
+        [&]
+        { site_fits.emplace(graph->sites_of(linear->partition().owned()), settings.degree, stencils()); });
   }
 
   void assemble() override
@@ -46,7 +47,9 @@ public:
   unsigned int solve(const SolverSettings &solver) override
   {
     std::vector<double> right_hand_side = linear->prescribed_forces();
-    correction->add_product(linear->prescribed_values().data(), right_hand_side.data());
+    if (std::ranges::any_of(linear->supports().nodes(),
+                            [](const auto &support) { return support.value != Tensor<1, dim>(); }))
+      correction->add_product(linear->prescribed_values().data(), right_hand_side.data());
     std::ranges::transform(loads, right_hand_side, right_hand_side.begin(), std::minus());
     linear->keep_free_directions(right_hand_side.data());
 
@@ -63,15 +66,19 @@ public:
         linear->keep_free_directions(result);
       };
     };
-    const auto multiply = [&](const double *x, double *product)
+    const auto multiply = [&](const Precision precision) -> LinearOperator
     {
-      linear->matrix().multiply(x, product);
-      correction->add_product(x, product);
-      linear->keep_free_directions(product);
+      return [this, precision](const double *x, double *product)
+      {
+        linear->matrix().multiply(x, product);
+        correction->add_product(x, product, precision);
+        linear->keep_free_directions(product);
+      };
     };
 
-    Iterated result = iterate_or_factorize(Krylov::gmres, linear->partition(), multiply, precondition,
-                                           linear->prefers_direct(solver), right_hand_side, solver);
+    Iterated result = iterate_or_factorize(Krylov::gmres, linear->partition(), multiply(Precision::full),
+                                           precondition, linear->prefers_direct(solver), right_hand_side,
+                                           solver, multiply(Precision::rough));
     free_values = std::move(result.values);
     return result.iterations;
   }
@@ -87,13 +94,18 @@ public:
     linear->balance(forces, loads, solution);
     const auto field = std::make_shared<PolynomialField<dim>>(problem.domain, graph, settings.degree,
                                                               problem.n_components(), true);
-    field->set(*site_fits, linear->partition().gather(values), problem.ranks);
+    site_fits->fit_all(linear->partition().gather(values), problem.n_components(), problem.ranks, *field);
     solution.field = field;
-    solution.warnings = lowered_degree_warnings(*site_fits, problem.ranks);
+    solution.warnings = site_fits->warnings(problem.ranks);
     return solution;
   }
 
-  const FitStore<dim> &fits() const override { return *site_fits; }
+  const FitStore<dim> &fits() const override
+  {
+    if (!plain_fits)
+      plain_fits.emplace(site_fits->sites(), settings.degree, stencils());
+    return *plain_fits;
+  }
 
   LinearSystem linear_system() const override
   {
@@ -105,14 +117,13 @@ public:
   }
 
 private:
-  void fit(const IndexRange sites, std::optional<FitStore<dim>> &store) const
+  StencilRuleFactory<dim> stencils() const
   {
-    const auto make_rule = [&]
+    return [this]
     {
       return settings.make_stencil_rule ? settings.make_stencil_rule(*graph)
                                         : patch_stencils(*graph, settings.degree);
     };
-    problem.ranks.all_or_none([&] { store.emplace(sites, settings.degree, make_rule); });
   }
 
   /** K + C Φ. A row needs the fits of its node's neighbours, which other ranks may own. */
@@ -120,12 +131,12 @@ private:
   {
     if (problem.ranks.size() == 1)
       return correction->multiplied_out(stiffness);
-    IndexRange needed = site_fits->items();
-    for (Index site = site_fits->items().begin; site < site_fits->items().end; ++site)
+    IndexRange needed = site_fits->sites();
+    for (Index site = site_fits->sites().begin; site < site_fits->sites().end; ++site)
       needed = {std::min(needed.begin, graph->neighbors(site).front()),
                 std::max(needed.end, graph->neighbors(site).back() + 1)};
-    std::optional<FitStore<dim>> wider;
-    fit(needed, wider);
+    std::optional<PatchFits<dim>> wider;
+    problem.ranks.all_or_none([&] { wider.emplace(needed, settings.degree, stencils()); });
     return PatchCorrection<dim>(problem, *graph, *wider, space, linear->partition())
         .multiplied_out(stiffness);
   }
@@ -135,7 +146,8 @@ private:
   TestSpace space;
   std::optional<ElementSystem<dim>> linear;
   std::shared_ptr<const SiteGraph<dim>> graph;
-  std::optional<FitStore<dim>> site_fits;
+  std::optional<PatchFits<dim>> site_fits;
+  mutable std::optional<FitStore<dim>> plain_fits; // Made only if they are asked for.
   std::optional<PatchCorrection<dim>> correction;
   std::vector<double> loads;
   std::vector<double> free_values;

@@ -6,31 +6,38 @@ namespace dmlpg::internal
 {
 namespace
 {
-constexpr Index sites_per_piece = 128;
+constexpr Index sites_per_piece = 64;
 
 template <int dim>
-std::vector<Index> nodes_read_or_written(const SiteGraph<dim> &graph, const FitStore<dim> &fits,
+std::vector<Index> nodes_read_or_written(const SiteGraph<dim> &graph, const PatchFits<dim> &fits,
                                          const Partition &partition)
 {
   if (partition.ranks().size() == 1)
     return {};
-  std::vector<Index> nodes = fits.used_indices();
-  for (Index site = fits.items().begin; site < fits.items().end; ++site)
+  std::vector<Index> nodes;
+  const auto add_ghost = [&](const Index node)
+  {
+    if (!partition.owned().contains(node))
+      nodes.push_back(node);
+  };
+  for (Index site = fits.sites().begin; site < fits.sites().end; ++site)
+  {
+    std::ranges::for_each(fits[site].nodes, add_ghost);
     for (const Index neighbor : graph.neighbors(site))
-      if (!partition.owned().contains(graph.node(neighbor)))
-        nodes.push_back(graph.node(neighbor));
+      add_ghost(graph.node(neighbor));
+  }
   return nodes;
 }
 } // namespace
 
 template <int dim>
 PatchCorrection<dim>::PatchCorrection(const Problem<dim> &problem, const SiteGraph<dim> &graph,
-                                      const FitStore<dim> &fits, const TestSpace &space,
+                                      const PatchFits<dim> &fits, const TestSpace &space,
                                       const Partition &partition)
     : graph(graph),
       fits(fits),
       partition(partition),
-      blocks(fits.items().size()),
+      blocks(fits.sites().size()),
       pieces((blocks.size() + sites_per_piece - 1) / sites_per_piece),
       ghosts(partition, nodes_read_or_written(graph, fits, partition)),
       ghost_forces(partition.ranks().size() > 1 ? partition.n_unknowns() : 0)
@@ -39,14 +46,14 @@ PatchCorrection<dim>::PatchCorrection(const Problem<dim> &problem, const SiteGra
   const auto make_worker = [&]
   {
     return [&, integrals = std::make_shared<PatchIntegrals<dim>>(problem, graph, fits.basis(), space),
-            cursor = Arena::Cursor(arena),
+            cursor = SplitMatrix::Cursor(arena), rows = std::vector<double>(),
             slots = std::vector<std::uint16_t>(graph.size())](const IndexRange sites) mutable
     {
-      Piece &piece = pieces[(sites.begin - fits.items().begin) / sites_per_piece];
+      Piece &piece = pieces[(sites.begin - fits.sites().begin) / sites_per_piece];
       for (Index site = sites.begin; site < sites.end; ++site)
       {
         const std::span<const Index> ring = graph.neighbors(site);
-        auto *targets = cursor.template allocate<std::uint16_t>(ring.size());
+        auto *targets = cursor.high.template allocate<std::uint16_t>(ring.size());
         for (unsigned int k = 0; k < ring.size(); ++k)
         {
           std::uint16_t &slot = slots[ring[k]];
@@ -58,55 +65,37 @@ PatchCorrection<dim>::PatchCorrection(const Problem<dim> &problem, const SiteGra
           targets[k] = slot;
         }
 
-        const unsigned int first = integrals->first_term(site);
-        const IndexRange terms{first, std::max(first, n_monomials(dim, fits[site].degree))};
-        // The kernel reads a padded length of the last row.
-        const std::size_t size = terms.size() * n * n * ring.size();
-        auto *rows = cursor.template allocate<double>(size + dense::width);
-        integrals->integrate(site, fits[site].frame, terms, rows);
-        std::fill_n(rows + size, dense::width, 0.);
-        blocks[site - fits.items().begin] = {terms, rows, targets};
+        const unsigned int n_terms = n_monomials(dim, fits[site].degree);
+        const IndexRange terms{std::min(integrals->first_term(site), n_terms), n_terms};
+        rows.resize(std::max(rows.size(), terms.size() * n * n * ring.size()));
+        integrals->integrate(site, fits[site].frame, terms, rows.data());
+        blocks[site - fits.sites().begin] = {
+            terms, SplitMatrix(terms.size() * n, n * ring.size(), rows.data(), cursor), targets};
       }
       piece.forces.resize(piece.nodes.size() * n);
     };
   };
-  problem.ranks.all_or_none([&] { for_each_piece_with_worker(fits.items(), sites_per_piece, make_worker); });
+  problem.ranks.all_or_none([&] { for_each_piece_with_worker(fits.sites(), sites_per_piece, make_worker); });
 }
 
 template <int dim>
 template <unsigned int n>
-void PatchCorrection<dim>::apply_piece(const IndexRange sites, const double *x) const
+void PatchCorrection<dim>::apply_piece(const IndexRange sites, const double *x,
+                                       const Precision precision) const
 {
-  thread_local Scratch<double> differences;
   thread_local Scratch<double> forces;
   std::array<double, n_monomials(dim, max_fit_degree) * n> coefficients;
-  std::vector<double> &sums = pieces[(sites.begin - fits.items().begin) / sites_per_piece].forces;
+  std::vector<double> &sums = pieces[(sites.begin - fits.sites().begin) / sites_per_piece].forces;
   std::ranges::fill(sums, 0.);
 
   for (Index site = sites.begin; site < sites.end; ++site)
   {
-    const Fit<dim> &fit = fits[site];
-    const SiteBlock &block = blocks[site - fits.items().begin];
-
-    // Differences keep the digits of a field that is large but nearly constant.
-    double *values = differences.reserve(n * fit.stride);
-    std::array<double, n> base;
-    std::copy_n(x + std::size_t(graph.node(site)) * n, n, base.begin());
-    for (unsigned int j = 0; j < fit.indices.size(); ++j)
-#pragma GCC unroll 3
-      for (unsigned int c = 0; c < n; ++c)
-        values[c * fit.stride + j] = x[std::size_t(fit.indices[j]) * n + c] - base[c];
-    for (unsigned int j = fit.indices.size(); j < fit.stride; ++j)
-      for (unsigned int c = 0; c < n; ++c)
-        values[c * fit.stride + j] = 0;
-    dense::dot_rows(block.terms.size(), fit.stride, {fit.row(block.terms.begin), fit.stride},
-                    {values, fit.stride}, n, coefficients.data());
+    const SiteBlock &block = blocks[site - fits.sites().begin];
+    double *force = forces.reserve(2 * block.rows.length());
+    fits.fit(site, x, n, block.terms.begin, precision, coefficients.data());
+    block.rows.multiply_transposed(precision, coefficients.data(), force);
 
     const unsigned int n_ring = graph.neighbors(site).size();
-    const unsigned int length = dense::padded(n * n_ring);
-    double *force = forces.reserve(length);
-    dense::multiply({1, block.terms.size() * n, length}, {coefficients.data(), 0}, {block.rows, n * n_ring},
-                    {force, length});
     for (unsigned int k = 0; k < n_ring; ++k)
 #pragma GCC unroll 3
       for (unsigned int c = 0; c < n; ++c)
@@ -115,13 +104,15 @@ void PatchCorrection<dim>::apply_piece(const IndexRange sites, const double *x) 
 }
 
 template <int dim>
-void PatchCorrection<dim>::add_product(const double *x, double *result) const
+void PatchCorrection<dim>::add_product(const double *x, double *result, const Precision precision) const
 {
   const std::size_t n = partition.n_components();
   const double *whole = ghosts.with_ghosts(x);
-  for_each_piece(fits.items(), sites_per_piece,
-                 [&](const IndexRange sites)
-                 { n == 1 ? apply_piece<1>(sites, whole) : apply_piece<dim>(sites, whole); });
+  for_each_piece(fits.sites(), sites_per_piece,
+                 [&](const IndexRange sites) {
+                   n == 1 ? apply_piece<1>(sites, whole, precision)
+                          : apply_piece<dim>(sites, whole, precision);
+                 });
 
   std::ranges::fill(ghost_forces, 0.);
   const IndexRange owned = partition.owned();
@@ -137,14 +128,15 @@ void PatchCorrection<dim>::add_product(const double *x, double *result) const
 }
 
 template <int dim>
-std::size_t PatchCorrection<dim>::n_bytes() const
+std::size_t PatchCorrection<dim>::n_bytes(const Precision precision) const
 {
   const std::size_t n = partition.n_components();
   std::size_t bytes = 0;
-  for (Index site = fits.items().begin; site < fits.items().end; ++site)
-    bytes += blocks[site - fits.items().begin].terms.size() * sizeof(double) *
-                 (fits[site].indices.size() + n * n * graph.neighbors(site).size()) +
-             fits[site].indices.size_bytes();
+  for (Index site = fits.sites().begin; site < fits.sites().end; ++site)
+    bytes += blocks[site - fits.sites().begin].terms.size() * sizeof(float) *
+                 (precision == Precision::full ? 2 : 1) *
+                 (fits[site].nodes.size() + n * n * graph.neighbors(site).size()) +
+             fits[site].nodes.size_bytes();
   return bytes;
 }
 
@@ -161,7 +153,7 @@ BlockMatrix PatchCorrection<dim>::multiplied_out(const BlockMatrix &matrix) cons
   {
     row.assign(matrix.columns(node).begin(), matrix.columns(node).end());
     for_sites_near(node, [&](const Index site, std::size_t)
-                   { row.insert(row.end(), fits[site].indices.begin(), fits[site].indices.end()); });
+                   { row.insert(row.end(), fits[site].nodes.begin(), fits[site].nodes.end()); });
     std::ranges::sort(row);
     row.erase(std::unique(row.begin(), row.end()), row.end());
   };
@@ -176,7 +168,7 @@ BlockMatrix PatchCorrection<dim>::multiplied_out(const BlockMatrix &matrix) cons
   };
   const auto add_rows = [&](const IndexRange nodes)
   {
-    Scratch<double> product;
+    std::vector<double> product;
     for (Index node = nodes.begin; node < nodes.end; ++node)
     {
       add_blocks(node, matrix.columns(node),
@@ -184,15 +176,22 @@ BlockMatrix PatchCorrection<dim>::multiplied_out(const BlockMatrix &matrix) cons
                  { return matrix.row(node, c)[j * n + d]; });
       const auto add_site = [&](const Index site, const std::size_t k)
       {
-        const Fit<dim> &fit = fits[site];
-        const SiteBlock &block = blocks[site - fits.items().begin];
+        const auto &fit = fits[site];
+        const SiteBlock &block = blocks[site - fits.sites().begin];
         const std::size_t n_ring = graph.neighbors(site).size();
-        dense::multiply({n * n, block.terms.size(), fit.stride}, {block.rows + k, n_ring, n * n * n_ring},
-                        {fit.row(block.terms.begin), fit.stride},
-                        {product.reserve(n * n * fit.stride), fit.stride});
-        add_blocks(node, fit.indices,
+        product.assign(fit.nodes.size() * n * n, 0.);
+        for (unsigned int t = 0; t < block.terms.size(); ++t)
+        {
+          std::array<double, dim * dim> forces;
+          for (unsigned int i = 0; i < n * n; ++i)
+            forces[i] = block.rows(t * n + i / n, i % n * n_ring + k);
+          for (unsigned int j = 0; j < fit.nodes.size(); ++j)
+            dense::add_multiple(n * n, fit.rows(block.terms.begin + t, j), forces.data(),
+                                &product[j * n * n]);
+        }
+        add_blocks(node, fit.nodes,
                    [&](const unsigned int j, const unsigned int c, const unsigned int d)
-                   { return product.data()[(d * n + c) * fit.stride + j]; });
+                   { return product[(j * n + d) * n + c]; });
       };
       for_sites_near(node, add_site);
     }

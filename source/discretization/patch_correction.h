@@ -1,9 +1,8 @@
 #pragma once
 
-#include "base/scratch.h"
+#include "discretization/patch_fits.h"
 #include "discretization/test_functions.h"
 #include "geometry/site_graph.h"
-#include "gmls/fit_store.h"
 #include "physics/problem.h"
 #include "solver/block_matrix.h"
 
@@ -19,14 +18,14 @@ class PatchCorrection
 {
 public:
   /** All arguments must outlive it. */
-  PatchCorrection(const Problem<dim> &problem, const SiteGraph<dim> &graph, const FitStore<dim> &fits,
+  PatchCorrection(const Problem<dim> &problem, const SiteGraph<dim> &graph, const PatchFits<dim> &fits,
                   const TestSpace &space, const Partition &partition);
 
   /** result += C Φ x, for owned vectors. */
-  void add_product(const double *x, double *result) const;
+  void add_product(const double *x, double *result, Precision precision = Precision::full) const;
 
   /** The bytes that add_product() streams from memory. */
-  std::size_t n_bytes() const;
+  std::size_t n_bytes(Precision precision) const;
 
   /** `matrix` + C Φ as one matrix. The fits must cover the neighbours of the owned sites. */
   BlockMatrix multiplied_out(const BlockMatrix &matrix) const;
@@ -35,7 +34,7 @@ private:
   struct SiteBlock
   {
     IndexRange terms;
-    const double *rows = nullptr;
+    SplitMatrix rows; // For each term and component, the forces by component and neighbour.
     const std::uint16_t *targets = nullptr; // Where each neighbour is among its piece's nodes.
   };
 
@@ -47,10 +46,10 @@ private:
   };
 
   template <unsigned int n>
-  void apply_piece(IndexRange sites, const double *x) const;
+  void apply_piece(IndexRange sites, const double *x, Precision precision) const;
 
   const SiteGraph<dim> &graph;
-  const FitStore<dim> &fits;
+  const PatchFits<dim> &fits;
   const Partition &partition;
   Arena arena;
   std::vector<SiteBlock> blocks;

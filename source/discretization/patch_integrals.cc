@@ -95,8 +95,9 @@ void PatchIntegrals<dim>::add_straight_simplices()
 {
   const Domain<dim> &domain = *problem.domain;
   const unsigned int n_cells = straight_cells.size();
-  const unsigned int n_features = n_lower + dim * ring.size();
-  double *feature = features.zeros(n_features * n_cells);
+  const unsigned int n_ring = ring.size();
+  double *hats = moments.data() + n_lower * moments_length;
+  std::fill_n(hats, dim * n_ring * moments_length, 0.);
   double *channel = channels.zeros(n_cells * moments_length);
   double *y = coordinates.reserve(dim * dim * n_cells);
 
@@ -126,17 +127,24 @@ void PatchIntegrals<dim>::add_straight_simplices()
     for (unsigned int i = 0; i < dim; ++i)
     {
       double sum = 0;
-      for (unsigned int a = 0; a <= dim; ++a)
+      for (unsigned int k = 0; k <= dim; ++k)
       {
-        const double gradient = a < dim ? inverse[i][a] : -sum;
-        sum += gradient;
-        feature[(n_lower + i * ring.size() + positions[a]) * n_cells + t] = gradient;
-        channel[t * moments_length + i * ring.size() + positions[a]] = gradient * volume;
+        const double weight = k < dim ? inverse[i][k] * volume : -sum;
+        sum += weight;
+        const unsigned int column = i * n_ring + positions[k];
+        channel[t * moments_length + column] = weight;
+
+        // The site's own hat is left out: all monomials but the constant vanish there.
+#pragma GCC unroll 3
+        for (unsigned int j = 0; j < dim; ++j)
+#pragma GCC unroll 3
+          for (unsigned int b = 0; b < dim; ++b)
+            hats[(j * n_ring + positions[b]) * moments_length + column] += inverse[j][b] * weight;
       }
     }
   }
-  average_monomials(feature, n_cells);
-  dense::multiply({n_features, n_cells, moments_length}, {feature, n_cells}, {channel, moments_length},
+  average_monomials(features.zeros(n_lower * n_cells), n_cells);
+  dense::multiply({n_lower, n_cells, moments_length}, {features.data(), n_cells}, {channel, moments_length},
                   {moments.data(), moments_length});
 }
 
@@ -197,32 +205,33 @@ template <int dim>
 void PatchIntegrals<dim>::contract(const IndexRange terms, double *rows)
 {
   const unsigned int n_ring = ring.size();
-  const unsigned int n_features = n_lower + n_ring;
+  const unsigned int block = n_components * n_components * n_ring;
   const double share = 1. / problem.domain->vertices_per_cell();
+
+  // The channels times ∂_j (I φ - φ), for each j and then each monomial φ.
+  const std::size_t step = terms.size() * moments_length;
+  double *defects = products.reserve(dim * step);
   for (unsigned int j = 0; j < dim; ++j)
   {
-    // ∂_j (φ - I φ) in the features, of which the hats' ∂_j move up to follow the monomials.
-    double *defect = features.zeros(terms.size() * n_features);
-    for (unsigned int n = terms.begin; n < terms.end; ++n, defect += n_features)
-    {
-      for (unsigned int l = 0; l < dim; ++l)
-        defect[basis.lowered(n, l)] += basis.exponents(n)[l] * frame.scale[l][j];
-      dense::add_multiple(n_ring, -1, ring_monomials.data() + n * dense::padded(n_ring), defect + n_lower);
-    }
-    double *hats = moments.data() + n_lower * moments_length;
-    if (j > 0)
-      std::copy_n(hats + j * n_ring * moments_length, n_ring * moments_length, hats);
-    double *product = products.reserve(terms.size() * moments_length);
-    dense::multiply({terms.size(), n_features, moments_length}, {features.data(), n_features},
-                    {moments.data(), moments_length}, {product, moments_length});
+    dense::multiply({terms.size(), n_ring, moments_length},
+                    {ring_monomials.data() + terms.begin * dense::padded(n_ring), dense::padded(n_ring)},
+                    {moments.data() + (n_lower + j * n_ring) * moments_length, moments_length},
+                    {defects + j * step, moments_length});
+    for (unsigned int l = 0; l < dim; ++l)
+      for (unsigned int n = terms.begin; n < terms.end && frame.scale[l][j] != 0; ++n)
+        if (basis.exponents(n)[l] > 0)
+          dense::add_multiple(moments_length, -frame.scale[l][j] * basis.exponents(n)[l],
+                              moments.data() + basis.lowered(n, l) * moments_length,
+                              defects + j * step + (n - terms.begin) * moments_length);
+  }
 
-    const unsigned int block = n_components * n_components * n_ring;
-    for (const TangentEntry &entry : *tangent)
-      for (unsigned int n = 0; n < terms.size() && entry.j == j; ++n)
-        dense::add_multiple(n_ring, share * entry.value, product + n * moments_length + entry.i * n_ring,
-                            rows + n * block + (entry.d * n_components + entry.c) * n_ring);
-    for (unsigned int n = 0; n < terms.size() && !material->is_uniform(); ++n)
-      dense::add_multiple(block, share, product + n * moments_length + j * block, rows + n * block);
+  for (unsigned int n = 0; n < terms.size(); ++n, rows += block, defects += moments_length)
+  {
+    for (const auto &[c, i, d, j, value] : *tangent)
+      dense::add_multiple(n_ring, -share * value, defects + j * step + i * n_ring,
+                          rows + (d * n_components + c) * n_ring);
+    for (unsigned int j = 0; j < dim && !material->is_uniform(); ++j)
+      dense::add_multiple(block, -share, defects + j * step + j * block, rows);
   }
 }
 

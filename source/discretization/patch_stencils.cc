@@ -1,6 +1,7 @@
 #include "discretization/patch_stencils.h"
 
 #include "geometry/stencil_search.h"
+#include "gmls/monomials.h"
 
 namespace dmlpg::internal
 {
@@ -8,37 +9,47 @@ namespace
 {
 struct StencilSize
 {
-  unsigned int neighbors;
-  double width; // Of the weight exp(-(r / width)²), in mean edge lengths.
+  unsigned int points_per_monomial;
+  double width; // Of the weight, in mean edge lengths.
 };
 
-/** From degree 2 on. */
-constexpr std::array<StencilSize, 5> sizes_2d = {{{14, 0.9}, {24, 1.0}, {40, 1.3}, {56, 1.55}, {72, 1.8}}};
-constexpr std::array<StencilSize, 3> sizes_3d = {{{36, 0.9}, {70, 1.0}, {110, 1.3}}};
+/** For the inside; for the boundary, which leaves points on one side only; and for where those are unstable.
+ */
+constexpr std::array<StencilSize, 3> stencil_sizes = {{{2, 1}, {3, 1}, {5, 2}}};
 
 /** The polynomial all but passes through its own node's value. */
 constexpr double center_weight = 1e6;
+
+/**
+ * (1 + r²)^-(m + 2), scaled to one at the nearest points. It falls as fast as the squared remainder of a
+ * Taylor polynomial grows. A Gaussian as narrow would leave a one-sided stencil too few points that count.
+ */
+double falloff(const double squared_distance, const double width, const unsigned int degree)
+{
+  const double base = (width * width + 1) / (width * width + squared_distance);
+  double weight = base * base;
+  for (unsigned int k = 0; k < degree; ++k)
+    weight *= base;
+  return weight;
+}
 } // namespace
 
 template <int dim>
 StencilRule<dim> patch_stencils(const SiteGraph<dim> &graph, const unsigned int degree)
 {
-  StencilSize size = dim == 2 ? sizes_2d.at(degree - 2) : sizes_3d.at(degree - 2);
-  if (std::getenv("NB"))
-    size.neighbors = std::atoi(std::getenv("NB"));
-  if (std::getenv("WD"))
-    size.width = std::atof(std::getenv("WD"));
-  return [&graph, size, search = StencilSearch<dim>(graph)](const Index site, const unsigned int attempt,
-                                                            Stencil<dim> &stencil) mutable
+  return [&graph, degree, search = StencilSearch<dim>(graph)](const Index site, const unsigned int attempt,
+                                                              Stencil<dim> &stencil) mutable
   {
-    // A corner or an edge may need the second, wider stencil.
-    if (attempt > 1)
+    const unsigned int step = attempt + (graph.is_surrounded(site) ? 0 : 1);
+    if (step >= stencil_sizes.size())
       return false;
-    const double width = size.width * (attempt == 0 ? 1 : 1.4);
+
+    const StencilSize size = stencil_sizes[step];
     stencil.frame = natural_frame(graph, site);
-    for (const auto &neighbor : search.nearest(site, stencil.frame, size.neighbors * (2 + attempt) / 2))
+    for (const auto &neighbor :
+         search.nearest(site, stencil.frame, size.points_per_monomial * n_monomials(dim, degree)))
       stencil.add(graph.node(neighbor.site), graph.point(neighbor.site),
-                  std::exp(-neighbor.squared_distance / (width * width)));
+                  falloff(neighbor.squared_distance, size.width, degree));
     stencil.weights[0] = center_weight;
     return true;
   };

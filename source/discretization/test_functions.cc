@@ -41,6 +41,22 @@ std::vector<Point<dim>> make_gradient_rule(const bool is_simplex, const TestSpac
   }
   return points;
 }
+
+/** How far the edges of a curved simplex lie from their chords, relative to their lengths. */
+template <int dim>
+double relative_bulge(const Domain<dim> &domain, const Index cell)
+{
+  static const LagrangeShapes<dim> &shapes = LagrangeShapes<dim>::get(true, 2);
+  const std::span<const Point<dim>> points = domain.curved_points(cell);
+  double squared = 0;
+  for (unsigned int i = dim + 1; i < points.size(); ++i)
+  {
+    const Point<dim> &from = points[std::countr_zero(shapes.carrier(i))];
+    const Tensor<1, dim> chord = points[std::bit_width(shapes.carrier(i)) - 1] - from;
+    squared = std::max(squared, (points[i] - from - chord / 2).norm_square() / chord.norm_square());
+  }
+  return std::sqrt(squared);
+}
 } // namespace
 
 template <int dim>
@@ -89,7 +105,17 @@ GradientRule<dim> &StiffnessRules<dim>::for_polynomials(const Index cell, const 
   // gradient. Geometry beyond the second degree adds too little to be worth its points.
   const unsigned int geometry = is_curved ? 2 : 1;
   const unsigned int cofactor = (domain->is_simplex() ? geometry - 1 : geometry) * (dim - 1);
-  return of_degree(cell, geometry * space.flux_degree + cofactor + grading);
+  unsigned int degree = geometry * space.flux_degree + cofactor;
+
+  // On a tetrahedron, each degree beyond the flux's comes with one more factor of the cell's bulge.
+  if (dim == 3 && is_curved && domain->is_simplex())
+  {
+    constexpr double negligible = 1e-5;
+    const double bulge = relative_bulge(*domain, cell);
+    while (degree > space.flux_degree + 2 && std::pow(bulge, degree - space.flux_degree) < negligible)
+      --degree;
+  }
+  return of_degree(cell, degree + grading);
 }
 
 template <int dim>

@@ -53,6 +53,18 @@ SiteGraph<dim>::SiteGraph(const Domain<dim> &domain, const std::span<const std::
   adjacency = build_graph({0, size()}, find_neighbors);
 }
 
+template <int dim>
+bool SiteGraph<dim>::is_surrounded(const Index site) const
+{
+  // Euler's formula for the closed surface that the cells' outer faces would form.
+  const int n_cells = std::ranges::count_if(mesh->node_cells(nodes[site]),
+                                            [&](const Index cell) { return touches(site, cell); });
+  const int n_outer = neighbors(site).size() - 1;
+  if (dim == 2)
+    return n_outer == (mesh->is_simplex() ? 1 : 2) * n_cells;
+  return 2 * (n_outer - 2) == (mesh->is_simplex() ? 1 : 6) * n_cells;
+}
+
 template class SiteGraph<2>;
 template class SiteGraph<3>;
 } // namespace dmlpg::internal

@@ -41,6 +41,9 @@ public:
   /** Sorted, and with the site itself. */
   std::span<const Index> neighbors(const Index site) const { return adjacency[site]; }
 
+  /** Whether cells of its material lie all around the site. */
+  bool is_surrounded(Index site) const;
+
   /** The mean length of the cell edges that meet at the site. */
   double spacing(const Index site) const { return spacings[site]; }
 

@@ -1,5 +1,7 @@
 #include "solver/algebraic_multigrid.h"
 
+#include "solver/smoother.h"
+
 #include <Epetra_CrsMatrix.h>
 #include <Epetra_Vector.h>
 #include <ml_MultiLevelPreconditioner.h>
@@ -18,6 +20,8 @@ LinearOperator algebraic_multigrid(const BlockMatrix &matrix, std::vector<double
   const auto hierarchy = std::make_shared<Hierarchy>(Hierarchy{matrix.to_trilinos(), std::move(modes)});
   hierarchy->modes.push_back(0); // ML refuses a null pointer from a rank that owns nothing.
 
+  constexpr int sweeps = 2;
+  constexpr double smoothing_range = 10;
   Teuchos::ParameterList parameters;
   ML_Epetra::SetDefaults("SA", parameters);
   parameters.set("ML output", 0);
@@ -25,19 +29,23 @@ LinearOperator algebraic_multigrid(const BlockMatrix &matrix, std::vector<double
   parameters.set("aggregation: type", "Uncoupled");
   parameters.set("aggregation: threshold", 0.);
   parameters.set("smoother: type", "Chebyshev");
-  parameters.set("smoother: sweeps", 2);
-  parameters.set("smoother: Chebyshev alpha", 10.);
-  parameters.set("coarse: max size", 2000);
+  parameters.set("smoother: sweeps", sweeps);
+  parameters.set("smoother: Chebyshev alpha", smoothing_range);
+  parameters.set("coarse: max size", 300);
+  // ML has no threads, so the finest level, which is most of the work, is smoothed outside it.
+  parameters.set("smoother: type (level 0)", "do-nothing");
   parameters.set("null space: type", "pre-computed");
   parameters.set("null space: dimension", int(n_modes));
   parameters.set("null space: vectors", hierarchy->modes.data());
   hierarchy->cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*hierarchy->matrix, parameters);
 
-  return [hierarchy](const double *x, double *result)
+  const LinearOperator coarse = [hierarchy](const double *x, double *result)
   {
     const Epetra_Vector given(View, hierarchy->matrix->RowMap(), const_cast<double *>(x));
     Epetra_Vector answer(View, hierarchy->matrix->RowMap(), result);
     hierarchy->cycle->ApplyInverse(given, answer);
   };
+  return [coarse, smoother = std::make_shared<Smoother>(matrix, sweeps, smoothing_range)](
+             const double *x, double *result) { smoother->cycle(coarse, x, result); };
 }
 } // namespace dmlpg::internal

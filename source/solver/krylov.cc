@@ -19,16 +19,24 @@ struct TrilinosOperator
 {
   const LinearOperator &apply;
 
-  void vmult(TrilinosVector &result, const TrilinosVector &x) const { apply(x.begin(), result.begin()); }
+  void vmult(TrilinosVector &result, const TrilinosVector &x) const
+  {
+    if (x.all_zero())
+      result = 0;
+    else
+      apply(x.begin(), result.begin());
+  }
 };
 
 /** Restarts slow GMRES down, and vectors are only allocated as they are needed. */
 constexpr unsigned int gmres_basis_size = 200;
+
+constexpr double rough_error = 1e-7;
 } // namespace
 
 Iterated iterate(const Krylov method, const Partition &partition, const LinearOperator &matrix,
                  const LinearOperator &preconditioner, const std::span<const double> right_hand_side,
-                 const SolverSettings &settings)
+                 const SolverSettings &settings, const LinearOperator &rough_matrix)
 {
   dealii::IndexSet owned(partition.n_unknowns());
   owned.add_range(partition.first_unknown(), partition.first_unknown() + partition.n_owned_unknowns());
@@ -45,15 +53,29 @@ Iterated iterate(const Krylov method, const Partition &partition, const LinearOp
 
   dealii::SolverControl control(settings.max_iterations, settings.tolerance, false, false);
   dealii::PrimitiveVectorMemory<TrilinosVector> memory;
-  try
+  const auto run = [&](const LinearOperator &product)
   {
     if (method == Krylov::conjugate_gradients)
       dealii::SolverCG<TrilinosVector>(control, memory)
-          .solve(TrilinosOperator{matrix}, solution, given, TrilinosOperator{preconditioner});
+          .solve(TrilinosOperator{product}, solution, given, TrilinosOperator{preconditioner});
     else
       dealii::SolverGMRES<TrilinosVector>(
           control, memory, dealii::SolverGMRES<TrilinosVector>::AdditionalData(gmres_basis_size, true))
-          .solve(TrilinosOperator{matrix}, solution, given, TrilinosOperator{preconditioner});
+          .solve(TrilinosOperator{product}, solution, given, TrilinosOperator{preconditioner});
+    return control.last_step();
+  };
+
+  unsigned int iterations = 0;
+  try
+  {
+    // The error of a product reaches the solution in proportion to the residual at that step (Simoncini and
+    // Szyld), so late products may be rough. The second run checks the true residual, and seldom takes a
+    // step.
+    if (rough_matrix)
+      iterations = run(
+          [&](const double *x, double *product)
+          { (control.last_value() < settings.tolerance / rough_error ? rough_matrix : matrix)(x, product); });
+    iterations += run(matrix);
   }
   catch (const dealii::SolverControl::NoConvergence &failure)
   {
@@ -65,30 +87,32 @@ Iterated iterate(const Krylov method, const Partition &partition, const LinearOp
                     can_be_direct ? "set Solver/Type = direct" : "use a finer or more even mesh"));
   }
   solution *= norm;
-  return {{solution.begin(), solution.end()}, control.last_step()};
+  return {{solution.begin(), solution.end()}, iterations};
 }
 
 Iterated iterate_or_factorize(const Krylov method, const Partition &partition, const LinearOperator &matrix,
                               const std::function<LinearOperator(bool)> &make_preconditioner,
                               const bool is_direct, const std::span<const double> right_hand_side,
-                              const SolverSettings &settings)
+                              const SolverSettings &settings, const LinearOperator &rough_matrix)
 {
   // Beyond this size a factorization in 3D is no way out.
   constexpr std::size_t largest_factorized = 600000;
   if (is_direct || settings.type != SolverSettings::Type::automatic ||
       partition.n_unknowns() > largest_factorized)
-    return iterate(method, partition, matrix, make_preconditioner(is_direct), right_hand_side, settings);
+    return iterate(method, partition, matrix, make_preconditioner(is_direct), right_hand_side, settings,
+                   rough_matrix);
 
   SolverSettings impatient = settings;
   impatient.max_iterations = std::min(settings.max_iterations, gmres_basis_size - 2);
   try
   {
-    return iterate(method, partition, matrix, make_preconditioner(false), right_hand_side, impatient);
+    return iterate(method, partition, matrix, make_preconditioner(false), right_hand_side, impatient,
+                   rough_matrix);
   }
   catch (const SolveError &)
   {
-    Iterated result =
-        iterate(method, partition, matrix, make_preconditioner(true), right_hand_side, settings);
+    Iterated result = iterate(method, partition, matrix, make_preconditioner(true), right_hand_side, settings,
+                              rough_matrix);
     result.iterations += impatient.max_iterations;
     return result;
   }

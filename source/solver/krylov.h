@@ -18,10 +18,13 @@ enum class Krylov
   gmres
 };
 
-/** Stops at the same relative residual for either method. Throws a SolveError if that is not reached. */
+/**
+ * Stops at the same relative residual for either method. Throws a SolveError if that is not reached. GMRES
+ * takes a cheaper `rough_matrix`, good to seven digits, for the steps that need no more.
+ */
 Iterated iterate(Krylov method, const Partition &partition, const LinearOperator &matrix,
                  const LinearOperator &preconditioner, std::span<const double> right_hand_side,
-                 const SolverSettings &settings);
+                 const SolverSettings &settings, const LinearOperator &rough_matrix = {});
 
 /**
  * As iterate(), with `make_preconditioner(is_direct)`. Where `auto` chose multigrid and that stalls, as it
@@ -29,5 +32,6 @@ Iterated iterate(Krylov method, const Partition &partition, const LinearOperator
  */
 Iterated iterate_or_factorize(Krylov method, const Partition &partition, const LinearOperator &matrix,
                               const std::function<LinearOperator(bool)> &make_preconditioner, bool is_direct,
-                              std::span<const double> right_hand_side, const SolverSettings &settings);
+                              std::span<const double> right_hand_side, const SolverSettings &settings,
+                              const LinearOperator &rough_matrix = {});
 } // namespace dmlpg::internal
