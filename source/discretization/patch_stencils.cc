@@ -13,9 +13,10 @@ struct StencilSize
   double width; // Of the weight, in mean edge lengths.
 };
 
-/** For the inside; for the boundary, which leaves points on one side only; and for where those are unstable.
+/** For the inside; for the boundary, which leaves points on one side only; and two wider ones for where those
+ * are unstable.
  */
-constexpr std::array<StencilSize, 3> stencil_sizes = {{{2, 1}, {3, 1}, {5, 2}}};
+constexpr std::array<StencilSize, 4> stencil_sizes = {{{2, 1}, {3, 1}, {5, 2}, {5, 6}}};
 
 /** The polynomial all but passes through its own node's value. */
 constexpr double center_weight = 1e6;

@@ -37,6 +37,7 @@ LinearOperator algebraic_multigrid(const BlockMatrix &matrix, std::vector<double
   parameters.set("null space: type", "pre-computed");
   parameters.set("null space: dimension", int(n_modes));
   parameters.set("null space: vectors", hierarchy->modes.data());
+  ML_set_random_seed(1); // So that a result does not depend on the solves before it.
   hierarchy->cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*hierarchy->matrix, parameters);
 
   const LinearOperator coarse = [hierarchy](const double *x, double *result)

@@ -1,0 +1,17 @@
+#pragma once
+
+/** Each of these prints one table of doc/performance.md. */
+namespace dmlpg::benchmarks
+{
+void measure_kernels();
+
+void race_on_plate();
+void race_on_sphere();
+void race_on_thick_plate();
+void race_on_bracket();
+void race_on_quadrilaterals();
+
+void measure_cores();
+void measure_size();
+void measure_start_up();
+} // namespace dmlpg::benchmarks

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "physics/problem.h"
+
+#include <nlohmann/json_fwd.hpp>
+
+#include <filesystem>
+
+namespace dmlpg::benchmarks
+{
+/** A parameter file without methods. */
+struct Case
+{
+  std::filesystem::path file;
+  std::vector<std::string> overrides;
+
+  /** `prm/<name>.prm` */
+  static Case example(const std::string &name);
+
+  Case with(const std::string &assignment) const;
+  Case with_size_factor(double factor) const;
+
+  internal::Problem<3> problem() const;
+};
+
+struct Method
+{
+  std::string type;
+  unsigned int degree;
+
+  std::string label() const;
+};
+
+struct Process
+{
+  double seconds;
+  double gibibytes; // The peak resident memory of its largest rank.
+};
+
+/** Runs a shell command in a directory. Throws with its output if it fails. */
+Process run_command(const std::string &command, const std::filesystem::path &directory,
+                    unsigned int n_ranks = 1);
+
+struct Launch
+{
+  unsigned int repeats = 1;
+  unsigned int threads = 1;
+  unsigned int ranks = 1;
+};
+
+/** Runs the program, and returns the entry of results.json for the fastest repeat, with `process` added. */
+nlohmann::json run(const Case &problem, const Method &method, const Launch &launch = {});
+
+/** The seconds that CalculiX takes with C3D10 elements and this solver, and its largest displacement. */
+std::pair<double, double> run_calculix(const Case &problem, const std::string &solver);
+} // namespace dmlpg::benchmarks

@@ -1,0 +1,92 @@
+#include "benchmarks/benchmarks.h"
+#include "benchmarks/runs.h"
+#include "support/box_mesh.h"
+#include "support/locations.h"
+#include "support/temporary_directory.h"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+namespace dmlpg::benchmarks
+{
+namespace
+{
+/** A clamped cube of irregular tetrahedra under a shear. */
+Case clamped_cube(const test::TemporaryDirectory &directory, const unsigned int divisions)
+{
+  directory.write("cube.msh", test::BoxMesh{3, true, {divisions, divisions, divisions}}.text());
+  return {directory.write("cube.prm", ""),
+          {"Geometry/File=" + (directory.path() / "cube.msh").string(), "Material all/Young's modulus=1",
+           "Material all/Poisson's ratio=0.3", "Boundary x0/Displacement=0;0;0", "Boundary x1/Traction=0;1;0",
+           "Postprocess/Estimate error=false"}};
+}
+
+double seconds(const nlohmann::json &result, const std::string &step = "total")
+{
+  return result["seconds"][step];
+}
+
+double gibibytes(const nlohmann::json &result)
+{
+  return result["process"]["gibibytes"];
+}
+} // namespace
+
+void measure_cores()
+{
+  fmt::print("| Method | Unknowns | Run on | Seconds | Speed-up | Speed-up of assembly | GiB per rank |\n"
+             "|---|---|---|---|---|---|---|\n");
+  const test::TemporaryDirectory directory;
+  for (const auto &[method, divisions] :
+       {std::pair{Method{"dmlpg", 4}, 22U}, {{"dmlpg", 2}, 31U}, {{"fem", 2}, 18U}})
+  {
+    const Case cube = clamped_cube(directory, divisions);
+    nlohmann::json alone;
+    for (const auto &[label, launch] :
+         {std::pair{"1 thread", Launch{2, 1, 1}}, {"2 threads", {2, 2, 1}}, {"2 ranks", {2, 1, 2}}})
+    {
+      const nlohmann::json result = run(cube, method, launch);
+      if (alone.is_null())
+        alone = result;
+      const auto assembly = [](const nlohmann::json &of)
+      { return seconds(of, "setup") + seconds(of, "assemble"); };
+      fmt::print("| {} | {} | {} | {:.2f} | {:.2f} | {:.2f} | {:.2f} |\n", method.label(),
+                 result["unknowns"].get<long>(), label, seconds(result), seconds(alone) / seconds(result),
+                 assembly(alone) / assembly(result), gibibytes(result));
+    }
+  }
+}
+
+void measure_size()
+{
+  const test::TemporaryDirectory directory;
+  const nlohmann::json small = run(clamped_cube(directory, 32), {"dmlpg", 2});
+  const nlohmann::json large = run(clamped_cube(directory, 70), {"dmlpg", 2});
+  fmt::print("| Unknowns | Iterations | Seconds | GiB |\n|---|---|---|---|\n");
+  for (const nlohmann::json &result : {small, large})
+    fmt::print("| {} | {} | {:.2f} | {:.2f} |\n", result["unknowns"].get<long>(),
+               result["iterations"].get<long>(), seconds(result), gibibytes(result));
+  fmt::print("| {:.2f} times | | {:.2f} times | {:.2f} times |\n",
+             large["unknowns"].get<double>() / small["unknowns"].get<double>(),
+             seconds(large) / seconds(small), gibibytes(large) / gibibytes(small));
+}
+
+void measure_start_up()
+{
+  const test::TemporaryDirectory directory;
+  const Case plate = Case::example("plate_with_hole").with_size_factor(1.27);
+  const std::string empty = "'" + (test::build_directory() / "tests/benchmarks/empty_program").string() + "'";
+  double solving = 1e9, starting = 1e9;
+  long n_nodes = 0;
+  for (unsigned int repeat = 0; repeat < 5; ++repeat)
+  {
+    const nlohmann::json result = run(plate, {"dmlpg", 4});
+    n_nodes = result["nodes"];
+    solving = std::min(solving, result["process"]["seconds"].get<double>());
+    starting = std::min(starting, run_command(empty, directory.path()).seconds);
+  }
+  fmt::print("| Process | Seconds |\n|---|---|\n| An empty deal.II MPI program | {:.2f} |\n"
+             "| The plate on {} nodes, from meshing to the report | {:.2f} |\n| Ratio | {:.2f} |\n",
+             starting, n_nodes, solving, solving / starting);
+}
+} // namespace dmlpg::benchmarks

@@ -1,0 +1,70 @@
+#include "base/text.h"
+#include "support/solve.h"
+
+#include <gtest/gtest.h>
+
+namespace dmlpg::test
+{
+namespace
+{
+/** What a run found, as a list of numbers for each path such as `/0/reactions`. */
+std::map<std::string, std::vector<double>> findings(const nlohmann::json &runs)
+{
+  std::map<std::string, std::vector<double>> lists;
+  for (unsigned int i = 0; i < runs.size(); ++i)
+    for (const std::string key : {"unknowns", "errors", "estimated_stress_error", "probes", "reactions",
+                                  "max_displacement", "max_von_mises"})
+      if (runs[i].contains(key))
+        for (const nlohmann::json &leaf : runs[i][key].flatten())
+          if (leaf.is_number())
+            lists["/" + std::to_string(i) + "/" + key].push_back(leaf);
+  return lists;
+}
+
+void expect_ranks_to_agree(const std::string &example, const Overrides &overrides)
+{
+  const auto expected = findings(solve_example(example, overrides).results["runs"]);
+  for (const unsigned int n_ranks : {2U, 3U})
+  {
+    const TemporaryDirectory directory;
+    std::vector<std::string> arguments{source_directory() / "prm" / (example + ".prm"), "--output",
+                                       directory.path(), "--threads", "1"};
+    for (const std::string &assignment : overrides)
+      arguments.insert(arguments.end(), {"--set", assignment});
+    const ProgramOutcome outcome = run_program(arguments, {}, n_ranks);
+    ASSERT_EQ(outcome.status, 0) << outcome.err;
+    EXPECT_TRUE(std::filesystem::exists(directory.path() / "fem-0.pvtu"));
+
+    const auto found =
+        findings(nlohmann::json::parse(internal::read_bytes(directory.path() / "results.json"))["runs"]);
+    for (const auto &[path, values] : expected)
+    {
+      // Errors are relative to the solution, so their own scale is one.
+      const double scale =
+          path.find("error") != std::string::npos
+              ? 1
+              : std::abs(std::ranges::max(values, {}, [](const double x) { return std::abs(x); }));
+      ASSERT_EQ(found.at(path).size(), values.size()) << path;
+      for (unsigned int i = 0; i < values.size(); ++i)
+        EXPECT_NEAR(found.at(path)[i], values[i], 1e-8 * scale) << path << " on " << n_ranks << " ranks";
+    }
+  }
+}
+
+TEST(Ranks, AgreeWithMultigridOnCurvedTetrahedra)
+{
+  expect_ranks_to_agree("hollow_sphere", {"Geometry/Size factor=2.2", "Solver/Type=iterative"});
+}
+
+TEST(Ranks, AgreeWithADirectSolverOnTwoMaterials)
+{
+  expect_ranks_to_agree("inclusion", {"Solver/Type=direct", "Method fem/Type=fem", "Method hats/Degree=4",
+                                      "Method dual/Weak form=dmlpg5", "Method balls/Subdomain=ball"});
+}
+
+TEST(Ranks, AgreeOnHeatWithConvection)
+{
+  expect_ranks_to_agree("cooled_plate", {"Solver/Type=iterative"});
+}
+} // namespace
+} // namespace dmlpg::test
