@@ -13,10 +13,12 @@ struct StencilSize
   double width; // Of the weight, in mean edge lengths.
 };
 
-/** For the inside; for the boundary, which leaves points on one side only; and two wider ones for where those
- * are unstable.
+/**
+ * For the inside; for the boundary, which leaves points on one side only; and two wider ones for where those
+ * are unstable. The last is only for where the spacing jumps, as at hanging nodes, since the nearest points
+ * then crowd on the fine side.
  */
-constexpr std::array<StencilSize, 4> stencil_sizes = {{{2, 1}, {3, 1}, {5, 2}, {5, 6}}};
+constexpr std::array<StencilSize, 5> stencil_sizes = {{{2, 1}, {3, 1}, {5, 2}, {5, 6}, {10, 4}}};
 
 /** The polynomial all but passes through its own node's value. */
 constexpr double center_weight = 1e6;
@@ -33,6 +35,15 @@ double falloff(const double squared_distance, const double width, const unsigned
     weight *= base;
   return weight;
 }
+
+template <int dim>
+bool spacing_jumps(const SiteGraph<dim> &graph,
+                   const std::span<const typename StencilSearch<dim>::Neighbor> neighbors)
+{
+  const auto [finest, coarsest] =
+      std::ranges::minmax(neighbors, {}, [&](const auto &neighbor) { return graph.spacing(neighbor.site); });
+  return graph.spacing(coarsest.site) > 1.9 * graph.spacing(finest.site);
+}
 } // namespace
 
 template <int dim>
@@ -47,8 +58,11 @@ StencilRule<dim> patch_stencils(const SiteGraph<dim> &graph, const unsigned int 
 
     const StencilSize size = stencil_sizes[step];
     stencil.frame = natural_frame(graph, site);
-    for (const auto &neighbor :
-         search.nearest(site, stencil.frame, size.points_per_monomial * n_monomials(dim, degree)))
+    const auto neighbors =
+        search.nearest(site, stencil.frame, size.points_per_monomial * n_monomials(dim, degree));
+    if (step + 1 == stencil_sizes.size() && !spacing_jumps(graph, neighbors))
+      return false;
+    for (const auto &neighbor : neighbors)
       stencil.add(graph.node(neighbor.site), graph.point(neighbor.site),
                   falloff(neighbor.squared_distance, size.width, degree));
     stencil.weights[0] = center_weight;

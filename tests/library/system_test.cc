@@ -101,11 +101,9 @@ FunctionParser<2> power(const double factor, const int exponent)
 
 TEST(SharedMesh, HangingNodesKeepPolynomialsOfEachDegreeExact)
 {
-  const std::vector<std::pair<int, MethodKeys>> methods{{2, {{"Degree", "2"}}},
-                                                        {3, {{"Degree", "3"}}},
-                                                        {4, {}},
-                                                        {2, {{"Subdomain", "ball"}}},
-                                                        {3, {{"Subdomain", "cube"}, {"Degree", "3"}}}};
+  const std::vector<std::pair<int, MethodKeys>> methods{
+      {2, {{"Degree", "2"}}}, {3, {{"Degree", "3"}}},       {4, {}},
+      {6, {{"Degree", "6"}}}, {2, {{"Subdomain", "ball"}}}, {3, {{"Subdomain", "cube"}, {"Degree", "3"}}}};
   for (const auto &[m, method] : methods)
   {
     SCOPED_TRACE(testing::PrintToString(method));
@@ -144,6 +142,18 @@ TEST(SharedMesh, HangingEdgesAndFacesKeepACubicDisplacementExact)
   const Vector<double> solution = solution_of(system);
   EXPECT_LT(program.error(solution, u), 1e-9);
   EXPECT_LT(program.error(system.gradient(solution)[2], along_z), 1e-8);
+}
+
+TEST(System, TheDefaultDegreeKeepsAQuarticExactOnHangingFaces)
+{
+  Program<3> program(6);
+  program.refine_around({1, 0, 0.4}, 0.5);
+  program.number(FE_Q<3>(1));
+  const FunctionParser<3> u("(x - y + z/2)^4"), source("-27*(x - y + z/2)^2");
+  System<3> system = program.system_with(u, {0, 1, 2, 3, 4, 5});
+  system.set_material(conductor<3>(1));
+  system.set_source(source);
+  EXPECT_LT(program.error(solution_of(system), u), 1e-9);
 }
 
 TEST(SharedMesh, AUsersOwnSolverTakesTheTrilinosObjects)
