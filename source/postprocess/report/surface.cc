@@ -131,7 +131,9 @@ std::vector<typename Surface<dim>::Layer> Surface<dim>::paint(const unsigned int
       for (unsigned int l = 0; l < n_layers; ++l)
       {
         const double *values = &brush.values[l * brush.points.size()];
-        layers[l][p] = values[a] + s * (values[b] - values[a]) + t * (values[c] - values[a]);
+        const auto [low, high] = std::minmax({values[a], values[b], values[c]}); // For the overlap.
+        layers[l][p] =
+            std::clamp(values[a] + s * (values[b] - values[a]) + t * (values[c] - values[a]), low, high);
       }
     }
   };
