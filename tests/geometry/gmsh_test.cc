@@ -208,6 +208,21 @@ TEST(Cad, CurvedSolidsKeepTheirVolumeInEachFormat)
               1e-12);
 }
 
+TEST(Cad, AnIgesSurfaceIsMeshed)
+{
+  const std::string rectangle = R"(
+                                                                        S      1
+,,,,,,32,38,6,308,15,,1.,2,2HMM,1,0.,,1.E-6,10.,,,11,0;                 G      1
+     128       1       0       0       0       0       0       000000000D      1
+     128       0       0       2       0                               0D      2
+128,1,1,1,1,0,0,1,0,0,0.,0.,1.,1.,0.,0.,1.,1.,1.,1.,1.,1.,             1P      1
+0.,0.,0.,2.,0.,0.,0.,1.,0.,2.,1.,0.,0.,1.,0.,1.;                       1P      2
+S      1G      1D      2P      2                                        T      1
+)";
+  EXPECT_NEAR(Workbench().read_text("a.igs", rectangle.substr(1), "set Element size = 0.5").whole.size, 2,
+              1e-9);
+}
+
 TEST(Cad, TouchingSolidsAreJoined)
 {
   const Workbench bench;

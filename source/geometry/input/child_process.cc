@@ -123,7 +123,7 @@ std::string explain_end(const int status, const std::string &library)
 {
   const int signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
   if (signal == SIGSYS)
-    return library + " was stopped from running a command or opening a socket. Only a script may do that, "
+    return library + " was stopped from running a command. Only a script may do that, "
                      "and only with --allow-shell-commands.";
   if (signal == SIGPROF)
     return library + " did not finish within its time limit. Look for an endless loop or a damaged file.";
@@ -177,8 +177,10 @@ bool forbid_commands()
     filter.push_back(BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, call, 0, 1));
     filter.push_back(BPF_STMT(BPF_RET | BPF_K, action));
   };
-  for (const unsigned int call : {SYS_execve, SYS_execveat, SYS_socket})
+  for (const unsigned int call : {SYS_execve, SYS_execveat})
     answer(call, SECCOMP_RET_KILL_PROCESS);
+  // The IGES reader looks up the user's name, for which the C library tries a socket first.
+  answer(SYS_socket, SECCOMP_RET_ERRNO | EACCES);
 
   // A command would die at its execve() unnoticed, so the work is stopped at the clone() before it. Threads
   // are allowed. A filter cannot see the flags of clone3(); without it, the C library falls back on clone().

@@ -14,7 +14,8 @@ namespace dmlpg::internal
 std::string run_in_child(const Location &where, const std::string &library,
                          const std::function<std::string()> &work);
 
-/** For the work: the kernel ends it if it starts a process or opens a socket. False if the kernel cannot. */
+/** For the work: the kernel ends it if it starts a process, and denies it sockets. False if the kernel
+ * cannot. */
 bool forbid_commands();
 
 /** For the work: ends it after this much more processor time. */

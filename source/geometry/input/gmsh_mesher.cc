@@ -200,6 +200,8 @@ class CadMesher : public GmshMesher
 public:
   CadMesher(const Section &geometry, std::string format) : GmshMesher(geometry), format(std::move(format))
   {
+    if (this->format != "iges") // Its fields are counted in bytes.
+      bytes = decode_text(bytes);
     if (this->format != "brep")
       unit = geometry.choice("Length unit", {"mm", "cm", "m", "inch"});
     if (this->format == "step" && bytes.rfind("END-ISO-10303-21") == std::string::npos)
@@ -210,15 +212,25 @@ private:
   void load(GmshModel &model, std::vector<std::string> &notices) const override
   {
     forbid_commands();
-    std::string capitals = unit;
-    std::ranges::transform(unit, capitals.begin(), [](const unsigned char c) { return std::toupper(c); });
-    gmsh::option::setString("Geometry.OCCTargetUnit", capitals);
-
     // Unlike opening the file, importing it runs no script that lies beside it.
+    const std::string copy = make_private_file(bytes);
     gmsh::vectorpair bodies;
-    const bool has_mark = bytes.starts_with("\xEF\xBB\xBF");
-    gmsh::model::occ::importShapes(make_private_file(bytes.substr(has_mark ? 3 : 0)), bodies, true, format);
+    if (!unit.empty() && unit != "mm")
+    {
+      if (format == "iges") // Open CASCADE knows of units only once it has read a file.
+      {
+        gmsh::model::occ::importShapes(copy, bodies, true, format);
+        gmsh::clear();
+        bodies.clear();
+      }
+      std::string capitals = unit;
+      std::ranges::transform(unit, capitals.begin(), [](const unsigned char c) { return std::toupper(c); });
+      gmsh::option::setString("Geometry.OCCTargetUnit", capitals);
+    }
+    gmsh::model::occ::importShapes(copy, bodies, true, format);
     model.check_errors();
+    if (bodies.empty())
+      throw InputError({file}, fmt::format("this holds no shape in the format {}. Export it again.", format));
     if (bodies.size() > 1)
     {
       gmsh::vectorpair joined;
