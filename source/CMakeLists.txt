@@ -17,6 +17,14 @@ target_precompile_headers(dmlpg PRIVATE precompiled.h)
 set_source_files_properties(study/program.cc PROPERTIES
   COMPILE_DEFINITIONS DMLPG_VERSION="${PROJECT_VERSION}" SKIP_PRECOMPILE_HEADERS ON)
 
+# With CMAKE_UNITY_BUILD, each folder is one unit.
+set_target_properties(dmlpg PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(file IN LISTS sources)
+  cmake_path(GET file PARENT_PATH folder)
+  cmake_path(GET folder FILENAME group)
+  set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${group})
+endforeach()
+
 # Highway compiles a kernel once for each instruction set by including its file again.
 file(GLOB_RECURSE kernels CONFIGURE_DEPENDS *_kernel.cc)
 set_source_files_properties(${kernels} PROPERTIES

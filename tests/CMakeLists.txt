@@ -3,7 +3,8 @@ find_package(rapidcheck REQUIRED)
 
 # Tests call the library for all that takes time, so they need no optimization.
 set(CMAKE_CXX_FLAGS_RELEASE "-O0 -DNDEBUG")
-set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# Not CMake's property: that gives programs -fPIE, and they could not share the support's precompiled header.
+add_compile_options(-fPIC)
 
 file(GLOB support CONFIGURE_DEPENDS support/*.cc)
 add_library(test_support STATIC ${support})

@@ -7,6 +7,7 @@ file(GLOB fuzzers CONFIGURE_DEPENDS *_fuzzer.cc)
 
 # The ordinary build compiles them too, so that they keep up with the code.
 add_library(fuzzer_objects OBJECT ${fuzzers})
+set_target_properties(fuzzer_objects PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(fuzzer_objects PRIVATE dmlpg_settings)
 target_include_directories(fuzzer_objects PRIVATE ${PROJECT_SOURCE_DIR}/include)
 
