@@ -211,9 +211,9 @@ bool ElementSystem<dim>::prefers_direct(const SolverSettings &settings) const
 {
   if (settings.type != SolverSettings::Type::automatic)
     return settings.type == SolverSettings::Type::direct;
-  const std::size_t largest_direct = std::getenv("DIRECT") ? std::atol(std::getenv("DIRECT"))
-                                     : dim == 2            ? 20000
-                                                           : 5000;
+
+  // Where the two take equally long. A higher degree fills the factors more, and has the better multigrid.
+  const std::size_t largest_direct = (dim == 2 ? 100000 : 10000) / (space.degree == 1 ? 1 : 4);
   return partition().n_unknowns() <= largest_direct;
 }
 

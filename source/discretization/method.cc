@@ -147,6 +147,12 @@ unsigned int read_patch(const Section &section, const PatchTest test, Method<dim
     section.fail("Degree", "degree 1 on patch is the linear finite element method. Take degree 2 or more, or "
                            "set Type = fem.");
   settings.quadrature_points = read_quadrature_points(section);
+  if (const unsigned int needed = (settings.degree + 1) / 2;
+      settings.quadrature_points > 0 && settings.quadrature_points < needed)
+    section.fail("Quadrature points",
+                 fmt::format("degree {} on patch needs at least {} points for its own polynomials. "
+                             "Take that many, or leave the key out.",
+                             settings.degree, needed));
   if (section.is_set("Support size") || section.is_set("Shape parameter") ||
       section.is_set("Weight function"))
     settings.make_stencil_rule =

@@ -11,8 +11,14 @@ namespace
 {
 using dense::width;
 
-/** A fit that amplifies the nodal values more than this stalls the solver on thin parts. */
-constexpr double amplification_limit = 100;
+/**
+ * A fit that amplifies the nodal values more than this stalls the solver on thin parts. Beyond degree 4, even
+ * the best one-sided fit would: its amplification about doubles with each degree.
+ */
+double amplification_limit(const unsigned int degree)
+{
+  return 100 << (std::max(degree, 4U) - 4);
+}
 
 /** The normal equations square the condition number, so Φ is refined until ΦP is this close to the identity.
  */
@@ -207,7 +213,7 @@ bool Fitter<dim>::Implementation::form_operator(const unsigned int degree, const
   const double amplification =
       fit_kernel::weigh_columns(degree, degree_ends.data(), invariant_metric.data(), length,
                                 columns[lane].data() + dim * length, rows.data());
-  if (degree > 1 && !(amplification < amplification_limit))
+  if (degree > 1 && !(amplification < amplification_limit(degree)))
     return false;
 
   for (unsigned int step = 0; !(reproduction_error(n_terms, length) < reproduction_tolerance); ++step)
