@@ -16,6 +16,7 @@ add_library(dmlpg_settings INTERFACE)
 target_compile_features(dmlpg_settings INTERFACE cxx_std_20)
 target_compile_options(dmlpg_settings INTERFACE
   -Wall -Wextra -Wno-missing-field-initializers -fno-math-errno -fopenmp-simd
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage> # It takes the files of a unity build for headers.
   $<$<BOOL:${DMLPG_WARNINGS_AS_ERRORS}>:-Werror>)
 target_include_directories(dmlpg_settings INTERFACE ${PROJECT_SOURCE_DIR}/source)
 target_link_libraries(dmlpg_settings INTERFACE fmt::fmt nlohmann_json::nlohmann_json)
