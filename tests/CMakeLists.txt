@@ -11,6 +11,7 @@ add_library(test_support STATIC ${support})
 target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC dmlpg dmlpg_settings GTest::gmock GTest::gtest rapidcheck)
 target_precompile_headers(test_support PRIVATE support/precompiled.h)
+set_source_files_properties(support/main.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON) # The benchmarks have their own.
 set_source_files_properties(support/locations.cc PROPERTIES SKIP_PRECOMPILE_HEADERS ON COMPILE_DEFINITIONS
   "DMLPG_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";DMLPG_BINARY_DIR=\"${PROJECT_BINARY_DIR}\"")
 

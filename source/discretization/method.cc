@@ -91,7 +91,7 @@ template <int dim>
 std::shared_ptr<const SubdomainShape<dim>> read_shape(const Section &section, const std::string &key,
                                                       const WeakForm<dim> &form)
 {
-  const auto shape = method_plugin<SubdomainShape<dim>, dim>(section, key);
+  auto shape = method_plugin<SubdomainShape<dim>, dim>(section, key);
   if (is_sensible(form, *shape))
     return shape;
 

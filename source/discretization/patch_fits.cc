@@ -83,19 +83,18 @@ template <int dim>
 std::vector<std::string> PatchFits<dim>::warnings(const Ranks &ranks) const
 {
   std::vector<double> counts(monomials.degree() + 1);
-  double n_points = 0;
+  double own_weights = 0;
   for (const SiteFit &own : fits)
   {
     ++counts[own.degree];
-    n_points += own.nodes.size();
+    own_weights += own.rows(0, 0);
   }
   std::vector<std::string> warnings = lowered_degree_warnings(counts, ranks);
 
-  // The estimate is the disagreement among neighbours, and those that share most of their points agree.
-  if (ranks.sum(n_points) > 15 * monomials.size() * ranks.sum(fits.size()))
-    warnings.emplace_back(
-        "The fits have over 15 points for each monomial, so the error estimate may be far too low. "
-        "Set a smaller Support size, or leave the key out.");
+  // The estimate is the disagreement among neighbours, and fits that hardly heed their own nodes agree.
+  if (ranks.sum(own_weights) < 0.2 * ranks.sum(fits.size()))
+    warnings.emplace_back("The weights are so wide that the error estimate may be far too low. Set a smaller "
+                          "Support size, or leave the key out.");
   return warnings;
 }
 

@@ -211,7 +211,7 @@ private:
         [&]
         {
           if (ranks.is_first())
-            bytes = packing::pack(make());
+            bytes += packing::pack(make());
         });
     ranks.broadcast(bytes);
     return packing::unpack<T>(bytes);

@@ -12,12 +12,12 @@ namespace
 using dense::width;
 
 /**
- * A fit that amplifies the nodal values more than this stalls the solver on thin parts. Beyond degree 4, even
- * the best one-sided fit would: its amplification about doubles with each degree.
+ * A fit that amplifies the nodal values more than this stalls the solver on thin parts. Beyond degree 4, a
+ * corner needs more at best.
  */
 double amplification_limit(const unsigned int degree)
 {
-  return 100 << (std::max(degree, 4U) - 4);
+  return std::max(100., 50. * degree - 100);
 }
 
 /** The normal equations square the condition number, so Φ is refined until ΦP is this close to the identity.

@@ -73,6 +73,9 @@ struct Scene
           subsection Boundary x1
             set Traction = {}
           end
+          subsection Postprocess
+            set Estimate error = false
+          end
           subsection Probe inside
             set Point = {}
           end)",
@@ -110,7 +113,11 @@ protected:
 
   static void expect_the_same(const Scene &changed, const Overrides &overrides = {})
   {
-    EXPECT_THAT(changed.results(overrides), testing::Pointwise(testing::DoubleNear(1e-7), plain().results()));
+    static std::map<unsigned int, std::vector<double>> expected;
+    if (!expected.contains(GetParam()))
+      expected[GetParam()] = plain().results();
+    EXPECT_THAT(changed.results(overrides),
+                testing::Pointwise(testing::DoubleNear(1e-7), expected[GetParam()]));
   }
 
   double draw(const double low, const double high)
@@ -152,7 +159,7 @@ TEST_P(Invariance, OrderOfNodesAndCells)
 
 TEST_P(Invariance, Solver)
 {
-  expect_the_same(plain(), {"Solver/Type=direct"});
+  // Systems as small as these are factorized by default.
   expect_the_same(plain(), {"Solver/Type=iterative"});
 }
 
