@@ -176,9 +176,9 @@ template <int dim>
 System<dim>::System(const dealii::DoFHandler<dim> &dof_handler,
                     const dealii::AffineConstraints<double> &constraints, const MethodKeys &method,
                     const dealii::Mapping<dim> *mapping)
-    : implementation(std::make_unique<Implementation>(
+    : implementation(new Implementation{
           internal::UserMesh<dim>(dof_handler, constraints, mapping),
-          internal::UserMethod<dim>(internal::loose_section(internal::method_sections(), "Method", method))))
+          internal::UserMethod<dim>(internal::loose_section(internal::method_sections(), "Method", method))})
 {
   if (implementation->method.patch_test == PatchTest::dual_cell &&
       !implementation->mesh.hanging_nodes.empty())

@@ -61,6 +61,7 @@ std::vector<std::int32_t> label_colours(const std::vector<Group> &groups)
     if (group.label.id && *group.label.id >= 0 && std::in_range<std::int32_t>(*group.label.id))
       ids.insert(*group.label.id);
   std::vector<std::int32_t> colours;
+  colours.reserve(groups.size());
   for (const Group &group : groups)
     colours.push_back(ids.size() == groups.size() ? *group.label.id : colours.size() + 1);
   return colours;

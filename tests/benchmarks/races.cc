@@ -119,14 +119,10 @@ void race_on_sphere()
   const Finish fem = race(sphere, 3e-3, 2, {{"dmlpg", 3}, {"dmlpg", 4}});
 
   // CalculiX has the same elements, so it needs the same mesh. A smaller one shows which solver is its best.
-  const std::string solver =
-      std::ranges::min({"SPOOLES", "ITERATIVE SCALING", "ITERATIVE CHOLESKY"}, {},
-                       [&, times = std::map<std::string, double>()](const std::string &name) mutable
-                       {
-                         return times.contains(name)
-                                    ? times[name]
-                                    : times[name] = run_calculix(sphere.with_size_factor(1.4), name).first;
-                       });
+  std::map<double, std::string> solvers;
+  for (const char *name : {"SPOOLES", "ITERATIVE SCALING", "ITERATIVE CHOLESKY"})
+    solvers[run_calculix(sphere.with_size_factor(1.4), name).first] = name;
+  const std::string solver = solvers.begin()->second;
   const auto [seconds, displacement] = run_calculix(fem.problem, solver);
   fmt::print("| CalculiX, C3D10, {} | {} | as FEM | {:.3f} | {:.2f} |\n", solver,
              fem.result["unknowns"].get<long>(), seconds, fem.seconds() / seconds);

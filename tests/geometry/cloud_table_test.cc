@@ -31,6 +31,7 @@ std::string as_utf16(const std::string &latin1)
 
 TEST(CloudTable, TablesAsPeopleTypeThemGiveTheSameCloud)
 {
+  // NOLINTBEGIN(bugprone-suspicious-missing-comma): long tables go on over two lines.
   for (const std::string &text : std::vector<std::string>{
            "x,y,nx,ny,boundary\n-1.5,2,0,1,top côté\n0.25,1000,,,\n",
            "\xEF\xBB\xBFX , Y , NX , NY , Boundary\r\n-1.5 , 2 , 0 , 2 , top côté\r\n\r\n.25 , 1e3 , 0 , "
@@ -53,6 +54,7 @@ TEST(CloudTable, TablesAsPeopleTypeThemGiveTheSameCloud)
     EXPECT_EQ(cloud.normals, (Triples{{0, 1, 0}, {0, 0, 0}}));
     EXPECT_EQ(cloud.sets, (decltype(cloud.sets){{"côté", {0}}, {"top", {0}}}));
   }
+  // NOLINTEND(bugprone-suspicious-missing-comma)
 }
 
 TEST(CloudTable, WhatIsGuessedOrPassedOverGetsANotice)

@@ -29,7 +29,7 @@ json browse(const Solved &solved)
   if (start == std::string::npos)
     throw std::runtime_error("Chromium could not read the report:\n" + outcome.err);
   const std::size_t brace = outcome.out.find('{', start);
-  const json seen = json::parse(outcome.out.substr(brace, outcome.out.find("</pre>", brace) - brace));
+  json seen = json::parse(outcome.out.substr(brace, outcome.out.find("</pre>", brace) - brace));
 
   EXPECT_EQ(seen["foreign"], 0);
   EXPECT_EQ(seen["overflows"], false);

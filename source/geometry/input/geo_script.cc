@@ -8,7 +8,7 @@ namespace dmlpg::internal
 {
 namespace
 {
-bool is_listed_in(const std::string_view word, const std::initializer_list<std::string_view> words)
+bool is_among(const std::string_view word, const std::initializer_list<std::string_view> words)
 {
   return std::ranges::find(words, word) != words.end();
 }
@@ -47,15 +47,15 @@ ScriptTraits inspect_script(std::string_view text, const std::string &file)
     text.remove_prefix(length);
 
     if (traits.command_line == 0 &&
-        is_listed_in(token, {"SystemCall", "System", "NonBlockingSystemCall", "OnelabRun"}))
+        is_among(token, {"SystemCall", "System", "NonBlockingSystemCall", "OnelabRun"}))
       traits.command_line = line;
     if (traits.include_line == 0 &&
-        is_listed_in(token, {"Include", "Merge", "MergeWithBoundingBox", "ShapeFromFile", "ListFromFile",
-                             "FileExists", "Save", "Structured"}))
+        is_among(token, {"Include", "Merge", "MergeWithBoundingBox", "ShapeFromFile", "ListFromFile",
+                         "FileExists", "Save", "Structured"}))
       traits.include_line = line;
     traits.is_transfinite = traits.is_transfinite || token == "Transfinite";
     traits.has_layers = traits.has_layers || token == "Layers";
-    open_blocks += int(is_listed_in(token, {"For", "If"})) - int(is_among(token, {"EndFor", "EndIf"}));
+    open_blocks += int(is_among(token, {"For", "If"})) - int(is_among(token, {"EndFor", "EndIf"}));
 
     line += std::ranges::count(token, '\n');
     if (std::isspace(static_cast<unsigned char>(token.front())) == 0 && !token.starts_with("//") &&
@@ -64,7 +64,7 @@ ScriptTraits inspect_script(std::string_view text, const std::string &file)
   }
   if (last.empty())
     throw InputError({file}, "the script is empty. It must describe a surface or a volume.");
-  if (open_blocks > 0 || !is_listed_in(last, {";", "}", "EndFor", "EndIf", "Return"}))
+  if (open_blocks > 0 || !is_among(last, {";", "}", "EndFor", "EndIf", "Return"}))
     throw InputError({file, line}, "the script ends in the middle of a statement or block. Is it cut off?");
   return traits;
 }

@@ -132,7 +132,7 @@ std::string Scale::label(const double tick) const
   const int exponent = smallest >= -3 && largest <= 4 ? 0 : is_logarithmic ? decimal_exponent(tick) : largest;
   const double mantissa = tick / std::pow(10., exponent);
 
-  const std::string digits =
+  std::string digits =
       is_logarithmic ? fmt::format("{:.12g}", mantissa)
                      : signed_digits(mantissa, exponent - decimal_exponent(1.01 * (marks[1] - marks[0])));
   if (exponent == 0)
