@@ -1,7 +1,8 @@
 #include "base/split_matrix.h"
 
+#include "base/single_kernel.h"
+
 #include <algorithm>
-#include <array>
 
 namespace dmlpg::internal
 {
@@ -21,33 +22,33 @@ SplitMatrix::SplitMatrix(const unsigned int n_rows, const unsigned int n_columns
 void SplitMatrix::multiply(const Precision precision, const unsigned int first_row, const double *vectors,
                            const unsigned int n_vectors, double *result) const
 {
-  const auto multiply_part =
-      [&](const float *part, const unsigned int first, const unsigned int count, double *product)
-  {
-    dense::dot_rows(count, length(), {part + first * n_columns, n_columns}, {vectors, length()}, n_vectors,
-                    product);
-  };
-
-  multiply_part(high, first_row, n_rows - first_row, result);
-  constexpr unsigned int rows_at_once = 48;
-  std::array<double, 3 * rows_at_once> rest;
-  for (unsigned int first = first_row; first < n_rows && precision == Precision::full; first += rows_at_once)
-  {
-    const unsigned int count = std::min(rows_at_once, n_rows - first);
-    multiply_part(low, first, count, rest.data());
-    dense::add_multiple(count * n_vectors, 1, rest.data(), result + (first - first_row) * n_vectors);
-  }
-  std::for_each_n(result, (n_rows - first_row) * n_vectors, [&](double &entry) { entry *= scale; });
+  const std::size_t start = std::size_t(first_row) * n_columns;
+  const unsigned int count = n_rows - first_row;
+  if (precision == Precision::full)
+    dense::dot_rows(count, length(), {high + start, n_columns}, {vectors, length()}, n_vectors, result);
+  single::add_dot_rows(count, length(), {start_sum(precision, count * n_vectors, result) + start, n_columns},
+                       vectors, n_vectors, scale, result);
 }
 
 void SplitMatrix::multiply_transposed(const Precision precision, const double *x, double *result) const
 {
-  dense::combine_rows(n_rows, length(), {high, n_columns}, x, result);
   if (precision == Precision::full)
+    dense::combine_rows(n_rows, length(), {high, n_columns}, x, result);
+  single::add_combined_rows(n_rows, length(), {start_sum(precision, length(), result), n_columns}, x, scale,
+                            result);
+}
+
+const float *SplitMatrix::start_sum(const Precision precision, const std::size_t count, double *result) const
+{
+  if (precision == Precision::rough)
   {
-    dense::combine_rows(n_rows, length(), {low, n_columns}, x, result + length());
-    dense::add_multiple(n_columns, 1, result + length(), result);
+    std::fill_n(result, count, 0.);
+    return high;
   }
-  std::for_each_n(result, n_columns, [&](double &entry) { entry *= scale; });
+  const double factor = scale;
+#pragma omp simd
+  for (std::size_t i = 0; i < count; ++i)
+    result[i] *= factor;
+  return low;
 }
 } // namespace dmlpg::internal

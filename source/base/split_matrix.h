@@ -36,7 +36,7 @@ public:
   void multiply(Precision precision, unsigned int first_row, const double *vectors, unsigned int n_vectors,
                 double *result) const;
 
-  /** result = Aᵀ x. It needs room for 2 length() numbers. */
+  /** result = Aᵀ x. It needs room for length() numbers. */
   void multiply_transposed(Precision precision, const double *x, double *result) const;
 
   double operator()(const unsigned int i, const unsigned int j) const
@@ -45,6 +45,10 @@ public:
   }
 
 private:
+  /** Scales the high part's product, or sets zeros if there is none. Returns the part to add in single
+   * precision. */
+  const float *start_sum(Precision precision, std::size_t count, double *result) const;
+
   unsigned int n_rows = 0;
   unsigned int n_columns = 0;
   double scale = 1; // Keeps any units within the range of a float.
@@ -54,7 +58,7 @@ private:
 
 namespace dense
 {
-/** The kernels for a part of a SplitMatrix. They compute in double precision. */
+/** The kernels for the high part of a SplitMatrix. They compute in double precision. */
 void dot_rows(unsigned int rows, unsigned int length, View<const float> a, View<const double> vectors,
               unsigned int n_vectors, double *result);
 void combine_rows(unsigned int rows, unsigned int length, View<const float> a, const double *factors,

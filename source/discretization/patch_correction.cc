@@ -91,7 +91,7 @@ void PatchCorrection<dim>::apply_piece(const IndexRange sites, const double *x,
   for (Index site = sites.begin; site < sites.end; ++site)
   {
     const SiteBlock &block = blocks[site - fits.sites().begin];
-    double *force = forces.reserve(2 * block.rows.length());
+    double *force = forces.reserve(block.rows.length());
     fits.fit(site, x, n, block.terms.begin, precision, coefficients.data());
     block.rows.multiply_transposed(precision, coefficients.data(), force);
 

@@ -145,29 +145,44 @@ void invert_gram(const Batch &batch)
   }
 }
 
-double weigh_columns(const unsigned int degree, const unsigned int *degree_ends, const double *metric,
-                     const unsigned int length, const double *weights, double *rows)
+bool weigh_columns(const unsigned int degree, const unsigned int *degree_ends, const double *metric,
+                   const unsigned int length, const double *weights, const double limit, double *rows)
 {
-  double largest = 0;
+  bool is_stable = true;
   for (unsigned int k = 0; k <= degree; ++k)
   {
+    const unsigned int first = k == 0 ? 0 : degree_ends[k - 1];
+    Vector all_squares = hn::Zero(d);
+    for (unsigned int n = first; n < degree_ends[k]; ++n)
+    {
+      double *row = rows + std::size_t(n) * length;
+      Vector squares = hn::Zero(d);
+      for (std::size_t j = 0; j < length; j += lanes)
+      {
+        const Vector entry = hn::Mul(hn::Load(d, row + j), hn::Load(d, weights + j));
+        hn::Store(entry, d, row + j);
+        squares = hn::MulAdd(entry, entry, squares);
+      }
+      all_squares = hn::MulAdd(squares, hn::Set(d, metric[n]), all_squares);
+    }
+
+    // Cauchy and Schwarz's bound spares most fits the square roots.
+    if (!is_stable || length * hn::GetLane(hn::SumOfLanes(d, all_squares)) < limit * limit)
+      continue;
     Vector norms = hn::Zero(d);
     for (unsigned int j = 0; j < length; j += lanes)
     {
-      const Vector weight = hn::Load(d, weights + j);
       Vector squares = hn::Zero(d);
-      for (unsigned int n = k == 0 ? 0 : degree_ends[k - 1]; n < degree_ends[k]; ++n)
+      for (unsigned int n = first; n < degree_ends[k]; ++n)
       {
-        const Vector entry = hn::Mul(hn::Load(d, rows + n * length + j), weight);
-        hn::Store(entry, d, rows + n * length + j);
+        const Vector entry = hn::Load(d, rows + n * length + j);
         squares = hn::MulAdd(hn::Mul(entry, hn::Set(d, metric[n])), entry, squares);
       }
       norms = hn::Add(norms, hn::Sqrt(squares));
     }
-    const double norm = hn::GetLane(hn::SumOfLanes(d, norms));
-    largest = norm <= largest ? largest : norm;
+    is_stable = hn::GetLane(hn::SumOfLanes(d, norms)) < limit;
   }
-  return largest;
+  return is_stable;
 }
 } // namespace dmlpg::internal::fit_kernel::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -183,10 +198,10 @@ void invert_gram(const Batch &batch)
   HWY_DYNAMIC_DISPATCH(invert_gram)(batch);
 }
 
-double weigh_columns(const unsigned int degree, const unsigned int *degree_ends, const double *metric,
-                     const unsigned int length, const double *weights, double *rows)
+bool weigh_columns(const unsigned int degree, const unsigned int *degree_ends, const double *metric,
+                   const unsigned int length, const double *weights, const double limit, double *rows)
 {
-  return HWY_DYNAMIC_DISPATCH(weigh_columns)(degree, degree_ends, metric, length, weights, rows);
+  return HWY_DYNAMIC_DISPATCH(weigh_columns)(degree, degree_ends, metric, length, weights, limit, rows);
 }
 } // namespace dmlpg::internal::fit_kernel
 #endif

@@ -36,10 +36,10 @@ constexpr unsigned int moment_position(const unsigned int degree, const unsigned
 void invert_gram(const Batch &batch);
 
 /**
- * Multiplies each column of `rows` by its weight, and returns how much the fit can amplify the values: the
- * largest, over the degrees, of the sum over the points of the norm of that degree's coefficients. The rows
- * of degree k end at `degree_ends[k]`, and `metric` weighs their squares.
+ * Multiplies each column of `rows` by its weight, and returns whether the fit amplifies the values less than
+ * `limit` times: for each degree, that is the sum over the points of the norm of that degree's coefficients.
+ * The rows of degree k end at `degree_ends[k]`, and `metric` weighs their squares.
  */
-double weigh_columns(unsigned int degree, const unsigned int *degree_ends, const double *metric,
-                     unsigned int length, const double *weights, double *rows);
+bool weigh_columns(unsigned int degree, const unsigned int *degree_ends, const double *metric,
+                   unsigned int length, const double *weights, double limit, double *rows);
 } // namespace dmlpg::internal::fit_kernel

@@ -117,11 +117,16 @@ void Fitter<dim>::Implementation::invert_batch(const unsigned int degree, const 
     double *own = columns[lane].reserve((dim + 1) * length);
     for (unsigned int j = 0; j < size; ++j)
     {
-      const Tensor<1, dim> y = frame.local(stencil.points[j]);
+      // Frame::local(), unrolled.
+      std::array<double, dim + 1> entries{};
+      entries[dim] = stencil.weights[j];
+#pragma GCC unroll 9
+      for (unsigned int i = 0; i < dim * dim; ++i)
+        entries[i / dim] +=
+            frame.scale[i / dim][i % dim] * (stencil.points[j][i % dim] - frame.origin[i % dim]);
 #pragma GCC unroll 4
-      for (unsigned int i = 0; i <= dim; ++i)
-        own[i * length + j] = batch_points[(j * (dim + 1) + i) * width + lane] =
-            i < dim ? y[i] : stencil.weights[j];
+      for (std::size_t i = 0; i <= dim; ++i)
+        own[i * length + j] = batch_points[(j * (dim + 1) + i) * width + lane] = entries[i];
     }
     for (unsigned int i = 0; i <= dim; ++i)
       std::fill(own + i * length + size, own + (i + 1) * length, 0.);
@@ -210,10 +215,10 @@ bool Fitter<dim>::Implementation::form_operator(const unsigned int degree, const
                   {monomials.data(), length}, {rows.reserve(basis.size() * length), length});
   std::fill(rows.data() + n_terms * length, rows.data() + basis.size() * length, 0.);
 
-  const double amplification =
-      fit_kernel::weigh_columns(degree, degree_ends.data(), invariant_metric.data(), length,
-                                columns[lane].data() + dim * length, rows.data());
-  if (degree > 1 && !(amplification < amplification_limit(degree)))
+  const bool is_stable = fit_kernel::weigh_columns(degree, degree_ends.data(), invariant_metric.data(),
+                                                   length, columns[lane].data() + dim * length,
+                                                   amplification_limit(degree), rows.data());
+  if (degree > 1 && !is_stable)
     return false;
 
   for (unsigned int step = 0; !(reproduction_error(n_terms, length) < reproduction_tolerance); ++step)

@@ -234,6 +234,7 @@ private:
     if (problem.n_components() == dim)
     {
       std::vector<RigidMotion<dim>> rigid_motions;
+      rigid_motions.reserve(motions.size());
       for (const Amplitudes &motion : motions)
         rigid_motions.push_back(rigid_motion(std::span(motion).subspan(loosest * n_modes, n_modes)));
       cause = fmt::format("{} is free to move rigidly: {}.", body,

@@ -55,7 +55,8 @@ std::vector<CellPoint<dim>> find_sides(const Problem<dim> &problem, const PointL
   cells = locator.cells_near(x, cells.front().distance + 1e-3 * cells.front().cell_size);
   const auto material = [&](const CellPoint<dim> &point) { return problem.cell_materials[point.cell]; };
   std::ranges::stable_sort(cells, {}, material);
-  cells.erase(std::ranges::unique(cells, {}, material).begin(), cells.end());
+  const auto are_alike = [&](const auto &a, const auto &b) { return material(a) == material(b); };
+  cells.erase(std::unique(cells.begin(), cells.end(), are_alike), cells.end());
   return cells;
 }
 

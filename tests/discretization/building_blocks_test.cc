@@ -46,7 +46,7 @@ TEST(SplitMatrix, HasSevenOrFourteenDigitsInAnyUnits)
       SplitMatrix::Cursor cursor(arena);
       const std::vector<double> entries = random_numbers(rows * columns, unit), y = random_numbers(rows);
       const SplitMatrix matrix(rows, columns, entries.data(), cursor);
-      std::vector<double> x = random_numbers(columns), product(rows), transposed(2 * matrix.length());
+      std::vector<double> x = random_numbers(columns), product(rows), transposed(matrix.length());
       x.resize(matrix.length());
       matrix.multiply(precision, 0, x.data(), 1, product.data());
       matrix.multiply_transposed(precision, y.data(), transposed.data());

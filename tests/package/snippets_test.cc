@@ -35,7 +35,8 @@ void expect_snippets_from_files(const std::string &page)
           line[-1].substr(opening.size(), line[-1].size() - opening.size() - closing.size());
       const std::vector<std::string> snippet(line + 1, std::find(line + 1, lines.end(), "```"));
       const std::vector<std::string> source = lines_of(doc / file);
-      EXPECT_FALSE(std::ranges::search(source, snippet).empty())
+      EXPECT_TRUE(!snippet.empty() &&
+                  std::search(source.begin(), source.end(), snippet.begin(), snippet.end()) != source.end())
           << page << " differs from " << file << " in:\n"
           << internal::join(snippet, "\n");
       ++n_snippets;
