@@ -160,9 +160,9 @@ template <int dim>
 void describe_domain(const Domain<dim> &domain, const std::filesystem::path &directory,
                      std::ostream &terminal)
 {
-  terminal << fmt::format("{} nodes and {} cells, from {} to {}\n\n", format_count(domain.n_nodes()),
-                          format_count(domain.n_cells()), describe<dim>(domain.bounds().first),
-                          describe<dim>(domain.bounds().second));
+  terminal << fmt::format("{} nodes and {} cell{}, from {} to {}\n\n", format_count(domain.n_nodes()),
+                          format_count(domain.n_cells()), domain.n_cells() == 1 ? "" : "s",
+                          describe<dim>(domain.bounds().first), describe<dim>(domain.bounds().second));
   OutputDirectory output(directory, Ranks());
   output.open();
   const auto write = [&](const std::string &stem, const VtuGrid &grid)

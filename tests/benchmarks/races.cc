@@ -11,7 +11,7 @@ namespace
 {
 const Method quadratic_fem{"fem", 2};
 
-/** The first run that reached a goal. */
+/** A run that reached a goal. */
 struct Finish
 {
   Case problem;
@@ -20,22 +20,27 @@ struct Finish
   double seconds() const { return result["seconds"]["total"]; }
 };
 
-/** Refines from a coarse mesh, by the error's order, until a run is just below the target. */
+/** Steers the cell size by the error's order, from a coarse mesh to the fastest run that meets the target. */
 Finish reach(const Case &problem, const Method &method, const std::string &norm, const double target,
              double size_factor)
 {
   const double order = method.degree + (norm == "recovered_stress" ? 1 : 0);
-  for (double error = run(problem.with_size_factor(size_factor), method)["errors"][norm];;)
+  double error = run(problem.with_size_factor(size_factor), method)["errors"][norm];
+  std::optional<Finish> fastest;
+  for (unsigned int tries_left = 3; tries_left > 0; tries_left -= fastest ? 1 : 0)
   {
     // The order is only asymptotic, so a long way is gone in two steps.
     const double step = std::pow(0.97 * target / error, 1 / order);
     size_factor *= step < 0.7 ? step * 1.25 : step;
     const Case refined = problem.with_size_factor(size_factor);
-    const nlohmann::json result = run(refined, method, {.repeats = step < 0.7 ? 1U : 2U});
-    error = result["errors"][norm];
-    if (error <= target)
-      return {refined, result};
+    const Finish finish{refined, run(refined, method, {.repeats = step < 0.7 ? 1U : 3U})};
+    error = finish.result["errors"][norm];
+    if (error <= target && (!fastest || finish.seconds() < fastest->seconds()))
+      fastest = finish;
+    if (error <= target && error > 0.9 * target)
+      break;
   }
+  return fastest.value();
 }
 
 void print_heading(const std::string &quantity)

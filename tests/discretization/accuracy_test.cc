@@ -98,7 +98,7 @@ TEST(Settings, ThatWouldMisleadAreRefusedOrWarn)
   const BoxMesh mesh{2, false, {20, 4}};
   EXPECT_THAT(input_error_of([&] { bend_beam(mesh, 3, {"Method dmlpg/Quadrature points=1"}); }),
               testing::HasSubstr("at least 2 points"));
-  EXPECT_THAT(bend_beam(mesh, 3, {"Method dmlpg/Support size=100"}).run("dmlpg")["warnings"].dump(),
+  EXPECT_THAT(bend_beam(mesh, 3, {"Method dmlpg/Support size=30"}).run("dmlpg")["warnings"].dump(),
               testing::HasSubstr("estimate may be far too low"));
 }
 
