@@ -1,16 +1,13 @@
 #include "base/dense_kernel.h"
 #include "base/simd_targets.h"
-#include "base/split_matrix.h"
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "base/dense_kernel.cc"
 #include <hwy/foreach_target.h>
 
-#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -27,22 +24,10 @@ HWY_INLINE Vector load(const double *entries)
   return hn::LoadU(d, entries);
 }
 
-HWY_INLINE Vector load(const float *entries)
-{
-  return hn::PromoteTo(d, hn::LoadU(hn::Rebind<float, decltype(d)>(), entries));
-}
-
-/** A matrix that meets only a few vectors streams from memory, and the next matrix usually follows it there.
- */
-HWY_INLINE void prefetch_beyond(const void *entry)
-{
-  hwy::Prefetch(static_cast<const char *>(entry) + 3072);
-}
-
 /** A tile of the product that stays in registers. */
-template <unsigned int rows, unsigned int vectors, typename Number>
+template <unsigned int rows, unsigned int vectors>
 HWY_INLINE void multiply_tile(const unsigned int inner, const View<const double> a,
-                              const View<const Number> b, const View<double> c)
+                              const View<const double> b, const View<double> c)
 {
   Vector sums[rows][vectors];
   for (auto &row : sums)
@@ -51,10 +36,7 @@ HWY_INLINE void multiply_tile(const unsigned int inner, const View<const double>
 
   for (unsigned int k = 0; k < inner; ++k)
   {
-    const Number *right = b.data + k * b.stride;
-    if constexpr (rows == 1)
-      for (unsigned int j = 0; j < vectors * lanes; j += 64 / sizeof(Number))
-        prefetch_beyond(right + j);
+    const double *right = b.data + k * b.stride;
     for (unsigned int i = 0; i < rows; ++i)
     {
       const Vector left = hn::Set(d, a.data[i * a.stride + k * a.step]);
@@ -69,21 +51,21 @@ HWY_INLINE void multiply_tile(const unsigned int inner, const View<const double>
 }
 
 /** Covers a product, whose rows are a multiple of `rows`, with the widest tiles that fit. */
-template <unsigned int rows, unsigned int vectors, typename Number = double>
-void multiply_tiles(const Shape shape, const View<const double> a, const View<const Number> b,
+template <unsigned int rows, unsigned int vectors>
+void multiply_tiles(const Shape shape, const View<const double> a, const View<const double> b,
                     const View<double> c)
 {
   const unsigned int done = shape.columns / (vectors * lanes) * (vectors * lanes);
   for (unsigned int j = 0; j < done; j += vectors * lanes)
     for (unsigned int i = 0; i < shape.rows; i += rows)
-      multiply_tile<rows, vectors, Number>(shape.inner, {a.data + i * a.stride, a.stride, a.step},
-                                           {b.data + j, b.stride}, {c.data + i * c.stride + j, c.stride});
+      multiply_tile<rows, vectors>(shape.inner, {a.data + i * a.stride, a.stride, a.step},
+                                   {b.data + j, b.stride}, {c.data + i * c.stride + j, c.stride});
 
   constexpr unsigned int step = lanes == 4 && vectors > 3 ? 2 : 1;
   if constexpr (vectors > 1)
     if (done < shape.columns)
-      multiply_tiles<rows, vectors - step, Number>({shape.rows, shape.inner, shape.columns - done}, a,
-                                                   {b.data + done, b.stride}, {c.data + done, c.stride});
+      multiply_tiles<rows, vectors - step>({shape.rows, shape.inner, shape.columns - done}, a,
+                                           {b.data + done, b.stride}, {c.data + done, c.stride});
 }
 
 void multiply(const Shape shape, const View<const double> a, const View<const double> b, const View<double> c)
@@ -104,8 +86,8 @@ void multiply(const Shape shape, const View<const double> a, const View<const do
 }
 
 /** Several rows at once, so that no multiplication waits for the one before. */
-template <typename Number, unsigned int n_vectors, unsigned int block = 3>
-void dot_rows_with(const unsigned int rows, const unsigned int length, const View<const Number> a,
+template <unsigned int n_vectors, unsigned int block = 3>
+void dot_rows_with(const unsigned int rows, const unsigned int length, const View<const double> a,
                    const View<const double> vectors, double *result)
 {
   unsigned int first = 0;
@@ -114,62 +96,27 @@ void dot_rows_with(const unsigned int rows, const unsigned int length, const Vie
     Vector sums[block * n_vectors];
     for (Vector &sum : sums)
       sum = hn::Zero(d);
-    const Number *row = a.data + first * a.stride;
+    const double *row = a.data + first * a.stride;
     for (std::size_t j = 0; j < length; j += width)
       for (unsigned int i = 0; i < block; ++i)
-      {
-        prefetch_beyond(row + block * j + i * width);
         for (unsigned int k = 0; k < width; k += lanes)
           for (unsigned int v = 0; v < n_vectors; ++v)
             sums[i * n_vectors + v] =
                 hn::MulAdd(load(row + i * a.stride + j + k), load(vectors.data + v * vectors.stride + j + k),
                            sums[i * n_vectors + v]);
-      }
     for (unsigned int i = 0; i < block * n_vectors; ++i)
       result[first * n_vectors + i] = hn::GetLane(hn::SumOfLanes(d, sums[i]));
   }
   if constexpr (block > 1)
-    dot_rows_with<Number, n_vectors, 1>(rows - first, length, {a.data + first * a.stride, a.stride}, vectors,
-                                        result + first * n_vectors);
+    dot_rows_with<n_vectors, 1>(rows - first, length, {a.data + first * a.stride, a.stride}, vectors,
+                                result + first * n_vectors);
 }
 
 void dot_rows(const unsigned int rows, const unsigned int length, const View<const double> a,
               const View<const double> vectors, const unsigned int n_vectors, double *result)
 {
-  constexpr std::array kernels{dot_rows_with<double, 1>, dot_rows_with<double, 2>, dot_rows_with<double, 3>};
+  constexpr std::array kernels{dot_rows_with<1>, dot_rows_with<2>, dot_rows_with<3>};
   kernels[n_vectors - 1](rows, length, a, vectors, result);
-}
-
-void dot_single_rows(const unsigned int rows, const unsigned int length, const View<const float> a,
-                     const View<const double> vectors, const unsigned int n_vectors, double *result)
-{
-  constexpr std::array kernels{dot_rows_with<float, 1>, dot_rows_with<float, 2>, dot_rows_with<float, 3>};
-  kernels[n_vectors - 1](rows, length, a, vectors, result);
-}
-
-void combine_rows(const unsigned int rows, const unsigned int length, const View<const float> a,
-                  const double *factors, double *result)
-{
-  multiply_tiles<1, widest_tile, float>({1, rows, length}, {factors, 0}, a, {result, length});
-}
-
-double split(const std::size_t count, const double *entries, float *high, float *low)
-{
-  double largest = 0;
-#pragma omp simd reduction(max : largest)
-  for (std::size_t i = 0; i < count; ++i)
-    largest = std::max(largest, std::abs(entries[i]));
-
-  // A power of two costs no digit.
-  const int exponent = std::isnormal(largest) ? std::ilogb(largest) : 0;
-  const double factor = std::ldexp(1., -exponent);
-#pragma omp simd
-  for (std::size_t i = 0; i < count; ++i)
-  {
-    high[i] = float(entries[i] * factor);
-    low[i] = float(entries[i] * factor - high[i]);
-  }
-  return std::ldexp(1., exponent);
 }
 
 void product_rows(const unsigned int count, const unsigned int length, const Recurrence *recurrences,
@@ -199,9 +146,6 @@ namespace dmlpg::internal::dense
 {
 HWY_EXPORT(multiply);
 HWY_EXPORT(dot_rows);
-HWY_EXPORT(dot_single_rows);
-HWY_EXPORT(combine_rows);
-HWY_EXPORT(split);
 HWY_EXPORT(product_rows);
 HWY_EXPORT(instruction_set);
 
@@ -214,23 +158,6 @@ void dot_rows(const unsigned int rows, const unsigned int length, const View<con
               const View<const double> vectors, const unsigned int n_vectors, double *result)
 {
   HWY_DYNAMIC_DISPATCH(dot_rows)(rows, length, a, vectors, n_vectors, result);
-}
-
-void dot_rows(const unsigned int rows, const unsigned int length, const View<const float> a,
-              const View<const double> vectors, const unsigned int n_vectors, double *result)
-{
-  HWY_DYNAMIC_DISPATCH(dot_single_rows)(rows, length, a, vectors, n_vectors, result);
-}
-
-void combine_rows(const unsigned int rows, const unsigned int length, const View<const float> a,
-                  const double *factors, double *result)
-{
-  HWY_DYNAMIC_DISPATCH(combine_rows)(rows, length, a, factors, result);
-}
-
-double split(const std::size_t count, const double *entries, float *high, float *low)
-{
-  return HWY_DYNAMIC_DISPATCH(split)(count, entries, high, low);
 }
 
 void product_rows(const unsigned int count, const unsigned int length, const Recurrence *recurrences,

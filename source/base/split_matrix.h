@@ -3,8 +3,6 @@
 #include "base/arena.h"
 #include "base/dense_kernel.h"
 
-#include <span>
-
 namespace dmlpg::internal
 {
 /** `rough` is good to seven digits, and streams half the memory. */
@@ -14,7 +12,8 @@ enum class Precision
   full
 };
 
-/** A small dense matrix, kept as scale × (high + low) with two parts in single precision. */
+/** A small dense matrix, kept column by column as scale × (high + low), with two parts in single precision.
+ */
 class SplitMatrix
 {
 public:
@@ -26,45 +25,37 @@ public:
     Arena::Cursor high, low;
   };
 
+  /** What the kernels read. */
+  struct Parts
+  {
+    unsigned int rows;
+    unsigned int columns;
+    const float *high;
+    const float *low;
+  };
+
   SplitMatrix() = default;
   SplitMatrix(unsigned int n_rows, unsigned int n_columns, const double *entries, Cursor &cursor);
 
-  /** The columns, padded. */
-  unsigned int length() const { return dense::padded(n_columns); }
+  unsigned int n_rows() const { return parts.rows; }
 
-  /** As dense::dot_rows(), for the rows from `first_row` on and vectors of length() that lie end to end. */
-  void multiply(Precision precision, unsigned int first_row, const double *vectors, unsigned int n_vectors,
-                double *result) const;
+  /** A power of two that keeps any units within the range of a float. */
+  double scale() const { return factor; }
 
-  /** result = Aᵀ x. It needs room for length() numbers. */
-  void multiply_transposed(Precision precision, const double *x, double *result) const;
+  /**
+   * result = A x / scale(), where x has up to 3 columns and lies row by row. The result lies column by
+   * column, each of a padded length. For floats, only the high part is read.
+   */
+  void multiply(const float *x, unsigned int n_vectors, float *result) const;
+  void multiply(const double *x, unsigned int n_vectors, double *result) const;
 
   double operator()(const unsigned int i, const unsigned int j) const
   {
-    return scale * (double(high[i * n_columns + j]) + low[i * n_columns + j]);
+    return factor * (double(parts.high[j * parts.rows + i]) + parts.low[j * parts.rows + i]);
   }
 
 private:
-  /** Scales the high part's product, or sets zeros if there is none. Returns the part to add in single
-   * precision. */
-  const float *start_sum(Precision precision, std::size_t count, double *result) const;
-
-  unsigned int n_rows = 0;
-  unsigned int n_columns = 0;
-  double scale = 1; // Keeps any units within the range of a float.
-  float *high = nullptr;
-  float *low = nullptr;
+  Parts parts{};
+  double factor = 1;
 };
-
-namespace dense
-{
-/** The kernels for the high part of a SplitMatrix. They compute in double precision. */
-void dot_rows(unsigned int rows, unsigned int length, View<const float> a, View<const double> vectors,
-              unsigned int n_vectors, double *result);
-void combine_rows(unsigned int rows, unsigned int length, View<const float> a, const double *factors,
-                  double *result);
-
-/** Returns the scale. */
-double split(std::size_t count, const double *entries, float *high, float *low);
-} // namespace dense
 } // namespace dmlpg::internal

@@ -33,8 +33,10 @@ public:
     linear.emplace(problem, space);
     graph = std::make_shared<SiteGraph<dim>>(*problem.domain, problem.cell_materials);
     problem.ranks.all_or_none(
-        [&]
-        { site_fits.emplace(graph->sites_of(linear->partition().owned()), settings.degree, stencils()); });
+        [&] {
+          site_fits.emplace(*graph, graph->sites_of(linear->partition().owned()), settings.degree,
+                            stencils());
+        });
   }
 
   void assemble() override
@@ -136,7 +138,7 @@ private:
       needed = {std::min(needed.begin, graph->neighbors(site).front()),
                 std::max(needed.end, graph->neighbors(site).back() + 1)};
     std::optional<PatchFits<dim>> wider;
-    problem.ranks.all_or_none([&] { wider.emplace(needed, settings.degree, stencils()); });
+    problem.ranks.all_or_none([&] { wider.emplace(*graph, needed, settings.degree, stencils()); });
     return PatchCorrection<dim>(problem, *graph, *wider, space, linear->partition())
         .multiplied_out(stiffness);
   }

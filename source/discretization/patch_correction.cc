@@ -1,5 +1,6 @@
 #include "discretization/patch_correction.h"
 
+#include "base/scratch.h"
 #include "discretization/patch_integrals.h"
 
 namespace dmlpg::internal
@@ -27,6 +28,16 @@ std::vector<Index> nodes_read_or_written(const SiteGraph<dim> &graph, const Patc
       add_ghost(graph.node(neighbor));
   }
   return nodes;
+}
+
+/** Never zero. */
+double largest_magnitude(const std::span<const double> values)
+{
+  double largest = std::numeric_limits<double>::min();
+#pragma omp simd reduction(max : largest)
+  for (std::size_t i = 0; i < values.size(); ++i) // NOLINT(modernize-loop-convert): OpenMP needs an index.
+    largest = std::max(largest, std::abs(values[i]));
+  return largest;
 }
 } // namespace
 
@@ -65,12 +76,11 @@ PatchCorrection<dim>::PatchCorrection(const Problem<dim> &problem, const SiteGra
           targets[k] = slot;
         }
 
-        const unsigned int n_terms = n_monomials(dim, fits[site].degree);
-        const IndexRange terms{std::min(integrals->first_term(site), n_terms), n_terms};
+        const IndexRange terms = fits[site].upper_terms();
         rows.resize(std::max(rows.size(), terms.size() * n * n * ring.size()));
         integrals->integrate(site, fits[site].frame, terms, rows.data());
         blocks[site - fits.sites().begin] = {
-            terms, SplitMatrix(terms.size() * n, n * ring.size(), rows.data(), cursor), targets};
+            SplitMatrix(n * ring.size(), terms.size() * n, rows.data(), cursor), targets};
       }
       piece.forces.resize(piece.nodes.size() * n);
     };
@@ -79,27 +89,33 @@ PatchCorrection<dim>::PatchCorrection(const Problem<dim> &problem, const SiteGra
 }
 
 template <int dim>
-template <unsigned int n>
-void PatchCorrection<dim>::apply_piece(const IndexRange sites, const double *x,
-                                       const Precision precision) const
+template <unsigned int n, typename Number>
+void PatchCorrection<dim>::apply_piece(const IndexRange sites, const double *x, const double size) const
 {
-  thread_local Scratch<double> forces;
-  std::array<double, n_monomials(dim, max_fit_degree) * n> coefficients;
+  thread_local Scratch<Number> scratch;
+  std::array<Number, dense::padded(n_monomials(dim, max_fit_degree)) * n> by_component, coefficients;
   std::vector<double> &sums = pieces[(sites.begin - fits.sites().begin) / sites_per_piece].forces;
   std::ranges::fill(sums, 0.);
 
   for (Index site = sites.begin; site < sites.end; ++site)
   {
-    const SiteBlock &block = blocks[site - fits.sites().begin];
-    double *force = forces.reserve(block.rows.length());
-    fits.fit(site, x, n, block.terms.begin, precision, coefficients.data());
-    block.rows.multiply_transposed(precision, coefficients.data(), force);
-
-    const unsigned int n_ring = graph.neighbors(site).size();
-    for (unsigned int k = 0; k < n_ring; ++k)
+    const auto &fit = fits[site];
+    Number *differences = scratch.reserve(n * fit.nodes.size());
+    fit.template gather<n>(x, 1 / size, differences);
+    fit.upper.multiply(differences, n, by_component.data());
+    for (unsigned int t = 0; t < fit.upper.n_rows(); ++t)
 #pragma GCC unroll 3
       for (unsigned int c = 0; c < n; ++c)
-        sums[block.targets[k] * n + c] += force[c * n_ring + k];
+        coefficients[t * n + c] = by_component[c * dense::padded(fit.upper.n_rows()) + t];
+
+    const SiteBlock &block = blocks[site - fits.sites().begin];
+    Number *forces = scratch.reserve(dense::padded(block.forces.n_rows()));
+    block.forces.multiply(coefficients.data(), 1, forces);
+    const double scale = size * fit.upper.scale() * block.forces.scale();
+    for (unsigned int k = 0, n_ring = block.forces.n_rows() / n; k < n_ring; ++k)
+#pragma GCC unroll 3
+      for (unsigned int c = 0; c < n; ++c)
+        sums[block.targets[k] * n + c] += scale * forces[c * n_ring + k];
   }
 }
 
@@ -107,12 +123,16 @@ template <int dim>
 void PatchCorrection<dim>::add_product(const double *x, double *result, const Precision precision) const
 {
   const std::size_t n = partition.n_components();
+  double size = 1;
+  auto apply = n == 1 ? &PatchCorrection::apply_piece<1, double> : &PatchCorrection::apply_piece<dim, double>;
+  if (precision == Precision::rough)
+  {
+    size = partition.ranks().max(largest_magnitude({x, partition.n_owned_unknowns()}));
+    apply = n == 1 ? &PatchCorrection::apply_piece<1, float> : &PatchCorrection::apply_piece<dim, float>;
+  }
   const double *whole = ghosts.with_ghosts(x);
   for_each_piece(fits.sites(), sites_per_piece,
-                 [&](const IndexRange sites) {
-                   n == 1 ? apply_piece<1>(sites, whole, precision)
-                          : apply_piece<dim>(sites, whole, precision);
-                 });
+                 [&](const IndexRange sites) { (this->*apply)(sites, whole, size); });
 
   std::ranges::fill(ghost_forces, 0.);
   const IndexRange owned = partition.owned();
@@ -133,8 +153,7 @@ std::size_t PatchCorrection<dim>::n_bytes(const Precision precision) const
   const std::size_t n = partition.n_components();
   std::size_t bytes = 0;
   for (Index site = fits.sites().begin; site < fits.sites().end; ++site)
-    bytes += blocks[site - fits.sites().begin].terms.size() * sizeof(float) *
-                 (precision == Precision::full ? 2 : 1) *
+    bytes += fits[site].upper.n_rows() * sizeof(float) * (precision == Precision::full ? 2 : 1) *
                  (fits[site].nodes.size() + n * n * graph.neighbors(site).size()) +
              fits[site].nodes.size_bytes();
   return bytes;
@@ -180,14 +199,13 @@ BlockMatrix PatchCorrection<dim>::multiplied_out(const BlockMatrix &matrix) cons
         const SiteBlock &block = blocks[site - fits.sites().begin];
         const std::size_t n_ring = graph.neighbors(site).size();
         product.assign(fit.nodes.size() * n * n, 0.);
-        for (unsigned int t = 0; t < block.terms.size(); ++t)
+        for (unsigned int t = 0; t < fit.upper.n_rows(); ++t)
         {
           std::array<double, dim * dim> forces;
           for (unsigned int i = 0; i < n * n; ++i)
-            forces[i] = block.rows(t * n + i / n, i % n * n_ring + k);
+            forces[i] = block.forces(i % n * n_ring + k, t * n + i / n);
           for (unsigned int j = 0; j < fit.nodes.size(); ++j)
-            dense::add_multiple(n * n, fit.rows(block.terms.begin + t, j), forces.data(),
-                                &product[j * n * n]);
+            dense::add_multiple(n * n, fit.upper(t, j), forces.data(), &product[j * n * n]);
         }
         add_blocks(node, fit.nodes,
                    [&](const unsigned int j, const unsigned int c, const unsigned int d)

@@ -33,8 +33,7 @@ public:
 private:
   struct SiteBlock
   {
-    IndexRange terms;
-    SplitMatrix rows; // For each term and component, the forces by component and neighbour.
+    SplitMatrix forces; // A row for each component and neighbour, a column for each upper term and component.
     const std::uint16_t *targets = nullptr; // Where each neighbour is among its piece's nodes.
   };
 
@@ -45,8 +44,9 @@ private:
     mutable std::vector<double> forces;
   };
 
-  template <unsigned int n>
-  void apply_piece(IndexRange sites, const double *x, Precision precision) const;
+  /** `size` is that of the largest entry of x. */
+  template <unsigned int n, typename Number>
+  void apply_piece(IndexRange sites, const double *x, double size) const;
 
   const SiteGraph<dim> &graph;
   const PatchFits<dim> &fits;

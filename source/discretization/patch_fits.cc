@@ -7,39 +7,49 @@ namespace dmlpg::internal
 {
 namespace
 {
-/** A padded row for each component. Differences keep the digits of a field that is large but nearly constant.
- */
-template <unsigned int n>
-void gather_differences(const std::span<const Index> nodes, const double *values, double *rows)
+/** Hats reproduce constants, and on straight cells linear terms too. */
+template <int dim>
+unsigned int n_lower_terms(const Domain<dim> &domain, const Index node)
 {
-  const std::size_t length = dense::padded(nodes.size());
-  std::array<double, n> base;
-  std::copy_n(values + std::size_t(nodes[0]) * n, n, base.begin());
-  for (unsigned int c = 0; c < n; ++c)
-    std::fill_n(rows + (c + 1) * length - dense::width, dense::width, 0.);
-  for (std::size_t j = 0; j < nodes.size(); ++j)
-#pragma GCC unroll 3
-    for (unsigned int c = 0; c < n; ++c)
-      rows[c * length + j] = values[std::size_t(nodes[j]) * n + c] - base[c];
+  const bool is_curved =
+      std::ranges::any_of(domain.node_cells(node), [&](const Index cell) { return domain.is_curved(cell); });
+  return is_curved ? 1 : 1 + dim;
+}
+
+template <int dim>
+SplitMatrix split_rows(const Fit<dim> &fit, const IndexRange terms, SplitMatrix::Cursor &cursor)
+{
+  const unsigned int n_rows = terms.size(), n_columns = fit.indices.size();
+  thread_local Scratch<double> scratch;
+  double *columns = scratch.reserve(n_rows * n_columns);
+  const double *rows = fit.rows + terms.begin * fit.stride;
+  for (std::size_t j = 0; j < n_columns; ++j)
+#pragma GCC unroll 4
+    for (std::size_t t = 0; t < n_rows; ++t)
+      columns[j * n_rows + t] = rows[t * fit.stride + j];
+  return {n_rows, n_columns, columns, cursor};
 }
 } // namespace
 
 template <int dim>
-PatchFits<dim>::PatchFits(const IndexRange sites, const unsigned int degree,
+PatchFits<dim>::PatchFits(const SiteGraph<dim> &graph, const IndexRange sites, const unsigned int degree,
                           const StencilRuleFactory<dim> &make_rule)
     : range(sites), monomials(degree), fits(sites.size())
 {
   const auto make_worker = [&]
   {
-    const auto keep =
-        [this, cursor = SplitMatrix::Cursor(arena)](const Index site, const Fit<dim> &fit) mutable
+    const auto keep = [this, &graph, hot = SplitMatrix::Cursor(arena),
+                       cold = SplitMatrix::Cursor(arena)](const Index site, const Fit<dim> &fit) mutable
     {
-      auto *nodes = cursor.high.template allocate<Index>(fit.indices.size());
+      auto *nodes = hot.high.template allocate<Index>(fit.indices.size());
       std::ranges::copy(fit.indices, nodes);
+      const unsigned int n_terms = n_monomials(dim, fit.degree);
+      const unsigned int n_lower = std::min(n_terms, n_lower_terms(graph.domain(), graph.node(site)));
       fits[site - range.begin] = {fit.frame,
                                   {nodes, fit.indices.size()},
                                   fit.degree,
-                                  SplitMatrix(n_monomials(dim, fit.degree), fit.stride, fit.rows, cursor)};
+                                  split_rows(fit, {0, n_lower}, cold),
+                                  split_rows(fit, {n_lower, n_terms}, hot)};
     };
     return [fitter = std::make_shared<Fitter<dim>>(degree), rule = make_rule(),
             use = std::function<void(Index, const Fit<dim> &)>(keep)](const IndexRange piece)
@@ -49,30 +59,32 @@ PatchFits<dim>::PatchFits(const IndexRange sites, const unsigned int degree,
 }
 
 template <int dim>
-void PatchFits<dim>::fit(const Index site, const double *values, const unsigned int n,
-                         const unsigned int first_term, const Precision precision, double *coefficients) const
-{
-  const SiteFit &own = (*this)[site];
-  thread_local Scratch<double> scratch;
-  double *differences = scratch.reserve(n * own.rows.length());
-  (n == 1 ? gather_differences<1> : gather_differences<dim>)(own.nodes, values, differences);
-  own.rows.multiply(precision, first_term, differences, n, coefficients);
-  for (unsigned int c = 0; c < n && first_term == 0; ++c)
-    coefficients[c] += values[std::size_t(own.nodes[0]) * n + c];
-}
-
-template <int dim>
 void PatchFits<dim>::fit_all(const std::span<const double> values, const unsigned int n, const Ranks &ranks,
                              PolynomialField<dim> &field) const
 {
   const auto fit_piece = [&](const IndexRange piece)
   {
-    std::vector<double> coefficients;
+    std::vector<double> differences, product(n * dense::padded(monomials.size())), coefficients;
     for (Index site = piece.begin; site < piece.end; ++site)
     {
-      coefficients.assign(monomials.size() * n, 0.);
-      fit(site, values.data(), n, 0, Precision::full, coefficients.data());
-      field.set(site, (*this)[site].frame, coefficients);
+      const SiteFit &own = (*this)[site];
+      differences.resize(n * own.nodes.size());
+      if (n == 1)
+        own.template gather<1>(values.data(), 1, differences.data());
+      else
+        own.template gather<dim>(values.data(), 1, differences.data());
+
+      coefficients.clear();
+      for (const SplitMatrix *rows : {&own.lower, &own.upper})
+      {
+        rows->multiply(differences.data(), n, product.data());
+        for (unsigned int i = 0; i < rows->n_rows() * n; ++i)
+          coefficients.push_back(rows->scale() * product[i % n * dense::padded(rows->n_rows()) + i / n]);
+      }
+      coefficients.resize(monomials.size() * n);
+      for (unsigned int c = 0; c < n; ++c)
+        coefficients[c] += values[std::size_t(own.nodes[0]) * n + c];
+      field.set(site, own.frame, coefficients);
     }
   };
   for_each_piece(range, 256, fit_piece);
@@ -87,7 +99,7 @@ std::vector<std::string> PatchFits<dim>::warnings(const Ranks &ranks) const
   for (const SiteFit &own : fits)
   {
     ++counts[own.degree];
-    own_weights += own.rows(0, 0);
+    own_weights += own.lower(0, 0);
   }
   std::vector<std::string> warnings = lowered_degree_warnings(counts, ranks);
 

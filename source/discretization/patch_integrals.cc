@@ -29,15 +29,6 @@ PatchIntegrals<dim>::PatchIntegrals(const Problem<dim> &problem, const SiteGraph
 }
 
 template <int dim>
-unsigned int PatchIntegrals<dim>::first_term(const Index site) const
-{
-  const Domain<dim> &domain = *problem.domain;
-  const bool is_curved = std::ranges::any_of(domain.node_cells(graph.node(site)),
-                                             [&](const Index cell) { return domain.is_curved(cell); });
-  return is_curved ? 1 : 1 + dim;
-}
-
-template <int dim>
 void PatchIntegrals<dim>::start(const Index site, const Frame<dim> &site_frame)
 {
   node = graph.node(site);

@@ -25,10 +25,6 @@ public:
   PatchIntegrals(const Problem<dim> &problem, const SiteGraph<dim> &graph, const Monomials<dim> &basis,
                  const TestSpace &space);
 
-  /** The first monomial that adds anything: hats reproduce constants, and on straight cells linear terms too.
-   */
-  unsigned int first_term(Index site) const;
-
   /** Writes a row for each of the terms and each d. It has an entry for each c and each neighbour. */
   void integrate(Index site, const Frame<dim> &frame, IndexRange terms, double *rows);
 

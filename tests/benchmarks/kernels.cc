@@ -22,8 +22,10 @@ namespace
 {
 using namespace internal;
 
-/** Keeps the best rate that Google Benchmark measured. */
-class BestRate : public benchmark::BenchmarkReporter
+using Work = std::function<void()>;
+
+/** Keeps the best rate that Google Benchmark measured for each of its functions. */
+class BestRates : public benchmark::BenchmarkReporter
 {
 public:
   bool ReportContext(const Context &) override { return true; }
@@ -31,25 +33,29 @@ public:
   void ReportRuns(const std::vector<Run> &runs) override
   {
     for (const Run &run : runs)
-      if (run.run_type == Run::RT_Iteration)
-        rate = std::max(rate, run.iterations / run.real_accumulated_time);
+      rates[run.family_index] = std::max(rates[run.family_index], run.iterations / run.real_accumulated_time);
   }
 
-  double rate = 0;
+  std::array<double, 3> rates{};
 };
 
-double calls_per_second(const std::function<void()> &work)
+/** The three take turns, so that a busy moment of the machine does not bend their ratios. */
+std::array<double, 3> calls_per_second(const std::array<Work, 3> &works)
 {
-  const auto repeat = [&](benchmark::State &state)
+  for (const Work &work : works)
   {
-    while (state.KeepRunning())
-      work();
-  };
-  benchmark::RegisterBenchmark("work", repeat)->UseRealTime()->MinTime(0.2)->Repetitions(5);
-  BestRate reporter;
-  benchmark::RunSpecifiedBenchmarks(&reporter, "work");
+    const auto repeat = [&](benchmark::State &state)
+    {
+      while (state.KeepRunning())
+        work();
+    };
+    benchmark::RegisterBenchmark("work", repeat)->UseRealTime()->MinTime(0.03);
+  }
+  BestRates reporter;
+  for (unsigned int turn = 0; turn < 30; ++turn)
+    benchmark::RunSpecifiedBenchmarks(&reporter, "work");
   benchmark::ClearRegisteredBenchmarks();
-  return reporter.rate;
+  return reporter.rates;
 }
 
 /** Random points of a ball, one for each unit of volume. */
@@ -66,29 +72,30 @@ std::vector<Stencil<3>> random_stencils(const unsigned int n_points)
   return stencils;
 }
 
-double batched_fits_per_second(const std::vector<Stencil<3>> &stencils, const unsigned int degree)
+Work batched_fits(const std::vector<Stencil<3>> &stencils, const unsigned int degree)
 {
-  const StencilRule<3> rule = [&](const Index item, const unsigned int attempt, Stencil<3> &stencil)
+  const auto rule = [&](const Index item, const unsigned int attempt, Stencil<3> &stencil)
   {
     stencil = stencils[item];
     return attempt == 0;
   };
-  const auto check = [&](Index, const Fit<3> &fit)
+  const auto check = [degree](Index, const Fit<3> &fit)
   {
     if (fit.degree != degree)
       throw std::runtime_error("a benchmark stencil is unstable");
   };
-  Fitter<3> fitter(degree);
-  return stencils.size() * calls_per_second([&] { fitter.fit({0, Index(stencils.size())}, rule, check); });
+  return [=, count = Index(stencils.size()), fitter = std::make_shared<Fitter<3>>(degree)] {
+    fitter->fit({0, count}, rule, check);
+  };
 }
 
 /** By the normal equations, which is LAPACK's fastest way. */
-double lapack_fits_per_second(const std::vector<Stencil<3>> &stencils, const unsigned int degree)
+Work lapack_fits(const std::vector<Stencil<3>> &stencils, const unsigned int degree)
 {
   const Monomials<3> basis(degree);
   const int n = basis.size(), n_points = stencils[0].points.size();
   std::vector<double> scaled(n * n_points), weighted(n * n_points), gram(n * n);
-  const auto fit = [&](const Stencil<3> &stencil)
+  auto fit = [=](const Stencil<3> &stencil) mutable
   {
     for (int j = 0; j < n_points; ++j)
     {
@@ -102,26 +109,27 @@ double lapack_fits_per_second(const std::vector<Stencil<3>> &stencils, const uns
     dsyrk_("L", "N", &n, &n_points, &one, scaled.data(), &n, &zero, gram.data(), &n);
     dposv_("L", &n, &n_points, gram.data(), &n, weighted.data(), &n, &failure);
   };
-  return stencils.size() * calls_per_second([&] { std::ranges::for_each(stencils, fit); });
+  return [&stencils, fit]() mutable { std::ranges::for_each(stencils, std::ref(fit)); };
 }
 
 void measure_fits()
 {
+  fmt::print("| GMLS fit in 3D | Microseconds | LAPACK's time over this | Peak, multiply-adds per ns | Share "
+             "of the peak |\n|---|---|---|---|---|\n");
   double result = 1;
-  const double peak = multiply_and_add(result) * calls_per_second([&] { multiply_and_add(result = 1); });
-  fmt::print(
-      "The core's peak is {:.1f} billion multiply-adds a second.\n\n"
-      "| GMLS fit in 3D | Microseconds | LAPACK's time over this | Share of the peak |\n|---|---|---|---|\n",
-      peak / 1e9);
+  const double operations_per_call = multiply_and_add(result);
   for (const auto &[degree, n_points] : {std::pair{2U, 40U}, {4U, 105U}})
   {
     // The monomials, the distinct entries of PᵀWP, its inverse, and the product with PᵀW.
     const double n = n_monomials(3, degree);
     const double needed = (n + n_monomials(3, 2 * degree) + n * n) * n_points + n * n * n / 2;
     const std::vector<Stencil<3>> stencils = random_stencils(n_points);
-    const double rate = batched_fits_per_second(stencils, degree);
-    fmt::print("| Degree {}, {} neighbours | {:.2f} | {:.1f} | {:.0f}% |\n", degree, n_points, 1e6 / rate,
-               rate / lapack_fits_per_second(stencils, degree), 100 * rate * needed / peak);
+    const auto [batched, lapack, peak_calls] =
+        calls_per_second({batched_fits(stencils, degree), lapack_fits(stencils, degree),
+                          [&] { multiply_and_add(result = 1); }});
+    const double rate = batched * stencils.size(), peak = peak_calls * operations_per_call;
+    fmt::print("| Degree {}, {} neighbours | {:.2f} | {:.1f} | {:.1f} | {:.0f}% |\n", degree, n_points,
+               1e6 / rate, batched / lapack, peak / 1e9, 100 * rate * needed / peak);
   }
 }
 
@@ -130,30 +138,30 @@ void measure_operator()
   const std::size_t count = std::size_t(1) << 26U;
   const LargeArray<double> numbers = make_large_array<double>(count);
   std::fill_n(numbers.get(), count, 1.);
-  const double bandwidth =
-      count * sizeof(double) * calls_per_second([&] { read_memory(numbers.get(), count); });
-  fmt::print(
-      "\nOne core reads {:.1f} GB a second from memory.\n\n"
-      "| Applying C Φ on the sphere | MB | Milliseconds | Share of the bandwidth |\n|---|---|---|---|\n",
-      bandwidth / 1e9);
+  fmt::print("\n| Applying C Φ on the sphere | MB | Milliseconds | One core's bandwidth, GB/s | Share of it "
+             "|\n|---|---|---|---|---|\n");
 
   const Problem<3> problem = Case::example("hollow_sphere").with_size_factor(0.8).problem();
   const SiteGraph<3> graph(*problem.domain, problem.cell_materials);
   const Partition partition = partition_nodes(problem, NodeLayout<3>(*problem.domain, 1));
   for (const unsigned int degree : {2U, 4U})
   {
-    const PatchFits<3> fits({0, graph.size()}, degree, [&] { return patch_stencils(graph, degree); });
+    const PatchFits<3> fits(graph, {0, graph.size()}, degree, [&] { return patch_stencils(graph, degree); });
     const PatchCorrection<3> correction(problem, graph, fits,
                                         {.flux_degree = degree - 1, .is_galerkin = false}, partition);
     std::vector<double> product(partition.n_unknowns());
-    for (const Precision precision : {Precision::full, Precision::rough})
+    const std::array precisions{Precision::full, Precision::rough};
+    const std::array rates =
+        calls_per_second({[&] { correction.add_product(numbers.get(), product.data(), precisions[0]); },
+                          [&] { correction.add_product(numbers.get(), product.data(), precisions[1]); },
+                          [&] { read_memory(numbers.get(), count); }});
+    const double bandwidth = rates[2] * count * sizeof(double);
+    for (unsigned int i = 0; i < precisions.size(); ++i)
     {
-      const double rate =
-          calls_per_second([&] { correction.add_product(numbers.get(), product.data(), precision); });
-      const double bytes = correction.n_bytes(precision);
-      fmt::print("| Degree {}, {} precision | {:.0f} | {:.1f} | {:.0f}% |\n", degree,
-                 precision == Precision::full ? "full" : "single", bytes / 1e6, 1e3 / rate,
-                 100 * bytes * rate / bandwidth);
+      const double bytes = correction.n_bytes(precisions[i]);
+      fmt::print("| Degree {}, {} precision | {:.0f} | {:.1f} | {:.1f} | {:.0f}% |\n", degree,
+                 i == 0 ? "full" : "single", bytes / 1e6, 1e3 / rates[i], bandwidth / 1e9,
+                 100 * bytes * rates[i] / bandwidth);
     }
   }
 }

@@ -36,31 +36,39 @@ TEST(DenseKernel, MultipliesEveryShape)
     }
 }
 
-TEST(SplitMatrix, HasSevenOrFourteenDigitsInAnyUnits)
+template <typename Number>
+void expect_split_products(const double unit, const double tolerance)
 {
-  constexpr unsigned int rows = 53, columns = 21;
-  for (const double unit : {1e-60, 1., 1e60})
-    for (const auto &[precision, tolerance] : {std::pair{Precision::rough, 1e-6}, {Precision::full, 1e-13}})
+  constexpr unsigned int columns = 21;
+  for (const unsigned int rows : {1, 6, 31, 34, 53, 131})
+    for (unsigned int n_vectors = 1; n_vectors <= 3; ++n_vectors)
     {
       Arena arena;
       SplitMatrix::Cursor cursor(arena);
-      const std::vector<double> entries = random_numbers(rows * columns, unit), y = random_numbers(rows);
+      const std::vector<double> entries = random_numbers(rows * columns, unit),
+                                x = random_numbers(columns * n_vectors);
       const SplitMatrix matrix(rows, columns, entries.data(), cursor);
-      std::vector<double> x = random_numbers(columns), product(rows), transposed(matrix.length());
-      x.resize(matrix.length());
-      matrix.multiply(precision, 0, x.data(), 1, product.data());
-      matrix.multiply_transposed(precision, y.data(), transposed.data());
+      std::vector<Number> product(dense::padded(rows) * n_vectors);
+      matrix.multiply(std::vector<Number>(x.begin(), x.end()).data(), n_vectors, product.data());
 
-      for (unsigned int i = 0; i < rows * columns; ++i)
-      {
-        product[i / columns] -= entries[i] * x[i % columns];
-        transposed[i % columns] -= entries[i] * y[i / columns];
-      }
-      for (unsigned int i = 0; i < rows; ++i)
-        EXPECT_NEAR(product[i], 0, tolerance * unit);
-      for (unsigned int j = 0; j < columns; ++j)
-        EXPECT_NEAR(transposed[j], 0, tolerance * unit);
+      for (unsigned int v = 0; v < n_vectors; ++v)
+        for (unsigned int i = 0; i < rows; ++i)
+        {
+          double sum = 0;
+          for (unsigned int j = 0; j < columns; ++j)
+            sum += entries[j * rows + i] * x[j * n_vectors + v];
+          EXPECT_NEAR(matrix.scale() * product[v * dense::padded(rows) + i], sum, tolerance * unit);
+        }
     }
+}
+
+TEST(SplitMatrix, HasSevenOrFourteenDigitsInAnyUnits)
+{
+  for (const double unit : {1e-60, 1., 1e60})
+  {
+    expect_split_products<float>(unit, 1e-6);
+    expect_split_products<double>(unit, 1e-13);
+  }
 }
 
 /** On the simplex, ∫ x^a y^b = a! b! / (a + b + dim)!. */
