@@ -128,9 +128,10 @@ void product_rows(const unsigned int count, const unsigned int length, const Rec
   {
     const double *parent = rows.data + recurrences[n].parent * rows.stride;
     const double *factor = factors.data + recurrences[n].factor * factors.stride;
-    for (unsigned int j = 0; j < length; j += lanes)
-      hn::StoreU(hn::Mul(hn::LoadU(d, parent + j), hn::LoadU(d, factor + j)), d,
-                 rows.data + n * rows.stride + j);
+    double *row = rows.data + n * rows.stride;
+    for (std::size_t j = 0; j < length; j += width)
+      for (unsigned int k = 0; k < width; k += lanes)
+        hn::StoreU(hn::Mul(load(parent + j + k), load(factor + j + k)), d, row + j + k);
   }
 }
 

@@ -2,6 +2,8 @@
 #include "base/simd_targets.h"
 
 #include <algorithm>
+#include <array>
+#include <utility>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "gmls/fit_kernel.cc"
@@ -18,48 +20,68 @@ constexpr hn::CappedTag<double, width> d;
 using Vector = hn::Vec<decltype(d)>;
 constexpr unsigned int lanes = hn::MaxLanes(d);
 
-/** One vector of lanes out of each number of a batch. */
+/** One vector of lanes for each number. They lie end to end, except in the points of a batch. */
 struct Numbers
 {
   double *data;
-  std::size_t step = width;
+  std::size_t step = lanes;
 
-  HWY_INLINE Vector operator[](const unsigned int i) const { return hn::Load(d, data + i * step); }
-  HWY_INLINE void set(const unsigned int i, const Vector value) const
-  {
-    hn::Store(value, d, data + i * step);
-  }
+  HWY_INLINE Vector operator[](const std::size_t i) const { return hn::Load(d, data + i * step); }
+  HWY_INLINE void set(const std::size_t i, const Vector value) const { hn::Store(value, d, data + i * step); }
   HWY_INLINE Numbers from(const unsigned int i) const { return {data + i * step, step}; }
 };
 
-/** sums[c] = Σ_j terms_j z_j^c for c < n_sums, and then next_j = terms_j y_j. */
-template <unsigned int count>
-void sum_powers(const unsigned int n_sums, const unsigned int n_points, const Numbers terms, const Numbers y,
-                const Numbers z, const Numbers next, const Numbers sums)
+/** The points of a batch, with terms in place of their weights. */
+struct Terms
 {
-  if constexpr (count <= highest_moment)
-    if (n_sums > count)
-      return sum_powers<count + 1>(n_sums, n_points, terms, y, z, next, sums);
+  unsigned int n_points;
+  Numbers values, y, z;
+};
 
-  Vector partial[count];
-  for (Vector &sum : partial)
-    sum = hn::Zero(d);
-  for (unsigned int j = 0; j < n_points; ++j)
+/**
+ * Σ_j values_j y_j^b z_j^c for b + c < size, at b × stride + c. Each pass takes as many b as the registers
+ * hold, and leaves the values for the next pass in `scratch`.
+ */
+template <unsigned int size>
+void sum_triangle(const Terms terms, const Numbers scratch, const Numbers sums, const unsigned int stride)
+{
+  constexpr unsigned int n_rows = size <= 4 ? size : size <= 6 ? 2 : 1;
+  Vector partial[n_rows][size];
+  for (auto &row : partial)
+    for (Vector &sum : row)
+      sum = hn::Zero(d);
+
+  for (unsigned int j = 0; j < terms.n_points; ++j)
   {
-    Vector term = terms[j];
-    const Vector factor = z[j];
-    next.set(j, hn::Mul(term, y[j]));
-    partial[0] = hn::Add(partial[0], term);
+    Vector with_y[n_rows] = {terms.values[j]};
+    for (unsigned int b = 1; b < n_rows; ++b)
+      with_y[b] = hn::Mul(with_y[b - 1], terms.y[j]);
+    for (unsigned int b = 0; b < n_rows; ++b)
+      partial[b][0] = hn::Add(partial[b][0], with_y[b]);
+
+    const Vector z = terms.z[j];
+    Vector power = z;
 #pragma GCC unroll 16
-    for (unsigned int c = 1; c < count; ++c)
-    {
-      partial[c] = hn::MulAdd(term, factor, partial[c]);
-      term = hn::Mul(term, factor);
-    }
+    for (unsigned int c = 1; c < size; ++c, power = hn::Mul(power, z))
+      for (unsigned int b = 0; b < std::min(n_rows, size - c); ++b)
+        partial[b][c] = hn::MulAdd(with_y[b], power, partial[b][c]);
+    if constexpr (n_rows < size)
+      scratch.set(j, hn::Mul(with_y[n_rows - 1], terms.y[j]));
   }
-  for (unsigned int c = 0; c < count; ++c)
-    sums.set(c, partial[c]);
+
+  for (unsigned int b = 0; b < n_rows; ++b)
+    for (unsigned int c = 0; b + c < size; ++c)
+      sums.set(b * stride + c, partial[b][c]);
+  if constexpr (n_rows < size)
+    sum_triangle<size - n_rows>({terms.n_points, scratch, terms.y, terms.z}, scratch,
+                                sums.from(n_rows * stride), stride);
 }
+
+constexpr auto triangle_sums = []<unsigned int... i>(std::integer_sequence<unsigned int, i...>)
+{
+  return std::array{sum_triangle<i + 1>...};
+}
+(std::make_integer_sequence<unsigned int, highest_moment + 1>());
 
 /** PᵀWP has far fewer distinct entries than places: the weighted moments up to twice the degree. */
 void sum_moments(const Batch &batch, const unsigned int lane, const Numbers moments)
@@ -67,8 +89,10 @@ void sum_moments(const Batch &batch, const unsigned int lane, const Numbers mome
   const auto column = [&](const unsigned int i) {
     return Numbers{const_cast<double *>(batch.points) + i * width + lane, (batch.dim + 1) * width};
   };
-  const Numbers with_x{batch.scratch + lane};
-  const Numbers with_xy = with_x.from(batch.n_points);
+  const unsigned int n_points = batch.n_points;
+  const Numbers x = column(0);
+  const Numbers with_x{batch.scratch};
+  const Numbers with_xy = with_x.from(n_points);
 
   const unsigned int top = 2 * batch.degree;
   Numbers terms = column(batch.dim);
@@ -76,13 +100,13 @@ void sum_moments(const Batch &batch, const unsigned int lane, const Numbers mome
   {
     if (a > 0)
     {
-      for (unsigned int j = 0; j < batch.n_points; ++j)
-        with_x.set(j, hn::Mul(terms[j], column(0)[j]));
+#pragma GCC unroll 4
+      for (unsigned int j = 0; j < n_points; ++j)
+        with_x.set(j, hn::Mul(terms[j], x[j]));
       terms = with_x;
     }
-    for (unsigned int b = 0; a + b <= top; ++b)
-      sum_powers<1>(top - a - b + 1, batch.n_points, b == 0 ? terms : with_xy, column(batch.dim - 2),
-                    column(batch.dim - 1), with_xy, moments.from(moment_position(batch.degree, a, b, 0)));
+    triangle_sums[top - a]({n_points, terms, column(batch.dim - 2), column(batch.dim - 1)}, with_xy,
+                           moments.from(moment_position(batch.degree, a, 0, 0)), top + 1);
   }
 }
 
@@ -90,7 +114,8 @@ void sum_moments(const Batch &batch, const unsigned int lane, const Numbers mome
  * Gauss-Jordan sweeps on the lower triangle, which leave minus the inverse. They take as many operations as
  * inverting by Cholesky, but no operation waits for the one before.
  */
-Vector sweep(const unsigned int n, const Numbers triangle, const Numbers diagonal, const Numbers column)
+HWY_INLINE Vector sweep(const unsigned int n, const Numbers triangle, const Numbers diagonal,
+                        const Numbers column)
 {
   const auto entry = [](const unsigned int i, const unsigned int j)
   { return std::max(i, j) * (std::max(i, j) + 1) / 2 + std::min(i, j); };
@@ -102,15 +127,16 @@ Vector sweep(const unsigned int n, const Numbers triangle, const Numbers diagona
   {
     for (unsigned int i = 0; i < n; ++i)
       column.set(i, triangle[entry(i, k)]);
+    const Vector reciprocal = hn::Div(hn::Set(d, 1.), column[k]);
     const Vector relative = hn::Div(column[k], diagonal[k]);
     smallest = hn::IfThenElseZero(hn::Gt(relative, hn::Zero(d)), hn::Min(smallest, relative));
-    const Vector reciprocal = hn::Div(hn::Set(d, 1.), column[k]);
 
+#pragma GCC unroll 10
     for (unsigned int i = 0; i < n; ++i)
     {
       const Vector factor = hn::Mul(column[i], reciprocal);
       const Numbers row = triangle.from(i * (i + 1) / 2);
-#pragma GCC unroll 4
+#pragma GCC unroll 10
       for (unsigned int j = 0; j <= i; ++j)
         row.set(j, hn::NegMulAdd(factor, column[j], row[j]));
     }
@@ -121,28 +147,43 @@ Vector sweep(const unsigned int n, const Numbers triangle, const Numbers diagona
   return smallest;
 }
 
-void invert_gram(const Batch &batch)
+HWY_INLINE void invert_with_terms(const unsigned int n, const Batch &batch)
 {
-  const unsigned int n = batch.n_terms;
+  const unsigned int n_entries = n * (n + 1) / 2;
   for (unsigned int lane = 0; lane < width; lane += lanes)
   {
-    const Numbers diagonal = Numbers{batch.scratch + lane}.from(2 * batch.n_points);
-    const Numbers moments = diagonal.from(2 * n);
+    const Numbers diagonal = Numbers{batch.scratch}.from(2 * batch.n_points);
+    const Numbers triangle = diagonal.from(2 * n);
+    const Numbers moments = triangle.from(n_entries);
     sum_moments(batch, lane, moments);
+    const unsigned int *positions = batch.moment_of_entry;
+#pragma GCC unroll 4
+    for (unsigned int i = 0; i < n_entries; ++i)
+      triangle.set(i, moments[positions[i]]);
+    hn::StoreU(sweep(n, triangle, diagonal, diagonal.from(n)), d, batch.pivots + lane);
 
-    const Numbers inverse{batch.inverse + lane};
-    for (unsigned int i = 0; i < n * (n + 1) / 2; ++i)
-      inverse.set(i, moments[batch.moment_of_entry[i]]);
-    hn::StoreU(sweep(n, inverse, diagonal, diagonal.from(n)), d, batch.pivots + lane);
-
-    // Unpacked in place, from the end.
-    for (unsigned int i = n; i-- > 0;)
-      for (unsigned int j = i + 1; j-- > 0;)
-        inverse.set(i * n + j, hn::Neg(inverse[i * (i + 1) / 2 + j]));
-    for (unsigned int i = 0; i < n; ++i)
-      for (unsigned int j = 0; j < i; ++j)
-        inverse.set(j * n + i, inverse[i * n + j]);
+    for (unsigned int k = 0; k < lanes; ++k)
+    {
+      double *inverse = batch.inverses + (lane + k) * n * n;
+      const double *entry = triangle.data + k;
+#pragma GCC unroll 10
+      for (std::size_t i = 0; i < n; ++i)
+#pragma GCC unroll 10
+        for (std::size_t j = 0; j <= i; ++j, entry += lanes)
+          inverse[i * n + j] = inverse[j * n + i] = -*entry;
+    }
   }
+}
+
+void invert_gram(const Batch &batch)
+{
+  // At degree 2 the loops are so short that it pays to unroll them whole.
+  if (batch.n_terms == 6)
+    invert_with_terms(6, batch);
+  else if (batch.n_terms == 10)
+    invert_with_terms(10, batch);
+  else
+    invert_with_terms(batch.n_terms, batch);
 }
 
 bool weigh_columns(const unsigned int degree, const unsigned int *degree_ends, const double *metric,
@@ -156,14 +197,19 @@ bool weigh_columns(const unsigned int degree, const unsigned int *degree_ends, c
     for (unsigned int n = first; n < degree_ends[k]; ++n)
     {
       double *row = rows + std::size_t(n) * length;
-      Vector squares = hn::Zero(d);
-      for (std::size_t j = 0; j < length; j += lanes)
-      {
-        const Vector entry = hn::Mul(hn::Load(d, row + j), hn::Load(d, weights + j));
-        hn::Store(entry, d, row + j);
-        squares = hn::MulAdd(entry, entry, squares);
-      }
-      all_squares = hn::MulAdd(squares, hn::Set(d, metric[n]), all_squares);
+      Vector squares[width / lanes];
+      for (Vector &sum : squares)
+        sum = hn::Zero(d);
+      for (std::size_t j = 0; j < length; j += width)
+        for (unsigned int v = 0; v < width / lanes; ++v)
+        {
+          const Vector entry =
+              hn::Mul(hn::Load(d, row + j + v * lanes), hn::Load(d, weights + j + v * lanes));
+          hn::Store(entry, d, row + j + v * lanes);
+          squares[v] = hn::MulAdd(entry, entry, squares[v]);
+        }
+      for (const Vector &sum : squares)
+        all_squares = hn::MulAdd(sum, hn::Set(d, metric[n]), all_squares);
     }
 
     // Cauchy and Schwarz's bound spares most fits the square roots.

@@ -20,9 +20,9 @@ struct Batch
   /** For each entry of the lower triangle of PᵀWP, which of the moments it is. */
   const unsigned int *moment_of_entry;
 
-  double *scratch; // 2 n_points + (2 degree + 1)^dim + 2 n_terms numbers.
-  double *inverse; // Out: n_terms × n_terms numbers.
-  double *pivots;  // Out: the smallest pivot relative to its diagonal entry. Near zero or NaN if singular.
+  double *scratch;  // 2 n_points + (2 degree + 1)^dim + n_terms (n_terms + 5) / 2 numbers.
+  double *inverses; // Out: a matrix of n_terms × n_terms for each lane, one after the other.
+  double *pivots;   // Out: the smallest pivot relative to its diagonal entry. Near zero or NaN if singular.
 };
 
 /** Where invert_gram() keeps Σ w x^a y^b z^c. In 2D, a is zero and the others are for x and y. */

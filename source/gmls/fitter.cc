@@ -20,8 +20,7 @@ double amplification_limit(const unsigned int degree)
   return std::max(100., 50. * degree - 100);
 }
 
-/** The normal equations square the condition number, so Φ is refined until ΦP is this close to the identity.
- */
+/** The normal equations square the condition number, so Φ is refined until ΦP - I is this small. */
 constexpr double reproduction_tolerance = 3e-11;
 constexpr unsigned int max_refinements = 3;
 
@@ -103,11 +102,16 @@ Fitter<dim>::Implementation::Implementation(const unsigned int degree) : basis(d
 template <int dim>
 void Fitter<dim>::Implementation::invert_batch(const unsigned int degree, const unsigned int n_lanes)
 {
-  unsigned int n_points = 0;
+  unsigned int n_points = 0, fewest_points = n_lanes < width ? 0 : no_index;
   for (unsigned int lane = 0; lane < n_lanes; ++lane)
+  {
     n_points = std::max<unsigned int>(n_points, stencils[lane].points.size());
+    fewest_points = std::min<unsigned int>(fewest_points, stencils[lane].points.size());
+  }
 
-  double *batch_points = interleaved.zeros(n_points * (dim + 1) * width);
+  double *batch_points = interleaved.reserve(n_points * (dim + 1) * width);
+  std::fill(batch_points + fewest_points * (dim + 1) * width, batch_points + n_points * (dim + 1) * width,
+            0.);
   for (unsigned int lane = 0; lane < n_lanes; ++lane)
   {
     const Stencil<dim> &stencil = stencils[lane];
@@ -115,28 +119,34 @@ void Fitter<dim>::Implementation::invert_batch(const unsigned int degree, const 
     const unsigned int size = stencil.points.size();
     const unsigned int length = dense::padded(size);
     double *own = columns[lane].reserve((dim + 1) * length);
-    for (unsigned int j = 0; j < size; ++j)
+    const Point<dim> *points = stencil.points.data();
+    const double *weights = stencil.weights.data();
+#pragma omp simd
+    for (std::size_t j = 0; j < size; ++j)
     {
       // Frame::local(), unrolled.
-      std::array<double, dim + 1> entries{};
-      entries[dim] = stencil.weights[j];
-#pragma GCC unroll 9
-      for (unsigned int i = 0; i < dim * dim; ++i)
-        entries[i / dim] +=
-            frame.scale[i / dim][i % dim] * (stencil.points[j][i % dim] - frame.origin[i % dim]);
-#pragma GCC unroll 4
-      for (std::size_t i = 0; i <= dim; ++i)
-        own[i * length + j] = batch_points[(j * (dim + 1) + i) * width + lane] = entries[i];
+#pragma GCC unroll 3
+      for (std::size_t i = 0; i < dim; ++i)
+      {
+        double y = frame.scale[i][0] * (points[j][0] - frame.origin[0]);
+#pragma GCC unroll 2
+        for (unsigned int k = 1; k < dim; ++k)
+          y += frame.scale[i][k] * (points[j][k] - frame.origin[k]);
+        own[i * length + j] = batch_points[(j * (dim + 1) + i) * width + lane] = y;
+      }
+      own[dim * length + j] = batch_points[(j * (dim + 1) + dim) * width + lane] = weights[j];
     }
-    for (unsigned int i = 0; i <= dim; ++i)
-      std::fill(own + i * length + size, own + (i + 1) * length, 0.);
+    for (std::size_t j = size; j < length; ++j)
+      for (unsigned int i = 0; i <= dim; ++i)
+        own[i * length + j] = 0;
   }
 
   const unsigned int n_terms = degree_ends[degree];
   const unsigned int n_moments = fit_kernel::moment_position(degree, 2 * degree + 1, 0, 0);
-  fit_kernel::invert_gram({dim, degree, n_terms, n_points, batch_points, moment_of_entry[degree].data(),
-                           workspace.reserve((2 * n_points + n_moments + 2 * n_terms) * width),
-                           inverses.reserve(n_terms * n_terms * width), pivots.data()});
+  fit_kernel::invert_gram(
+      {dim, degree, n_terms, n_points, batch_points, moment_of_entry[degree].data(),
+       workspace.reserve((2 * n_points + n_moments + n_terms * (n_terms + 5) / 2) * width),
+       inverses.reserve(n_terms * n_terms * width), pivots.data()});
 }
 
 template <int dim>
@@ -211,7 +221,7 @@ bool Fitter<dim>::Implementation::form_operator(const unsigned int degree, const
   const unsigned int n_terms = degree_ends[degree];
   const unsigned int length = dense::padded(stencils[lane].points.size());
   basis.value_rows(n_terms, length, columns[lane].data(), monomials.reserve(n_terms * length));
-  dense::multiply({n_terms, n_terms, length}, {inverses.data() + lane, n_terms * width, width},
+  dense::multiply({n_terms, n_terms, length}, {inverses.data() + lane * n_terms * n_terms, n_terms},
                   {monomials.data(), length}, {rows.reserve(basis.size() * length), length});
   std::fill(rows.data() + n_terms * length, rows.data() + basis.size() * length, 0.);
 
@@ -279,10 +289,7 @@ void Fitter<dim>::invert(const IndexRange items, const StencilRule<dim> &rule,
   const unsigned int n_entries = state.basis.size() * state.basis.size();
   const auto finish = [&](const Index item, const unsigned int lane)
   {
-    double *inverse = state.rows.reserve(n_entries);
-    for (unsigned int i = 0; i < n_entries; ++i)
-      inverse[i] = state.inverses.data()[i * width + lane];
-    use(item, state.stencils[lane], inverse);
+    use(item, state.stencils[lane], state.inverses.data() + lane * n_entries);
     return true;
   };
 

@@ -37,7 +37,7 @@ TEST(DenseKernel, MultipliesEveryShape)
 }
 
 template <typename Number>
-void expect_split_products(const double unit, const double tolerance)
+void expect_split_products(const double unit, const double rounding)
 {
   constexpr unsigned int columns = 21;
   for (const unsigned int rows : {1, 6, 31, 34, 53, 131})
@@ -54,10 +54,15 @@ void expect_split_products(const double unit, const double tolerance)
       for (unsigned int v = 0; v < n_vectors; ++v)
         for (unsigned int i = 0; i < rows; ++i)
         {
-          double sum = 0;
+          double sum = 0, sizes = 0;
           for (unsigned int j = 0; j < columns; ++j)
+          {
             sum += entries[j * rows + i] * x[j * n_vectors + v];
-          EXPECT_NEAR(matrix.scale() * product[v * dense::padded(rows) + i], sum, tolerance * unit);
+            sizes += std::abs(entries[j * rows + i] * x[j * n_vectors + v]);
+          }
+          // Each factor is rounded once, and so is each partial sum.
+          EXPECT_NEAR(matrix.scale() * product[v * dense::padded(rows) + i], sum,
+                      (columns + 2) * rounding * sizes);
         }
     }
 }
@@ -66,8 +71,8 @@ TEST(SplitMatrix, HasSevenOrFourteenDigitsInAnyUnits)
 {
   for (const double unit : {1e-60, 1., 1e60})
   {
-    expect_split_products<float>(unit, 1e-6);
-    expect_split_products<double>(unit, 1e-13);
+    expect_split_products<float>(unit, 0x1p-24);
+    expect_split_products<double>(unit, 0x1p-48);
   }
 }
 
