@@ -26,8 +26,8 @@ HWY_INLINE Vector load(const double *entries)
 
 /** A tile of the product that stays in registers. */
 template <unsigned int rows, unsigned int vectors>
-HWY_INLINE void multiply_tile(const unsigned int inner, const View<const double> a,
-                              const View<const double> b, const View<double> c)
+HWY_INLINE void multiply_tile(const unsigned int inner, const View<const double> &a,
+                              const View<const double> &b, const View<double> &c)
 {
   Vector sums[rows][vectors];
   for (auto &row : sums)
@@ -52,8 +52,8 @@ HWY_INLINE void multiply_tile(const unsigned int inner, const View<const double>
 
 /** Covers a product, whose rows are a multiple of `rows`, with the widest tiles that fit. */
 template <unsigned int rows, unsigned int vectors>
-void multiply_tiles(const Shape shape, const View<const double> a, const View<const double> b,
-                    const View<double> c)
+void multiply_tiles(const Shape shape, const View<const double> &a, const View<const double> &b,
+                    const View<double> &c)
 {
   const unsigned int done = shape.columns / (vectors * lanes) * (vectors * lanes);
   for (unsigned int j = 0; j < done; j += vectors * lanes)
@@ -68,7 +68,8 @@ void multiply_tiles(const Shape shape, const View<const double> a, const View<co
                                            {b.data + done, b.stride}, {c.data + done, c.stride});
 }
 
-void multiply(const Shape shape, const View<const double> a, const View<const double> b, const View<double> c)
+void multiply(const Shape shape, const View<const double> &a, const View<const double> &b,
+              const View<double> &c)
 {
   // AVX-512 has 32 registers, the others 16.
   constexpr unsigned int vectors = lanes == 8 ? 5 : 2;
@@ -87,8 +88,8 @@ void multiply(const Shape shape, const View<const double> a, const View<const do
 
 /** Several rows at once, so that no multiplication waits for the one before. */
 template <unsigned int n_vectors, unsigned int block = 3>
-void dot_rows_with(const unsigned int rows, const unsigned int length, const View<const double> a,
-                   const View<const double> vectors, double *result)
+void dot_rows_with(const unsigned int rows, const unsigned int length, const View<const double> &a,
+                   const View<const double> &vectors, double *result)
 {
   unsigned int first = 0;
   for (; first + block <= rows; first += block)
@@ -112,15 +113,15 @@ void dot_rows_with(const unsigned int rows, const unsigned int length, const Vie
                                 result + first * n_vectors);
 }
 
-void dot_rows(const unsigned int rows, const unsigned int length, const View<const double> a,
-              const View<const double> vectors, const unsigned int n_vectors, double *result)
+void dot_rows(const unsigned int rows, const unsigned int length, const View<const double> &a,
+              const View<const double> &vectors, const unsigned int n_vectors, double *result)
 {
   constexpr std::array kernels{dot_rows_with<1>, dot_rows_with<2>, dot_rows_with<3>};
   kernels[n_vectors - 1](rows, length, a, vectors, result);
 }
 
 void product_rows(const unsigned int count, const unsigned int length, const Recurrence *recurrences,
-                  const View<const double> factors, const View<double> rows)
+                  const View<const double> &factors, const View<double> &rows)
 {
   for (unsigned int j = 0; j < length; j += lanes)
     hn::StoreU(hn::Set(d, 1.), d, rows.data + j);
@@ -150,19 +151,20 @@ HWY_EXPORT(dot_rows);
 HWY_EXPORT(product_rows);
 HWY_EXPORT(instruction_set);
 
-void multiply(const Shape shape, const View<const double> a, const View<const double> b, const View<double> c)
+void multiply(const Shape shape, const View<const double> &a, const View<const double> &b,
+              const View<double> &c)
 {
   HWY_DYNAMIC_DISPATCH(multiply)(shape, a, b, c);
 }
 
-void dot_rows(const unsigned int rows, const unsigned int length, const View<const double> a,
-              const View<const double> vectors, const unsigned int n_vectors, double *result)
+void dot_rows(const unsigned int rows, const unsigned int length, const View<const double> &a,
+              const View<const double> &vectors, const unsigned int n_vectors, double *result)
 {
   HWY_DYNAMIC_DISPATCH(dot_rows)(rows, length, a, vectors, n_vectors, result);
 }
 
 void product_rows(const unsigned int count, const unsigned int length, const Recurrence *recurrences,
-                  const View<const double> factors, const View<double> rows)
+                  const View<const double> &factors, const View<double> &rows)
 {
   HWY_DYNAMIC_DISPATCH(product_rows)(count, length, recurrences, factors, rows);
 }

@@ -31,11 +31,11 @@ struct Shape
 };
 
 /** c = a b. */
-void multiply(Shape shape, View<const double> a, View<const double> b, View<double> c);
+void multiply(Shape shape, const View<const double> &a, const View<const double> &b, const View<double> &c);
 
 /** result[i × n_vectors + v] = row i of a · row v of `vectors`, for up to 3 vectors of a padded length. */
-void dot_rows(unsigned int rows, unsigned int length, View<const double> a, View<const double> vectors,
-              unsigned int n_vectors, double *result);
+void dot_rows(unsigned int rows, unsigned int length, const View<const double> &a,
+              const View<const double> &vectors, unsigned int n_vectors, double *result);
 
 /** Each row after the first is an earlier row times a row of factors. */
 struct Recurrence
@@ -46,7 +46,7 @@ struct Recurrence
 
 /** Fills `count` rows of a padded length, starting from ones. */
 void product_rows(unsigned int count, unsigned int length, const Recurrence *recurrences,
-                  View<const double> factors, View<double> rows);
+                  const View<const double> &factors, const View<double> &rows);
 
 /** y += factor x, for rows too short to be worth a dispatch. */
 inline void add_multiple(const unsigned int length, const double factor, const double *x, double *y)

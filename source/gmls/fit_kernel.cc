@@ -20,16 +20,61 @@ constexpr hn::CappedTag<double, width> d;
 using Vector = hn::Vec<decltype(d)>;
 constexpr unsigned int lanes = hn::MaxLanes(d);
 
-/** One vector of lanes for each number. They lie end to end, except in the points of a batch. */
+/** One vector of lanes for each number. */
 struct Numbers
 {
   double *data;
-  std::size_t step = lanes;
 
-  HWY_INLINE Vector operator[](const std::size_t i) const { return hn::Load(d, data + i * step); }
-  HWY_INLINE void set(const std::size_t i, const Vector value) const { hn::Store(value, d, data + i * step); }
-  HWY_INLINE Numbers from(const unsigned int i) const { return {data + i * step, step}; }
+  HWY_INLINE Vector operator[](const std::size_t i) const { return hn::Load(d, data + i * lanes); }
+  HWY_INLINE void set(const std::size_t i, const Vector value) const
+  {
+    hn::Store(value, d, data + i * lanes);
+  }
+  HWY_INLINE Numbers from(const std::size_t i) const { return {data + i * lanes}; }
 };
+
+template <unsigned int dim>
+void localize_in(const Points &points, const std::size_t length, double *HWY_RESTRICT rows)
+{
+  const double *HWY_RESTRICT x = points.coordinates;
+  const double *HWY_RESTRICT origin = points.origin;
+  const double *HWY_RESTRICT scale = points.scale;
+  const std::size_t size = points.size;
+#pragma omp simd
+  for (std::size_t j = 0; j < size; ++j)
+  {
+    for (unsigned int i = 0; i < dim; ++i)
+    {
+      double y = 0;
+      for (unsigned int k = 0; k < dim; ++k)
+        y += scale[i * dim + k] * (x[j * dim + k] - origin[k]);
+      rows[i * length + j] = y;
+    }
+    rows[dim * length + j] = points.weights[j];
+  }
+  for (std::size_t j = size; j < length; ++j)
+    for (unsigned int i = 0; i <= dim; ++i)
+      rows[i * length + j] = 0;
+}
+
+void localize(const Points &points, const unsigned int length, double *rows)
+{
+  (points.dim == 2 ? localize_in<2> : localize_in<3>)(points, length, rows);
+}
+
+/** From a run of `count` numbers for each lane. */
+void interleave(const std::size_t count, const double *HWY_RESTRICT runs, double *HWY_RESTRICT numbers)
+{
+  if constexpr (lanes == 4)
+    for (std::size_t i = 0; i < count; i += lanes)
+      hn::StoreInterleaved4(hn::Load(d, runs + i), hn::Load(d, runs + count + i),
+                            hn::Load(d, runs + 2 * count + i), hn::Load(d, runs + 3 * count + i), d,
+                            numbers + i * lanes);
+  else
+    for (std::size_t i = 0; i < count; ++i)
+      for (unsigned int k = 0; k < lanes; ++k)
+        numbers[i * lanes + k] = runs[k * count + i];
+}
 
 /** The points of a batch, with terms in place of their weights. */
 struct Terms
@@ -43,8 +88,9 @@ struct Terms
  * hold, and leaves the values for the next pass in `scratch`.
  */
 template <unsigned int size>
-void sum_triangle(const Terms terms, const Numbers scratch, const Numbers sums, const unsigned int stride)
+void sum_triangle(const Terms &given, const Numbers scratch, const Numbers sums, const unsigned int stride)
 {
+  const Terms terms = given; // The stores below might change what is given, for all the compiler knows.
   constexpr unsigned int n_rows = size <= 4 ? size : size <= 6 ? 2 : 1;
   Vector partial[n_rows][size];
   for (auto &row : partial)
@@ -86,13 +132,13 @@ constexpr auto triangle_sums = []<unsigned int... i>(std::integer_sequence<unsig
 /** PᵀWP has far fewer distinct entries than places: the weighted moments up to twice the degree. */
 void sum_moments(const Batch &batch, const unsigned int lane, const Numbers moments)
 {
-  const auto column = [&](const unsigned int i) {
-    return Numbers{const_cast<double *>(batch.points) + i * width + lane, (batch.dim + 1) * width};
-  };
+  const std::size_t length = dense::padded(batch.n_points), count = (batch.dim + 1) * length;
+  interleave(count, batch.columns + lane * count, batch.scratch);
+  const auto column = [&](const unsigned int i) { return Numbers{batch.scratch}.from(i * length); };
   const unsigned int n_points = batch.n_points;
   const Numbers x = column(0);
-  const Numbers with_x{batch.scratch};
-  const Numbers with_xy = with_x.from(n_points);
+  const Numbers with_x = column(batch.dim + 1);
+  const Numbers with_xy = column(batch.dim + 2);
 
   const unsigned int top = 2 * batch.degree;
   Numbers terms = column(batch.dim);
@@ -152,7 +198,7 @@ HWY_INLINE void invert_with_terms(const unsigned int n, const Batch &batch)
   const unsigned int n_entries = n * (n + 1) / 2;
   for (unsigned int lane = 0; lane < width; lane += lanes)
   {
-    const Numbers diagonal = Numbers{batch.scratch}.from(2 * batch.n_points);
+    const Numbers diagonal = Numbers{batch.scratch}.from((batch.dim + 3) * dense::padded(batch.n_points));
     const Numbers triangle = diagonal.from(2 * n);
     const Numbers moments = triangle.from(n_entries);
     sum_moments(batch, lane, moments);
@@ -236,8 +282,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace dmlpg::internal::fit_kernel
 {
+HWY_EXPORT(localize);
 HWY_EXPORT(invert_gram);
 HWY_EXPORT(weigh_columns);
+
+void localize(const Points &points, const unsigned int length, double *rows)
+{
+  HWY_DYNAMIC_DISPATCH(localize)(points, length, rows);
+}
 
 void invert_gram(const Batch &batch)
 {

@@ -14,13 +14,13 @@ struct Batch
   unsigned int n_terms;
   unsigned int n_points;
 
-  /** For each point its coordinates, then its weight. Lanes with fewer points have zero weights. */
-  const double *points;
+  /** For each lane, the rows of localize(), of the length padded(n_points). */
+  const double *columns;
 
   /** For each entry of the lower triangle of PᵀWP, which of the moments it is. */
   const unsigned int *moment_of_entry;
 
-  double *scratch;  // 2 n_points + (2 degree + 1)^dim + n_terms (n_terms + 5) / 2 numbers.
+  double *scratch;  // (dim + 3) padded(n_points) + (2 degree + 1)^dim + n_terms (n_terms + 5) / 2 numbers.
   double *inverses; // Out: a matrix of n_terms × n_terms for each lane, one after the other.
   double *pivots;   // Out: the smallest pivot relative to its diagonal entry. Near zero or NaN if singular.
 };
@@ -31,6 +31,20 @@ constexpr unsigned int moment_position(const unsigned int degree, const unsigned
 {
   return (a * (2 * degree + 1) + b) * (2 * degree + 1) + c;
 }
+
+/** Points with `dim` coordinates each, their weights, and their frame. */
+struct Points
+{
+  unsigned int dim;
+  unsigned int size;
+  const double *coordinates;
+  const double *weights;
+  const double *origin;
+  const double *scale;
+};
+
+/** Writes a row for each local coordinate and one of the weights, each filled up to `length` with zeros. */
+void localize(const Points &points, unsigned int length, double *rows);
 
 /** (PᵀWP)⁻¹ in all lanes at once. */
 void invert_gram(const Batch &batch);

@@ -59,6 +59,12 @@ struct Fitter<dim>::Implementation
   double reproduction_error(unsigned int n_terms, unsigned int length);
   void refine(unsigned int n_terms, unsigned int length);
 
+  /** A stencil's local coordinate i at all its points; for i = dim, their weights. */
+  double *column(const unsigned int lane, const unsigned int i) const
+  {
+    return columns.data() + (lane * (dim + 1) + i) * batch_length;
+  }
+
   void start(const IndexRange items)
   {
     pending.resize(items.size());
@@ -73,9 +79,9 @@ struct Fitter<dim>::Implementation
 
   std::vector<Index> pending;
   std::array<Stencil<dim>, width> stencils;
-  std::array<Scratch<double>, width> columns; // Of each stencil: a row for each coordinate, and the weights.
+  unsigned int batch_length = 0;
   std::array<double, width> pivots{};
-  Scratch<double> interleaved, workspace, inverses, monomials, rows, probe_values, residual, correction;
+  Scratch<double> columns, workspace, inverses, monomials, rows, probe_values, residual, correction;
 };
 
 template <int dim>
@@ -102,50 +108,28 @@ Fitter<dim>::Implementation::Implementation(const unsigned int degree) : basis(d
 template <int dim>
 void Fitter<dim>::Implementation::invert_batch(const unsigned int degree, const unsigned int n_lanes)
 {
-  unsigned int n_points = 0, fewest_points = n_lanes < width ? 0 : no_index;
+  unsigned int n_points = 0;
   for (unsigned int lane = 0; lane < n_lanes; ++lane)
-  {
     n_points = std::max<unsigned int>(n_points, stencils[lane].points.size());
-    fewest_points = std::min<unsigned int>(fewest_points, stencils[lane].points.size());
-  }
 
-  double *batch_points = interleaved.reserve(n_points * (dim + 1) * width);
-  std::fill(batch_points + fewest_points * (dim + 1) * width, batch_points + n_points * (dim + 1) * width,
-            0.);
-  for (unsigned int lane = 0; lane < n_lanes; ++lane)
+  static_assert(sizeof(Point<dim>) == dim * sizeof(double) &&
+                sizeof(Tensor<2, dim>) == dim * sizeof(Point<dim>));
+  batch_length = dense::padded(n_points);
+  columns.reserve(width * (dim + 1) * batch_length);
+  for (unsigned int lane = 0; lane < width; ++lane)
   {
     const Stencil<dim> &stencil = stencils[lane];
-    const Frame<dim> frame = stencil.frame;
-    const unsigned int size = stencil.points.size();
-    const unsigned int length = dense::padded(size);
-    double *own = columns[lane].reserve((dim + 1) * length);
-    const Point<dim> *points = stencil.points.data();
-    const double *weights = stencil.weights.data();
-#pragma omp simd
-    for (std::size_t j = 0; j < size; ++j)
-    {
-      // Frame::local(), unrolled.
-#pragma GCC unroll 3
-      for (std::size_t i = 0; i < dim; ++i)
-      {
-        double y = frame.scale[i][0] * (points[j][0] - frame.origin[0]);
-#pragma GCC unroll 2
-        for (unsigned int k = 1; k < dim; ++k)
-          y += frame.scale[i][k] * (points[j][k] - frame.origin[k]);
-        own[i * length + j] = batch_points[(j * (dim + 1) + i) * width + lane] = y;
-      }
-      own[dim * length + j] = batch_points[(j * (dim + 1) + dim) * width + lane] = weights[j];
-    }
-    for (std::size_t j = size; j < length; ++j)
-      for (unsigned int i = 0; i <= dim; ++i)
-        own[i * length + j] = 0;
+    fit_kernel::localize({dim, lane < n_lanes ? unsigned(stencil.points.size()) : 0,
+                          reinterpret_cast<const double *>(stencil.points.data()), stencil.weights.data(),
+                          &stencil.frame.origin[0], &stencil.frame.scale[0][0]},
+                         batch_length, column(lane, 0));
   }
 
   const unsigned int n_terms = degree_ends[degree];
   const unsigned int n_moments = fit_kernel::moment_position(degree, 2 * degree + 1, 0, 0);
   fit_kernel::invert_gram(
-      {dim, degree, n_terms, n_points, batch_points, moment_of_entry[degree].data(),
-       workspace.reserve((2 * n_points + n_moments + n_terms * (n_terms + 5) / 2) * width),
+      {dim, degree, n_terms, n_points, columns.data(), moment_of_entry[degree].data(),
+       workspace.reserve(((dim + 3) * batch_length + n_moments + n_terms * (n_terms + 5) / 2) * width),
        inverses.reserve(n_terms * n_terms * width), pivots.data()});
 }
 
@@ -220,14 +204,14 @@ bool Fitter<dim>::Implementation::form_operator(const unsigned int degree, const
 {
   const unsigned int n_terms = degree_ends[degree];
   const unsigned int length = dense::padded(stencils[lane].points.size());
-  basis.value_rows(n_terms, length, columns[lane].data(), monomials.reserve(n_terms * length));
+  basis.value_rows(n_terms, length, {column(lane, 0), batch_length}, monomials.reserve(n_terms * length));
   dense::multiply({n_terms, n_terms, length}, {inverses.data() + lane * n_terms * n_terms, n_terms},
                   {monomials.data(), length}, {rows.reserve(basis.size() * length), length});
   std::fill(rows.data() + n_terms * length, rows.data() + basis.size() * length, 0.);
 
-  const bool is_stable = fit_kernel::weigh_columns(degree, degree_ends.data(), invariant_metric.data(),
-                                                   length, columns[lane].data() + dim * length,
-                                                   amplification_limit(degree), rows.data());
+  const bool is_stable =
+      fit_kernel::weigh_columns(degree, degree_ends.data(), invariant_metric.data(), length,
+                                column(lane, dim), amplification_limit(degree), rows.data());
   if (degree > 1 && !is_stable)
     return false;
 

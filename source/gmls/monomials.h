@@ -48,8 +48,13 @@ public:
   void value_rows(const unsigned int count, const unsigned int padded_length, const double *coordinates,
                   double *rows) const
   {
-    dense::product_rows(count, padded_length, steps.data(), {coordinates, padded_length},
-                        {rows, padded_length});
+    value_rows(count, padded_length, {coordinates, padded_length}, rows);
+  }
+
+  void value_rows(const unsigned int count, const unsigned int padded_length,
+                  const dense::View<const double> &coordinates, double *rows) const
+  {
+    dense::product_rows(count, padded_length, steps.data(), coordinates, {rows, padded_length});
   }
 
   /** The gradient in y of monomial n, from the values of all at that point. */
