@@ -68,13 +68,20 @@ Iterated iterate(const Krylov method, const Partition &partition, const LinearOp
   unsigned int iterations = 0;
   try
   {
-    // The error of a product reaches the solution in proportion to the residual at that step (Simoncini and
-    // Szyld), so late products may be rough. The second run checks the true residual, and seldom takes a
-    // step.
+    // The error of a product reaches the solution in proportion to the residual at that step, and the more so
+    // the slower the convergence (Simoncini and Szyld). So late products may be rough. The second run checks
+    // the true residual; the margin spares it a restart.
     if (rough_matrix)
-      iterations = run(
-          [&](const double *x, double *product)
-          { (control.last_value() < settings.tolerance / rough_error ? rough_matrix : matrix)(x, product); });
+    {
+      const auto product = [&](const double *x, double *result)
+      {
+        const double harm = rough_error * control.last_value() * (control.last_step() + 1.);
+        (harm < settings.tolerance ? rough_matrix : matrix)(x, result);
+      };
+      control.set_tolerance(0.7 * settings.tolerance);
+      iterations = run(product);
+      control.set_tolerance(settings.tolerance);
+    }
     iterations += run(matrix);
   }
   catch (const dealii::SolverControl::NoConvergence &failure)
