@@ -123,6 +123,8 @@ template <int dim>
 void read_fem(const Section &section, Method<dim> &method)
 {
   const unsigned int degree = read_degree<2>(section, 4, "the finite elements go no further");
+  method.degree = degree;
+  method.is_fem = true;
   method.description = fmt::format("fem, degree {}", degree);
   method.discretize = [degree, where = section.location("Degree")](const Problem<dim> &problem)
   {
@@ -216,12 +218,27 @@ void read_meshless(const Section &section, const bool is_classical, Method<dim> 
   if (patch_test && is_classical)
     section.fail("Subdomain", "mlpg makes no sense on the subdomain patch, because classical MLPG integrates "
                               "over no cell. Set Subdomain to cube or ball.");
-  const unsigned int degree =
+  method.degree =
       patch_test ? read_patch(section, *patch_test, method) : read_local_form(section, settings, method);
   method.description = fmt::format("{}{} on {}, degree {}", is_classical ? "classical MLPG, " : "",
-                                   section.text("Weak form"), section.text("Subdomain"), degree);
+                                   section.text("Weak form"), section.text("Subdomain"), method.degree);
 }
 } // namespace
+
+template <int dim>
+double Method<dim>::bytes_per_vertex(const unsigned int n_components) const
+{
+  const double block = n_components * n_components;
+  const double linear_solver = block * (dim == 2 ? 350 : 900); // As measured.
+
+  // FEM keeps its matrix in double and in single precision.
+  if (is_fem)
+    return linear_solver + std::pow(degree * (degree + 1), dim) * block * (sizeof(double) + sizeof(float));
+
+  // The factors Φ and C on patches. Other subdomains take more.
+  const double n_terms = n_monomials(dim, degree), n_neighbors = dim == 2 ? 7 : 15;
+  return linear_solver + (n_terms - 1 - dim) * (2 * n_terms + block * n_neighbors) * sizeof(double);
+}
 
 std::vector<SectionKind> method_sections()
 {
@@ -271,6 +288,8 @@ std::vector<Method<dim>> read_methods(const ParameterFile &file)
   return methods;
 }
 
+template struct Method<2>;
+template struct Method<3>;
 template Method<2> read_method(const Section &);
 template Method<3> read_method(const Section &);
 template std::vector<Method<2>> read_methods(const ParameterFile &);

@@ -14,9 +14,14 @@ struct Method
   std::string name;
   std::string description;      // Such as "dmlpg1 on patch, degree 4".
   unsigned int refinements = 0; // Of the mesh, for this method alone.
+  unsigned int degree = 0;
+  bool is_fem = false;
 
   /** Does no work yet. Throws an InputError if the method cannot take this problem. */
   std::function<std::unique_ptr<Discretization<dim>>(const Problem<dim> &)> discretize;
+
+  /** A lower bound on the memory that it takes for each vertex of the mesh. */
+  double bytes_per_vertex(unsigned int n_components) const;
 };
 
 /** Throws an InputError for a combination that makes no sense. */

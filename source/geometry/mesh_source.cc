@@ -157,17 +157,17 @@ public:
 
   unsigned int dimension() const override { return survey.dim; }
 
-  void check_memory(const Resolution &resolution) const override
+  void check_memory(const Resolution &resolution, const double method_bytes) const override
   {
     const Request request = request_for(resolution);
     const double fineness = std::exp2(request.refinements + resolution.refinements) / request.size_factor;
     check_run_fits(geometry.location(), survey.dim, survey.n_nodes * std::pow(fineness, survey.dim), memory,
-                   "Use larger cells, or fewer Refinements or Levels.");
+                   "Use larger cells, or fewer Refinements or Levels.", method_bytes);
   }
 
   MeshData mesh(const Resolution &resolution) const override
   {
-    check_memory(resolution);
+    check_memory(resolution, 0);
     const Request request = request_for(resolution);
     if (last_request != request)
     {

@@ -36,8 +36,9 @@ public:
 
   virtual unsigned int dimension() const = 0;
 
-  /** Without meshing, throws an InputError if a run at this resolution cannot fit in memory. */
-  virtual void check_memory(const Resolution &resolution) const = 0;
+  /** Without meshing, throws an InputError if a method that takes so many bytes for each vertex cannot fit.
+   */
+  virtual void check_memory(const Resolution &resolution, double method_bytes) const = 0;
 
   virtual MeshData mesh(const Resolution &resolution) const = 0;
 };

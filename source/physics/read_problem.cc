@@ -48,19 +48,29 @@ double read_thickness(const Section &physics, const unsigned int dim)
     physics.fail("Thickness", "\"Thickness\" means nothing in 3D, where the geometry gives it. Remove it.");
   return thickness;
 }
+
+std::string model_name(const Section &physics)
+{
+  return find_plugin(Model<2>::plugin_kind, physics.text("Model"), physics.location("Model")).name;
+}
 } // namespace
+
+template <int dim>
+std::shared_ptr<const Model<dim>> read_model(const ParameterFile &file)
+{
+  const Section physics = file.section("Physics");
+  const std::string name = model_name(physics);
+  refuse_keys_of_other_models(file, name);
+  return create_plugin<Model<dim>, dim>(name, physics, physics.location("Model"));
+}
 
 template <int dim>
 Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Domain<dim>> domain,
                           const Ranks &ranks)
 {
   const Section physics = file.section("Physics");
-  const std::string model =
-      find_plugin(Model<dim>::plugin_kind, physics.text("Model"), physics.location("Model")).name;
-  refuse_keys_of_other_models(file, model);
-
-  Problem<dim> problem{ranks, std::move(domain),
-                       create_plugin<Model<dim>, dim>(model, physics, physics.location("Model"))};
+  const std::string model = model_name(physics);
+  Problem<dim> problem{ranks, std::move(domain), read_model<dim>(file)};
   problem.thickness = read_thickness(physics, dim);
   problem.source = vector_field<dim>(problem.model->read_source(physics));
   refuse_unread_keys(physics, model, dim);
@@ -93,6 +103,8 @@ Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Domai
   return problem;
 }
 
+template std::shared_ptr<const Model<2>> read_model(const ParameterFile &);
+template std::shared_ptr<const Model<3>> read_model(const ParameterFile &);
 template Problem<2> read_problem(const ParameterFile &, std::shared_ptr<const Domain<2>>, const Ranks &);
 template Problem<3> read_problem(const ParameterFile &, std::shared_ptr<const Domain<3>>, const Ranks &);
 } // namespace dmlpg::internal

@@ -8,6 +8,9 @@ namespace dmlpg::internal
 /** `Physics`, `Material NAME`, `Boundary NAME` and `Exact solution`. */
 std::vector<SectionKind> physics_sections();
 
+template <int dim>
+std::shared_ptr<const Model<dim>> read_model(const ParameterFile &file);
+
 /**
  * Binds the physics of a parameter file to a domain. Throws an InputError for a problem that is not well
  * posed: a boundary that selects nothing, an impossible material, supports in conflict, a part that can move

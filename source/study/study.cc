@@ -81,8 +81,9 @@ public:
                                  fmt::format("\"Ratio\" must be above 1, not {:g}: each level divides "
                                              "the cell size by it.",
                                              ratio));
+    const unsigned int n_components = read_model<dim>(file)->n_components();
     for (const Method<dim> &method : methods)
-      source.check_memory({n_levels - 1, ratio, method.refinements});
+      source.check_memory({n_levels - 1, ratio, method.refinements}, method.bytes_per_vertex(n_components));
   }
 
   void check(std::ostream &terminal)

@@ -1,5 +1,6 @@
 #include "base/log.h"
 #include "base/text.h"
+#include "geometry/input/memory.h"
 #include "study/bar.h"
 #include "study/reference.h"
 #include "study/sections.h"
@@ -107,6 +108,16 @@ TEST(Study, RefusesWhatItCannotDo)
                               {"Geometry/Grid arguments=4, 2 : 0, 0 : 2, 1", "It takes 4"},
                               {"Dimension=1", "from 2 to 3"}})
     EXPECT_THAT(test::input_error(test::bar, {}, {example.first}), HasSubstr(example.second));
+}
+
+TEST(Study, RefusesAMethodThatCannotFitOnAMeshThatCan)
+{
+  // Between 2.5 and 10 kB for each cell, where the 25 × 25 blocks of 2 × 2 numbers alone take 20 kB.
+  const int refinements = std::floor(std::log2(available_memory() / 2.5e3 / (12 * 6)) / 2);
+  EXPECT_THAT(test::input_error(test::bar, {},
+                                {"Geometry/Refinements=" + std::to_string(refinements), "Method m/Type=fem",
+                                 "Method m/Degree=4"}),
+              HasSubstr("GB of memory"));
 }
 
 TEST(Study, LongWorkShowsProgress)

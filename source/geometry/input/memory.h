@@ -7,7 +7,10 @@ namespace dmlpg::internal
 /** The bytes that this process may use: the machine's memory, or less if a container or `ulimit` says so. */
 double available_memory();
 
-/** Throws an InputError, with the estimate and the cure, if the leanest run on so many nodes needs more. */
+/**
+ * Throws an InputError, with the estimate and the cure, if a run on so many nodes needs more. The method
+ * takes `method_bytes` for each node, on top of what the leanest run does.
+ */
 void check_run_fits(const Location &where, unsigned int dim, double n_nodes, double memory,
-                    const std::string &cure);
+                    const std::string &cure, double method_bytes = 0);
 } // namespace dmlpg::internal
