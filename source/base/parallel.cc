@@ -126,6 +126,40 @@ void for_each_piece(const IndexRange range, const Index piece_size,
   for_each_piece_with_worker(range, piece_size, [&] { return std::cref(work); });
 }
 
+struct SideJob::Implementation
+{
+  tbb::task_group group;
+  std::exception_ptr error;
+};
+
+SideJob::SideJob(std::function<void()> work) : implementation(std::make_unique<Implementation>())
+{
+  implementation->group.run(
+      [&error = implementation->error, work = std::move(work)]
+      {
+        try
+        {
+          work();
+        }
+        catch (...)
+        {
+          error = std::current_exception();
+        }
+      });
+}
+
+SideJob::~SideJob()
+{
+  implementation->group.wait();
+}
+
+void SideJob::finish()
+{
+  implementation->group.wait();
+  if (implementation->error)
+    std::rethrow_exception(implementation->error);
+}
+
 Graph build_graph(const IndexRange range, const RowFiller &fill)
 {
   return build_graph_with_worker(range, [&] { return std::cref(fill); });

@@ -34,6 +34,9 @@ public:
 
   virtual void assemble() = 0;
 
+  /** In place of assemble(), if solve() follows with these settings. Its serial work may then start early. */
+  virtual void assemble_for(const SolverSettings &) { assemble(); }
+
   /** Returns the number of iterations. Throws a SolveError if it fails. */
   virtual unsigned int solve(const SolverSettings &settings) = 0;
 

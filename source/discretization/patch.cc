@@ -41,9 +41,18 @@ public:
 
   void assemble() override
   {
-    linear->assemble();
-    loads = assemble_loads(problem, *linear->layout(), space, linear->partition());
-    correction.emplace(problem, *graph, *site_fits, space, linear->partition());
+    assemble_linear_elements();
+    assemble_correction();
+  }
+
+  void assemble_for(const SolverSettings &solver) override
+  {
+    assemble_linear_elements();
+    // ML and CHOLMOD have no threads. On several ranks, their messages would cross those of the assembly.
+    if (thread_count() > 1 && problem.ranks.size() == 1)
+      inverting.emplace([this, is_direct = linear->prefers_direct(solver)]
+                        { early_inverse = invert(is_direct); });
+    assemble_correction();
   }
 
   unsigned int solve(const SolverSettings &solver) override
@@ -55,14 +64,12 @@ public:
     std::ranges::transform(loads, right_hand_side, right_hand_side.begin(), std::minus());
     linear->keep_free_directions(right_hand_side.data());
 
-    // Dual cells give a symmetric K only on straight simplices, so the hats' K preconditions them.
-    std::optional<ElementSystem<dim>> with_hats;
-    if (space.is_dual)
-      with_hats.emplace(problem, TestSpace()).assemble();
+    if (inverting)
+      inverting->finish();
     const auto precondition = [&](const bool is_direct) -> LinearOperator
     {
-      return [&, inverse = (with_hats ? *with_hats : *linear).approximate_inverse(is_direct)](const double *x,
-                                                                                              double *result)
+      return [&, inverse = early_inverse ? std::exchange(early_inverse, {})
+                                         : invert(is_direct)](const double *x, double *result)
       {
         inverse(x, result);
         linear->keep_free_directions(result);
@@ -119,6 +126,25 @@ public:
   }
 
 private:
+  void assemble_linear_elements()
+  {
+    linear->assemble();
+    // Dual cells give a symmetric K only on straight simplices, so the hats' K preconditions them.
+    if (space.is_dual)
+      with_hats.emplace(problem, TestSpace()).assemble();
+  }
+
+  void assemble_correction()
+  {
+    loads = assemble_loads(problem, *linear->layout(), space, linear->partition());
+    correction.emplace(problem, *graph, *site_fits, space, linear->partition());
+  }
+
+  LinearOperator invert(const bool is_direct) const
+  {
+    return (with_hats ? *with_hats : *linear).approximate_inverse(is_direct);
+  }
+
   StencilRuleFactory<dim> stencils() const
   {
     return [this]
@@ -146,13 +172,15 @@ private:
   const Problem<dim> &problem;
   PatchSettings<dim> settings;
   TestSpace space;
-  std::optional<ElementSystem<dim>> linear;
+  std::optional<ElementSystem<dim>> linear, with_hats;
   std::shared_ptr<const SiteGraph<dim>> graph;
   std::optional<PatchFits<dim>> site_fits;
   mutable std::optional<FitStore<dim>> plain_fits; // Made only if they are asked for.
   std::optional<PatchCorrection<dim>> correction;
   std::vector<double> loads;
   std::vector<double> free_values;
+  LinearOperator early_inverse;
+  std::optional<SideJob> inverting; // Last, so that it ends before what it uses.
 };
 } // namespace
 

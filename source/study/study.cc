@@ -163,7 +163,7 @@ private:
     try
     {
       run.seconds.setup = ranks.max(timed_step("setting up", [&] { steps.setup(); }));
-      run.seconds.assemble = ranks.max(timed_step("assembling", [&] { steps.assemble(); }));
+      run.seconds.assemble = ranks.max(timed_step("assembling", [&] { steps.assemble_for(solver); }));
       run.seconds.solve = ranks.max(timed_step("solving", [&] { run.iterations = steps.solve(solver); }));
       run.seconds.recover =
           ranks.max(timed_step("recovering the field", [&] { run.solution = steps.recover(); }));

@@ -1,7 +1,9 @@
 #include "benchmarks/benchmarks.h"
 #include "benchmarks/machine_kernel.h"
 #include "benchmarks/runs.h"
+#include "discretization/fem.h"
 #include "discretization/galerkin.h"
+#include "discretization/patch.h"
 #include "discretization/patch_correction.h"
 #include "discretization/patch_stencils.h"
 
@@ -25,6 +27,7 @@ using namespace internal;
 using Work = std::function<void()>;
 
 /** Keeps the best rate that Google Benchmark measured for each of its functions. */
+template <std::size_t n>
 class BestRates : public benchmark::BenchmarkReporter
 {
 public:
@@ -36,11 +39,12 @@ public:
       rates[run.family_index] = std::max(rates[run.family_index], run.iterations / run.real_accumulated_time);
   }
 
-  std::array<double, 3> rates{};
+  std::array<double, n> rates{};
 };
 
-/** The three take turns, so that a busy moment of the machine does not bend their ratios. */
-std::array<double, 3> calls_per_second(const std::array<Work, 3> &works)
+/** The works take turns, so that a busy moment of the machine does not bend their ratios. */
+template <std::size_t n>
+std::array<double, n> calls_per_second(const Work (&works)[n])
 {
   for (const Work &work : works)
   {
@@ -51,7 +55,7 @@ std::array<double, 3> calls_per_second(const std::array<Work, 3> &works)
     };
     benchmark::RegisterBenchmark("work", repeat)->UseRealTime()->MinTime(0.03);
   }
-  BestRates reporter;
+  BestRates<n> reporter;
   for (unsigned int turn = 0; turn < 30; ++turn)
     benchmark::RunSpecifiedBenchmarks(&reporter, "work");
   benchmark::ClearRegisteredBenchmarks();
@@ -165,11 +169,32 @@ void measure_operator()
     }
   }
 }
+
+void measure_assembly()
+{
+  fmt::print("\n| Setup and assembly on the sphere | Seconds | Speed-up on 2 threads |\n|---|---|---|\n");
+  const Problem<3> problem = Case::example("hollow_sphere").with_size_factor(1.2).problem();
+  for (const Method &method : {Method{"dmlpg", 2}, {"dmlpg", 4}, {"fem", 2}})
+  {
+    const auto assemble = [&](const unsigned int n_threads)
+    {
+      set_thread_count(n_threads);
+      const std::unique_ptr<Discretization<3>> steps = method.type == "fem"
+                                                           ? make_fem(problem, method.degree)
+                                                           : make_patch(problem, {.degree = method.degree});
+      steps->setup();
+      steps->assemble();
+    };
+    const auto [on_two, on_one] = calls_per_second({[&] { assemble(2); }, [&] { assemble(1); }});
+    fmt::print("| {} | {:.3f} | {:.2f} |\n", method.label(), 1 / on_one, on_two / on_one);
+  }
+}
 } // namespace
 
 void measure_kernels()
 {
   measure_fits();
   measure_operator();
+  measure_assembly();
 }
 } // namespace dmlpg::benchmarks

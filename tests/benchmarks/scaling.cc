@@ -21,9 +21,9 @@ Case clamped_cube(const test::TemporaryDirectory &directory, const unsigned int 
            "Postprocess/Estimate error=false"}};
 }
 
-double seconds(const nlohmann::json &result, const std::string &step = "total")
+double seconds(const nlohmann::json &result)
 {
-  return result["seconds"][step];
+  return result["seconds"]["total"];
 }
 
 double gibibytes(const nlohmann::json &result)
@@ -34,26 +34,28 @@ double gibibytes(const nlohmann::json &result)
 
 void measure_cores()
 {
-  fmt::print("| Method | Unknowns | Run on | Seconds | Speed-up | Speed-up of assembly | GiB per rank |\n"
-             "|---|---|---|---|---|---|---|\n");
+  fmt::print("| Method | Unknowns | Run on | Seconds | Speed-up | GiB per rank |\n"
+             "|---|---|---|---|---|---|\n");
   const test::TemporaryDirectory directory;
   for (const auto &[method, divisions] :
        {std::pair{Method{"dmlpg", 4}, 22U}, {{"dmlpg", 2}, 31U}, {{"fem", 2}, 18U}})
   {
     const Case cube = clamped_cube(directory, divisions);
-    nlohmann::json alone;
-    for (const auto &[label, launch] :
-         {std::pair{"1 thread", Launch{2, 1, 1}}, {"2 threads", {2, 2, 1}}, {"2 ranks", {2, 1, 2}}})
-    {
-      const nlohmann::json result = run(cube, method, launch);
-      if (alone.is_null())
-        alone = result;
-      const auto assembly = [](const nlohmann::json &of)
-      { return seconds(of, "setup") + seconds(of, "assemble"); };
-      fmt::print("| {} | {} | {} | {:.2f} | {:.2f} | {:.2f} | {:.2f} |\n", method.label(),
-                 result["unknowns"].get<long>(), label, seconds(result), seconds(alone) / seconds(result),
-                 assembly(alone) / assembly(result), gibibytes(result));
-    }
+    const std::array launches{std::pair{"1 thread", Launch{2, 1, 1}}, std::pair{"2 threads", Launch{2, 2, 1}},
+                              std::pair{"2 ranks", Launch{2, 1, 2}}};
+
+    // They take turns, so that a busy moment of the machine does not bend their ratios.
+    std::array<nlohmann::json, launches.size()> fastest;
+    for (unsigned int turn = 0; turn < 3; ++turn)
+      for (unsigned int i = 0; i < launches.size(); ++i)
+        if (const nlohmann::json result = run(cube, method, launches[i].second);
+            turn == 0 || seconds(result) < seconds(fastest[i]))
+          fastest[i] = result;
+
+    for (unsigned int i = 0; i < launches.size(); ++i)
+      fmt::print("| {} | {} | {} | {:.2f} | {:.2f} | {:.2f} |\n", method.label(),
+                 fastest[i]["unknowns"].get<long>(), launches[i].first, seconds(fastest[i]),
+                 seconds(fastest[0]) / seconds(fastest[i]), gibibytes(fastest[i]));
   }
 }
 
