@@ -41,17 +41,17 @@ public:
 
   void assemble() override
   {
-    assemble_linear_elements();
+    linear->assemble();
     assemble_correction();
   }
 
   void assemble_for(const SolverSettings &solver) override
   {
-    assemble_linear_elements();
+    linear->assemble();
     // ML and CHOLMOD have no threads. On several ranks, their messages would cross those of the assembly.
     if (thread_count() > 1 && problem.ranks.size() == 1)
-      inverting.emplace([this, is_direct = linear->prefers_direct(solver)]
-                        { early_inverse = invert(is_direct); });
+      inverting.emplace([this, &system = preconditioning_system(), is_direct = linear->prefers_direct(solver)]
+                        { early_inverse = system.approximate_inverse(is_direct); });
     assemble_correction();
   }
 
@@ -69,7 +69,8 @@ public:
     const auto precondition = [&](const bool is_direct) -> LinearOperator
     {
       return [&, inverse = early_inverse ? std::exchange(early_inverse, {})
-                                         : invert(is_direct)](const double *x, double *result)
+                                         : preconditioning_system().approximate_inverse(is_direct)](
+                 const double *x, double *result)
       {
         inverse(x, result);
         linear->keep_free_directions(result);
@@ -126,23 +127,18 @@ public:
   }
 
 private:
-  void assemble_linear_elements()
-  {
-    linear->assemble();
-    // Dual cells give a symmetric K only on straight simplices, so the hats' K preconditions them.
-    if (space.is_dual)
-      with_hats.emplace(problem, TestSpace()).assemble();
-  }
-
   void assemble_correction()
   {
     loads = assemble_loads(problem, *linear->layout(), space, linear->partition());
     correction.emplace(problem, *graph, *site_fits, space, linear->partition());
   }
 
-  LinearOperator invert(const bool is_direct) const
+  /** Dual cells give a symmetric K only on straight simplices, so the hats' K preconditions them. */
+  const ElementSystem<dim> &preconditioning_system()
   {
-    return (with_hats ? *with_hats : *linear).approximate_inverse(is_direct);
+    if (space.is_dual && !with_hats)
+      with_hats.emplace(problem, TestSpace()).assemble();
+    return with_hats ? *with_hats : *linear;
   }
 
   StencilRuleFactory<dim> stencils() const
