@@ -3,6 +3,9 @@
 #include "base/arena.h"
 #include "base/dense_kernel.h"
 
+#include <algorithm>
+#include <cmath>
+
 namespace dmlpg::internal
 {
 /** `rough` is good to seven digits, and streams half the memory. */
@@ -58,4 +61,14 @@ private:
   Parts parts{};
   double factor = 1;
 };
+
+/** What numbers are scaled by before they are rounded to floats. */
+inline double largest_magnitude(const std::size_t count, const double *values)
+{
+  double largest = 0;
+#pragma omp simd reduction(max : largest)
+  for (std::size_t i = 0; i < count; ++i)
+    largest = std::max(largest, std::abs(values[i]));
+  return largest;
+}
 } // namespace dmlpg::internal

@@ -103,11 +103,7 @@ void multiply_full(const Parts &matrix, const double *x, const unsigned int n_ve
 /** Returns the scale. */
 double split(const std::size_t count, const double *entries, float *high, float *low)
 {
-  double largest = 0;
-#pragma omp simd reduction(max : largest)
-  for (std::size_t i = 0; i < count; ++i)
-    largest = std::max(largest, std::abs(entries[i]));
-
+  const double largest = largest_magnitude(count, entries);
   const int exponent = std::isnormal(largest) ? std::ilogb(largest) : 0;
   const double factor = std::ldexp(1., -exponent);
 #pragma omp simd

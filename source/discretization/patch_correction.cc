@@ -29,16 +29,6 @@ std::vector<Index> nodes_read_or_written(const SiteGraph<dim> &graph, const Patc
   }
   return nodes;
 }
-
-/** Never zero. */
-double largest_magnitude(const std::span<const double> values)
-{
-  double largest = std::numeric_limits<double>::min();
-#pragma omp simd reduction(max : largest)
-  for (std::size_t i = 0; i < values.size(); ++i) // NOLINT(modernize-loop-convert): OpenMP needs an index.
-    largest = std::max(largest, std::abs(values[i]));
-  return largest;
-}
 } // namespace
 
 template <int dim>
@@ -127,7 +117,8 @@ void PatchCorrection<dim>::add_product(const double *x, double *result, const Pr
   auto apply = n == 1 ? &PatchCorrection::apply_piece<1, double> : &PatchCorrection::apply_piece<dim, double>;
   if (precision == Precision::rough)
   {
-    size = partition.ranks().max(largest_magnitude({x, partition.n_owned_unknowns()}));
+    size = std::max(std::numeric_limits<double>::min(),
+                    partition.ranks().max(largest_magnitude(partition.n_owned_unknowns(), x)));
     apply = n == 1 ? &PatchCorrection::apply_piece<1, float> : &PatchCorrection::apply_piece<dim, float>;
   }
   const double *whole = ghosts.with_ghosts(x);
