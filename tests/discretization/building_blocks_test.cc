@@ -37,7 +37,7 @@ TEST(DenseKernel, MultipliesEveryShape)
 }
 
 template <typename Number>
-void expect_split_products(const double unit, const double rounding)
+void expect_split_products(const double unit, const double rounding, const double typical_error)
 {
   constexpr unsigned int columns = 21;
   for (const unsigned int rows : {1, 6, 31, 34, 53, 131})
@@ -61,8 +61,13 @@ void expect_split_products(const double unit, const double rounding)
             sizes += std::abs(entries[j * rows + i] * x[j * n_vectors + v]);
           }
           // Each factor is rounded once, and so is each partial sum.
-          EXPECT_NEAR(matrix.scale() * product[v * dense::padded(rows) + i], sum,
-                      (columns + 2) * rounding * sizes);
+          const double computed = matrix.scale() * product[v * dense::padded(rows) + i];
+          EXPECT_NEAR(computed, sum, (columns + 2) * rounding * sizes);
+          // That is the worst case. The roundings of one ordinary product mostly cancel.
+          if (rows == 53 && n_vectors == 1)
+          {
+            EXPECT_NEAR(computed, sum, typical_error * unit);
+          }
         }
     }
 }
@@ -71,8 +76,8 @@ TEST(SplitMatrix, HasSevenOrFourteenDigitsInAnyUnits)
 {
   for (const double unit : {1e-60, 1., 1e60})
   {
-    expect_split_products<float>(unit, 0x1p-24);
-    expect_split_products<double>(unit, 0x1p-48);
+    expect_split_products<float>(unit, 0x1p-24, 1e-6);
+    expect_split_products<double>(unit, 0x1p-48, 1e-13);
   }
 }
 
