@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 project(DMLPG VERSION 1.0.0 LANGUAGES C CXX
         DESCRIPTION "The direct meshless local Petrov-Galerkin method for deal.II")
 

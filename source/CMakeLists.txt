@@ -13,7 +13,7 @@ target_include_directories(dmlpg PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/
 target_link_libraries(dmlpg
   PUBLIC DMLPG::deal_ii
   PRIVATE $<BUILD_INTERFACE:dmlpg_settings> Boost::filesystem Boost::program_options hwy::hwy
-          PNG::PNG pugixml::pugixml Qhull::qhull_r ZLIB::ZLIB ${DMLPG_CHOLMOD_LIBRARY} ${DMLPG_GMSH_LIBRARY}
+          PNG::PNG pugixml::pugixml Qhull::qhull_r ZLIB::ZLIB DMLPG::cholmod DMLPG::gmsh DMLPG::umfpack
           ${CMAKE_DL_LIBS})
 target_precompile_headers(dmlpg PRIVATE precompiled.h)
 set_source_files_properties(study/program.cc PROPERTIES

@@ -5,7 +5,7 @@
 #include <deal.II/base/point.h>
 #include <deal.II/base/quadrature.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

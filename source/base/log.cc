@@ -2,10 +2,10 @@
 
 #include "base/parallel.h"
 
+#include <algorithm>
 #include <iostream>
 #include <mutex>
 #include <optional>
-#include <set>
 
 namespace dmlpg::internal::log
 {
@@ -15,7 +15,7 @@ struct LogState
 {
   std::ostream *stream = &std::cerr;
   bool shows_progress = false; // A user's own program wants none.
-  std::optional<std::set<std::string>> written;
+  std::optional<std::vector<std::string>> written;
   std::optional<bool> is_first_rank; // Kept, since only one thread may call MPI.
 };
 
@@ -31,8 +31,24 @@ void write(const std::string &line)
 void write_once(const std::string &line)
 {
   const std::scoped_lock lock(log_mutex);
-  if (!log_state.written || log_state.written->insert(line).second)
-    write(line);
+  if (log_state.written)
+  {
+    if (std::ranges::count(*log_state.written, line) > 0)
+      return;
+    log_state.written->push_back(line);
+  }
+  write(line);
+}
+
+std::vector<std::string> written_with(const std::string &prefix)
+{
+  const std::scoped_lock lock(log_mutex);
+  std::vector<std::string> messages;
+  if (log_state.written)
+    for (const std::string &line : *log_state.written)
+      if (line.starts_with(prefix))
+        messages.push_back(line.substr(prefix.size()));
+  return messages;
 }
 } // namespace
 
@@ -53,10 +69,20 @@ void warning(const std::string &message)
   write_once("warning: " + message);
 }
 
+std::vector<std::string> shown_notices()
+{
+  return written_with("notice: ");
+}
+
+std::vector<std::string> shown_warnings()
+{
+  return written_with("warning: ");
+}
+
 Destination::Destination(std::ostream &stream, const bool shows_progress)
 {
   const std::scoped_lock lock(log_mutex);
-  log_state = {&stream, shows_progress, std::set<std::string>(), Ranks::world().is_first()};
+  log_state = {&stream, shows_progress, std::vector<std::string>(), Ranks::world().is_first()};
 }
 
 Destination::~Destination()

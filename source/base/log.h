@@ -2,6 +2,7 @@
 
 #include <iosfwd>
 #include <string>
+#include <vector>
 
 /** Messages on standard error, from the first rank alone. */
 namespace dmlpg::internal::log
@@ -14,6 +15,10 @@ void notice(const std::string &message);
 
 /** A result may be wrong. */
 void warning(const std::string &message);
+
+/** Those that the present Destination has had, in order, and without their first word. */
+std::vector<std::string> shown_notices();
+std::vector<std::string> shown_warnings();
 
 /** While it lives, messages go to the stream, and each notice or warning is written only once. */
 class Destination

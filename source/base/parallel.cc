@@ -5,11 +5,16 @@
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/multithread_info.h>
 
+#ifdef DEAL_II_WITH_TBB
 #include <tbb/task_group.h>
+#else
+#include <deal.II/base/thread_management.h>
+#endif
 
 #include <algorithm>
 #include <atomic>
 #include <climits>
+#include <mutex>
 
 namespace dmlpg::internal
 {
@@ -20,6 +25,21 @@ enum class Failure : char
   input,
   solve
 };
+
+#ifdef DEAL_II_WITH_TBB
+using TaskGroup = tbb::task_group;
+#else
+/** From 9.7 on, deal.II need not have TBB. Its own tasks then use the threads that it has. */
+class TaskGroup
+{
+public:
+  void run(const std::function<void()> &work) { tasks += dealii::Threads::new_task(work); }
+  void wait() const { tasks.join_all(); }
+
+private:
+  dealii::Threads::TaskGroup<void> tasks;
+};
+#endif
 } // namespace
 
 unsigned int thread_count()
@@ -64,7 +84,7 @@ void for_each_piece_with_worker(const IndexRange range, const Index piece_size,
     }
   };
 
-  tbb::task_group helpers;
+  TaskGroup helpers;
   for (unsigned int i = 1; i < std::min(thread_count(), n_pieces); ++i)
     helpers.run(take_pieces);
   take_pieces();
@@ -77,40 +97,6 @@ void for_each_piece(const IndexRange range, const Index piece_size,
                     const std::function<void(IndexRange)> &work)
 {
   for_each_piece_with_worker(range, piece_size, [&] { return std::cref(work); });
-}
-
-struct SideJob::Implementation
-{
-  tbb::task_group group;
-  std::exception_ptr error;
-};
-
-SideJob::SideJob(std::function<void()> work) : implementation(std::make_unique<Implementation>())
-{
-  implementation->group.run(
-      [&error = implementation->error, work = std::move(work)]
-      {
-        try
-        {
-          work();
-        }
-        catch (...)
-        {
-          error = std::current_exception();
-        }
-      });
-}
-
-SideJob::~SideJob()
-{
-  implementation->group.wait();
-}
-
-void SideJob::finish()
-{
-  implementation->group.wait();
-  if (implementation->error)
-    std::rethrow_exception(implementation->error);
 }
 
 Graph build_graph(const IndexRange range, const RowFiller &fill)

@@ -40,21 +40,6 @@ void for_each_piece(IndexRange range, Index piece_size, const std::function<void
 void for_each_piece_with_worker(IndexRange range, Index piece_size,
                                 const std::function<std::function<void(IndexRange)>()> &make_worker);
 
-/** Work that one of the threads does while the caller goes on. The destructor waits for it. */
-class SideJob
-{
-public:
-  explicit SideJob(std::function<void()> work);
-  ~SideJob();
-
-  /** Waits, and throws what the work threw. */
-  void finish();
-
-private:
-  struct Implementation;
-  std::unique_ptr<Implementation> implementation;
-};
-
 /** The graph whose row i is what `fill(range.begin + i, row)` appends to an empty row. Threaded. */
 using RowFiller = std::function<void(Index, std::vector<Index> &)>;
 Graph build_graph(IndexRange range, const RowFiller &fill);

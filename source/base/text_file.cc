@@ -1,10 +1,9 @@
-#include "base/text.h"
-
 #include "base/code_page.h"
+#include "base/text.h"
 
 #include <dmlpg/base/error.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <iconv.h>
 
 #include <algorithm>

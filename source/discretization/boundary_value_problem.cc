@@ -1,8 +1,12 @@
-#include "discretization/plugin_scheme.h"
+#include "discretization/elements/galerkin.h"
+#include "discretization/plugin_dofs.h"
+#include "forms/forms.h"
 #include "mesh/foreign_dofs.h"
 
 #include <dmlpg/discretization/boundary_value_problem.h>
 
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/fe/fe.h>
 #include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/trilinos_vector.h>
 
@@ -47,6 +51,21 @@ void add_constraints(internal::NodeSupport<dim> support,
   }
 }
 } // namespace
+
+template <int dim>
+std::shared_ptr<const internal::NodeLayout<dim>>
+internal::layout_of(const Problem<dim> &problem, const dealii::DoFHandler<dim, dim> &dof_handler)
+{
+  if (!dof_handler.has_active_dofs() || &dof_handler.get_triangulation() != &problem.mesh->triangulation())
+    throw InputError(
+        "the DoFHandler of a discretization must have its unknowns on the problem's triangulation.");
+  const std::optional<unsigned int> degree = lagrange_degree(dof_handler);
+  if (!degree || dof_handler.get_fe().n_components() != problem.n_components())
+    throw InputError(fmt::format("a discretization cannot use {} here. Use FE_Q up to degree 4 or "
+                                 "FE_SimplexP up to degree 2, with {} component(s).",
+                                 dof_handler.get_fe().get_name(), problem.n_components()));
+  return problem.mesh->layout(*degree);
+}
 
 template <int dim>
 const dealii::Triangulation<dim, dim> &BoundaryValueProblem<dim>::triangulation() const
@@ -94,12 +113,18 @@ void BoundaryValueProblem<dim>::compute_loads(const dealii::DoFHandler<dim, dim>
 {
   const auto layout = internal::layout_of(*problem, dof_handler);
   const auto dofs = internal::match_unknowns(dof_handler, *layout);
-  const std::vector<double> ours = internal::element_loads(*problem, *layout);
+  const NodalVector ours = internal::assemble_loads(internal::NodalSpace<dim>(*problem, layout->degree()),
+                                                    *internal::make_equilibrium(*problem),
+                                                    internal::element_tests(layout->degree()));
   loads.reinit(dealii::complete_index_set(dofs.size()), MPI_COMM_SELF);
   for (std::size_t unknown = 0; unknown < dofs.size(); ++unknown)
-    loads.begin()[dofs[unknown]] = ours[unknown];
+    loads.begin()[dofs[unknown]] = ours.begin()[unknown];
 }
 
+template std::shared_ptr<const internal::NodeLayout<2>> internal::layout_of(const Problem<2> &,
+                                                                            const dealii::DoFHandler<2, 2> &);
+template std::shared_ptr<const internal::NodeLayout<3>> internal::layout_of(const Problem<3> &,
+                                                                            const dealii::DoFHandler<3, 3> &);
 template class BoundaryValueProblem<2>;
 template class BoundaryValueProblem<3>;
 } // namespace dmlpg

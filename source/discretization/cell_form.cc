@@ -16,7 +16,7 @@ void CellForm<dim>::reinit(const unsigned int n_points, const unsigned int n_tes
 template <int dim>
 void CellForm<dim>::integrate(const Index cell)
 {
-  if (cell_law.is_uniform(cell))
+  if (law.is_uniform(cell))
     integrate_uniform(cell);
   else
     integrate_graded(cell);
@@ -33,8 +33,8 @@ void CellForm<dim>::integrate_uniform(const Index cell)
                   {trial_rows.data(), n_columns}, {moments, n_columns});
 
   double *result = blocks.zeros(test_count * n_components * n_components * stride);
-  for (const auto &[c, i, d, j, value] : cell_law.terms(cell, points[0]))
-    for (unsigned int k = 0; k < test_count; ++k)
+  for (const auto &[c, i, d, j, value] : law.tangent(cell, points[0]))
+    for (unsigned int k = 0; k < test_count && c < n_components; ++k)
       dense::add_multiple(trial_count, value, moments + (i * test_count + k) * n_columns + j * stride,
                           result + ((k * n_components + c) * n_components + d) * stride);
 }
@@ -46,10 +46,12 @@ void CellForm<dim>::integrate_graded(const Index cell)
   const unsigned int stride = trial_stride(), n_columns = n_components * n_components * stride;
   const unsigned int n_rows = points.size() * n_channels;
   double *fluxes = products.zeros(n_rows * n_columns);
+  const std::span<const std::vector<FormTerm>> terms = law.tangent(cell, points);
   for (unsigned int q = 0; q < points.size(); ++q)
-    for (const auto &[c, i, d, j, value] : cell_law.terms(cell, points[q]))
-      dense::add_multiple(trial_count, value, trials(q, j),
-                          fluxes + (q * n_channels + i) * n_columns + (c * n_components + d) * stride);
+    for (const auto &[c, i, d, j, value] : terms[q])
+      if (c < n_components)
+        dense::add_multiple(trial_count, value, trials(q, j),
+                            fluxes + (q * n_channels + i) * n_columns + (c * n_components + d) * stride);
 
   dense::multiply({test_count, n_rows, n_columns}, {test_rows.data(), 1, test_count}, {fluxes, n_columns},
                   {blocks.reserve(test_count * n_columns), n_columns});

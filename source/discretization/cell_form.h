@@ -2,13 +2,13 @@
 
 #include "base/dense_kernel.h"
 #include "base/scratch.h"
-#include "discretization/law.h"
 #include "discretization/test_functions.h"
+#include "forms/form_values.h"
 
 namespace dmlpg::internal
 {
 /**
- * The matrix of a Law on one cell, between any scalar test functions v_k and trial functions u_b:
+ * The tangent of a Form on one cell, between any scalar test functions v_k and trial functions u_b:
  *
  *     block(k, c, d)[b] = Σ_q Σ_terms value(x_q) · tests(q, i)[k] · trials(q, j)[b].
  *
@@ -19,9 +19,9 @@ template <int dim>
 class CellForm
 {
 public:
-  explicit CellForm(Law<dim> law) : cell_law(std::move(law)), n_channels(cell_law.n_channels()) {}
+  explicit CellForm(FormValues<dim> values) : law(std::move(values)), n_channels(law.n_channels()) {}
 
-  Law<dim> &law() { return cell_law; }
+  FormValues<dim> &values() { return law; }
   bool has_values() const { return n_channels > dim; }
 
   /** Sets all to zero. */
@@ -70,9 +70,9 @@ private:
   void integrate_uniform(Index cell);
   void integrate_graded(Index cell);
 
-  Law<dim> cell_law;
+  FormValues<dim> law;
   unsigned int n_channels;
-  unsigned int n_components = cell_law.n_components();
+  unsigned int n_components = law.block_size();
   unsigned int test_count = 0, trial_count = 0;
   std::vector<Point<dim>> points;
   Scratch<double> test_rows, trial_rows, products, blocks;

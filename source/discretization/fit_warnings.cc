@@ -1,19 +1,11 @@
 #include "discretization/fit_warnings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 
 namespace dmlpg::internal
 {
-template <int dim>
-std::vector<std::string> lowered_degree_warnings(const FitStore<dim> &fits, const Ranks &ranks)
-{
-  std::vector<double> counts(fits.basis().degree() + 1);
-  for (Index item = fits.items().begin; item < fits.items().end; ++item)
-    ++counts[fits[item].degree];
-  return lowered_degree_warnings(counts, ranks);
-}
 
 std::vector<std::string> lowered_degree_warnings(std::vector<double> counts, const Ranks &ranks)
 {
@@ -36,6 +28,4 @@ std::vector<std::string> lowered_degree_warnings(std::vector<double> counts, con
                   counts.size() - 1, 100 * lowered, locking)};
 }
 
-template std::vector<std::string> lowered_degree_warnings(const FitStore<2> &, const Ranks &);
-template std::vector<std::string> lowered_degree_warnings(const FitStore<3> &, const Ranks &);
 } // namespace dmlpg::internal

@@ -2,13 +2,13 @@
 
 // The keys of a `Method` section that several kinds of method share.
 
-#include "discretization/support_weights.h"
+#include "space/support_weights.h"
 
 #include <dmlpg/weak_form/weak_form.h>
 
 #include <deal.II/base/parameter_handler.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -25,6 +25,12 @@ unsigned int read_degree(const Section &section, const unsigned int highest, con
     section.fail("Degree",
                  fmt::format("degree {} is too high: {}. Take {} or less.", degree, reason, highest));
   return degree;
+}
+
+/** "dmlpg1 on patch, degree 4" */
+inline std::string describe_weak_form(const Section &section, const unsigned int degree)
+{
+  return fmt::format("{} on {}, degree {}", section.text("Weak form"), section.text("Subdomain"), degree);
 }
 
 /** Zero if the key is not set. */

@@ -90,7 +90,7 @@ class PolynomialField<dim>::Sampler : public FieldSampler<dim>
 {
 public:
   explicit Sampler(const PolynomialField &field)
-      : n_vertices(field.mesh->vertices_per_cell()), polynomials(field)
+      : field(field), n_vertices(field.mesh->vertices_per_cell()), polynomials(field)
   {
   }
 
@@ -121,10 +121,34 @@ public:
         integral += apply_tangent(tangent, values[q].gradient - polynomials.gradient(a, q)).norm_square() *
                     points.JxW(q);
     }
-    return integral / n_vertices;
+
+    // The blend is a mean of the vertices' polynomials, so it varies less than they do by their number.
+    return field.drift.empty() ? integral / n_vertices
+                               : integral / (n_vertices * n_vertices) + squared_drift(points, material);
   }
 
 private:
+  double squared_drift(const CellPoints<dim> &points, const Material<dim> &material) const
+  {
+    const std::span<const Index> nodes = field.mesh->cell_nodes(points.cell());
+    double integral = 0, square = 0;
+    for (unsigned int q = 0; q < points.size(); ++q)
+    {
+      if (q == 0 || !points.is_affine() || !material.is_uniform())
+      {
+        Tensor<2, dim> gradient;
+        for (unsigned int a = 0; a < nodes.size(); ++a)
+          for (unsigned int c = 0; c < field.n_components; ++c)
+            gradient[c] +=
+                field.drift[std::size_t(nodes[a]) * field.n_components + c] * points.hat_gradient(q, a);
+        square = apply_tangent(material.tangent(points.point(q)), gradient).norm_square();
+      }
+      integral += square * points.JxW(q);
+    }
+    return integral;
+  }
+
+  const PolynomialField &field;
   unsigned int n_vertices;
   VertexPolynomials<dim> polynomials;
   std::vector<Point<dim>> positions;
@@ -174,19 +198,6 @@ void PolynomialField<dim>::set(const Index site, const Frame<dim> &frame,
 {
   frames[site] = frame;
   std::ranges::copy(site_coefficients, &coefficients[std::size_t(site) * basis.size() * n_components]);
-}
-
-template <int dim>
-void PolynomialField<dim>::set(const FitStore<dim> &fits, const std::span<const double> nodal_values,
-                               const Ranks &ranks)
-{
-  for_each_piece(fits.items(), 256,
-                 [&](const IndexRange piece)
-                 {
-                   for (Index site = piece.begin; site < piece.end; ++site)
-                     set(site, fits[site], nodal_values);
-                 });
-  share(ranks);
 }
 
 template <int dim>

@@ -3,7 +3,8 @@
 #include "base/parallel.h"
 #include "base/scratch.h"
 #include "discretization/field.h"
-#include "gmls/fit_store.h"
+#include "gmls/fitter.h"
+#include "gmls/monomials.h"
 #include "mesh/site_graph.h"
 
 namespace dmlpg::internal
@@ -23,14 +24,19 @@ public:
   /** Gives a site the fit of a whole vector of nodal values. Threads may set different sites at once. */
   void set(Index site, const Fit<dim> &fit, std::span<const double> nodal_values);
 
-  /** Sets the sites of the store, whose items are sites, and then calls share(). */
-  void set(const FitStore<dim> &fits, std::span<const double> nodal_values, const Ranks &ranks);
-
   /** Once each site is set on exactly one rank, gives all sites to all ranks. */
   void share(const Ranks &ranks);
 
   /** For a polynomial that was fitted elsewhere: its coefficients by monomial, then component. */
   void set(Index site, const Frame<dim> &frame, std::span<const double> site_coefficients);
+
+  /**
+   * Gives the field of a local form its estimate, which has two parts. The spread of neighbouring polynomials
+   * shows the error that is made on the spot. But these forms do not balance, so errors also travel, and
+   * neighbours share those. The forces that the flux leaves over drive them, and the drift is the response of
+   * linear elements to those forces: a whole vector of nodal values.
+   */
+  void set_drift(std::vector<double> nodal_values) { drift = std::move(nodal_values); }
 
   FieldValue<dim> evaluate(Index site, const Point<dim> &x) const;
 
@@ -38,7 +44,7 @@ public:
 
   std::unique_ptr<FieldSampler<dim>> sampler(const std::vector<Point<dim>> &reference_points) const override;
   unsigned int degree() const override { return basis.degree(); }
-  bool has_estimate() const override { return estimates; }
+  bool has_estimate() const override { return estimates || !drift.empty(); }
 
 private:
   class Sampler;
@@ -51,6 +57,7 @@ private:
   bool estimates;
   std::vector<Frame<dim>> frames;
   std::vector<double> coefficients; // By site, then monomial, then component.
+  std::vector<double> drift;
 };
 
 /** Evaluates the polynomials of a cell's vertices at many points. One per thread. */

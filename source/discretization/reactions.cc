@@ -2,67 +2,84 @@
 
 namespace dmlpg::internal
 {
-template <int dim>
-void find_reactions(const Problem<dim> &problem, const Supports<dim> &supports, const Partition &partition,
-                    const NodalBalance &forces, Solution<dim> &solution)
+namespace
 {
-  AssertDimension(forces.internal.size(), partition.n_owned_unknowns());
-  AssertDimension(forces.loads.size(), partition.n_owned_unknowns());
-  const Ranks &ranks = problem.ranks;
-  const unsigned int n = partition.n_components();
-  const auto at = [&](const std::span<const double> owned_values, const Index node)
-  {
-    Tensor<1, dim> value;
-    for (unsigned int c = 0; c < n; ++c)
-      value[c] = owned_values[std::size_t(node - partition.owned().begin) * n + c];
-    return value;
-  };
-
-  std::vector<Tensor<1, dim>> reactions(supports.nodes().size());
-  Tensor<1, dim> total;
-  double sizes = 0;
-  for (std::size_t k = 0; k < reactions.size(); ++k)
-    if (const NodeSupport<dim> &support = supports.nodes()[k]; partition.owned().contains(support.node))
-    {
-      reactions[k] = support.fixed * (at(forces.internal, support.node) - at(forces.loads, support.node));
-      total += reactions[k];
-      sizes += reactions[k].norm();
-    }
-
-  // The stiffness alone has no resultant, so that of the internal forces is what the films carry off.
-  const bool has_film =
-      std::ranges::any_of(problem.boundaries, [](const auto &part) { return bool(part.film); });
-  Tensor<1, dim> film_flow;
-  double lifting_size = 0;
-  for (Index node = partition.owned().begin; node < partition.owned().end; ++node)
-  {
-    total += at(forces.loads, node);
-    sizes += at(forces.loads, node).norm();
-    if (!forces.lifting.empty())
-      lifting_size += at(forces.lifting, node).norm();
-    if (has_film)
-      film_flow += at(forces.internal, node);
-  }
-
-  ranks.sum(std::span(&total[0], dim));
-  ranks.sum(std::span(&film_flow[0], dim));
-  if (!reactions.empty())
-    ranks.sum(std::span(&reactions[0][0], reactions.size() * dim));
-
-  // The hoop stress carries a ring's radial loads.
-  if (problem.mesh->is_axisymmetric() && n == dim)
-    total[0] = film_flow[0];
-
-  // A body that its supports only carry along has forces of the size of round-off, which need not balance.
-  sizes = std::max(ranks.sum(sizes) + film_flow.norm(), 1e-3 * ranks.sum(lifting_size));
-  solution.equilibrium_defect = sizes > 0 ? (total - film_flow).norm() / sizes : 0;
-  solution.reactions = supports.reactions(reactions);
-  solution.n_nodes = partition.n_nodes();
-  solution.n_unknowns = partition.n_unknowns();
+template <int dim>
+Tensor<1, dim> at_node(const Partition &partition, const NodalVector &values, const Index node)
+{
+  Tensor<1, dim> value;
+  std::copy_n(values.begin() + partition.offset(node), partition.n_components(), &value[0]);
+  return value;
 }
 
-template void find_reactions(const Problem<2> &, const Supports<2> &, const Partition &, const NodalBalance &,
-                             Solution<2> &);
-template void find_reactions(const Problem<3> &, const Supports<3> &, const Partition &, const NodalBalance &,
-                             Solution<3> &);
+/** The sum of the nodes' vectors, and of their lengths. */
+template <int dim>
+std::pair<Tensor<1, dim>, double> resultant(const Partition &partition, const NodalVector &forces)
+{
+  Tensor<1, dim> total;
+  double sizes = 0;
+  for (Index node = partition.owned().begin; node < partition.owned().end; ++node)
+  {
+    const Tensor<1, dim> force = at_node<dim>(partition, forces, node);
+    total += force;
+    sizes += force.norm();
+  }
+  partition.ranks().sum(std::span(&total[0], dim));
+  return {total, partition.ranks().sum(sizes)};
+}
+} // namespace
+
+template <int dim>
+std::vector<Tensor<1, dim>> supported_forces(const NodalSpace<dim> &space, NodalVector forces)
+{
+  if (const Transfer *ties = space.constraints().test_ties())
+    ties->Tvmult_add(forces, forces);
+
+  std::vector<Tensor<1, dim>> taken;
+  for (const NodeSupport<dim> &support : space.supports().nodes())
+    taken.push_back(space.partition().owned().contains(support.node)
+                        ? support.fixed * at_node<dim>(space.partition(), forces, support.node)
+                        : Tensor<1, dim>());
+  if (!taken.empty())
+    space.partition().ranks().sum(std::span(&taken[0][0], taken.size() * dim));
+  return taken;
+}
+
+template <int dim>
+void find_reactions(const NodalSpace<dim> &space, const NodalBalance &forces, Solution<dim> &solution)
+{
+  const Problem<dim> &problem = space.problem();
+  NodalVector residual = forces.internal;
+  residual -= forces.loads;
+  const std::vector<Tensor<1, dim>> reactions = supported_forces(space, residual);
+  solution.reactions = space.supports().reactions(reactions);
+
+  auto [total, sizes] = resultant<dim>(space.partition(), forces.loads);
+  for (const Tensor<1, dim> &reaction : reactions)
+  {
+    total += reaction;
+    sizes += reaction.norm();
+  }
+
+  // The stiffness alone has no resultant, so that of the internal forces is what the films carry off.
+  if (std::ranges::any_of(problem.boundaries, [](const auto &part) { return bool(part.film); }))
+  {
+    const Tensor<1, dim> film_flow = resultant<dim>(space.partition(), forces.internal).first;
+    total -= film_flow;
+    sizes += film_flow.norm();
+  }
+
+  // The hoop stress carries a ring's radial loads.
+  if (problem.has_hoop_strain())
+    total[0] = 0;
+
+  // A body that its supports only carry along has forces of the size of round-off, which need not balance.
+  sizes = std::max(sizes, 1e-3 * resultant<dim>(space.partition(), forces.lifting).second);
+  solution.equilibrium_defect = sizes > 0 ? total.norm() / sizes : 0;
+}
+
+template std::vector<Tensor<1, 2>> supported_forces(const NodalSpace<2> &, NodalVector);
+template std::vector<Tensor<1, 3>> supported_forces(const NodalSpace<3> &, NodalVector);
+template void find_reactions(const NodalSpace<2> &, const NodalBalance &, Solution<2> &);
+template void find_reactions(const NodalSpace<3> &, const NodalBalance &, Solution<3> &);
 } // namespace dmlpg::internal

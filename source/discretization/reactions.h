@@ -1,19 +1,38 @@
 #pragma once
 
-#include "discretization/scheme.h"
+#include "discretization/solution.h"
+#include "solver/element_inverse.h"
+#include "space/nodal_space.h"
+
+#include <dmlpg/discretization/method.h>
+#include <dmlpg/solver/inverse.h>
 
 namespace dmlpg::internal
 {
-/** Owned vectors of forces on the nodes of test functions that sum to one. */
-struct NodalBalance
+/** A solution of K u = f, for Method::balance(). */
+template <int dim>
+struct StaticState
 {
-  std::span<const double> internal;
-  std::span<const double> loads;
-  std::span<const double> lifting; // Those of the prescribed values alone, as a yardstick. May be empty.
+  const Form<dim> &form;
+  const Operator &stiffness;
+  const ElementInverse &elements; // Of the stiffness.
+  const RightHandSide &side;
+  const NodalVector &values;
 };
 
-/** Fills in the sizes, the reactions and the equilibrium defect. Communicates. */
+/** Forces on the nodes of test functions that sum to one. */
+struct NodalBalance
+{
+  NodalVector internal, loads;
+  NodalVector lifting; // Those of the prescribed values alone, as a yardstick.
+};
+
+/** The part of these forces that each of the space's supports takes, on every rank. Ties pass theirs on.
+ * Communicates. */
 template <int dim>
-void find_reactions(const Problem<dim> &problem, const Supports<dim> &supports, const Partition &partition,
-                    const NodalBalance &forces, Solution<dim> &solution);
+std::vector<Tensor<1, dim>> supported_forces(const NodalSpace<dim> &space, NodalVector forces);
+
+/** Fills in the reactions and the equilibrium defect. Communicates. */
+template <int dim>
+void find_reactions(const NodalSpace<dim> &space, const NodalBalance &forces, Solution<dim> &solution);
 } // namespace dmlpg::internal

@@ -86,8 +86,8 @@ make_cell_rule(const bool is_simplex, const TestSpace &space, const unsigned int
   }
   return points;
 }
-} // namespace
 
+/** How far the edges of a curved simplex lie from their chords, relative to their lengths. */
 template <int dim>
 double relative_bulge(const Mesh<dim> &mesh, const Index cell)
 {
@@ -102,6 +102,7 @@ double relative_bulge(const Mesh<dim> &mesh, const Index cell)
   }
   return std::sqrt(squared);
 }
+} // namespace
 
 template <int dim>
 GradientRule<dim>::GradientRule(const Mesh<dim> &mesh, const TestSpace &space,
@@ -147,8 +148,6 @@ unsigned int StiffnessRules<dim>::degree_on(const Index cell, const bool is_unif
 template <int dim>
 unsigned int StiffnessRules<dim>::degree_for_polynomials(const Index cell, const bool is_uniform) const
 {
-  if (space.points_per_axis > 0)
-    return 2 * space.points_per_axis - 1;
 
   const bool is_curved = mesh->is_curved(cell);
   const unsigned int grading = is_uniform ? 0 : 2;
@@ -160,17 +159,19 @@ unsigned int StiffnessRules<dim>::degree_for_polynomials(const Index cell, const
   // gradient. Geometry beyond the second degree adds too little to be worth its points.
   const unsigned int geometry = is_curved ? 2 : 1;
   const unsigned int cofactor = (mesh->is_simplex() ? geometry - 1 : geometry) * (dim - 1);
-  unsigned int degree = geometry * space.flux_degree + cofactor;
+  const unsigned int of_tests = (space.degree - 1) * (mesh->is_simplex() ? 1 : 2);
+  unsigned int degree = geometry * space.flux_degree + cofactor + of_tests;
 
-  // On a tetrahedron, each degree beyond the flux's comes with one more factor of the cell's bulge.
+  // On a tetrahedron, each degree beyond a straight one's comes with one more factor of the cell's bulge.
   if (dim == 3 && is_curved && mesh->is_simplex())
   {
     constexpr double negligible = 1e-5;
     const double bulge = relative_bulge(*mesh, cell);
-    while (degree > space.flux_degree + 2 && std::pow(bulge, degree - space.flux_degree) < negligible)
+    while (degree > space.flux_degree + 2 &&
+           std::pow(bulge, degree - space.flux_degree - of_tests) < negligible)
       --degree;
   }
-  return degree + grading;
+  return std::max(degree + grading + 1, 2 * space.points_per_axis) - 1;
 }
 
 template <int dim>
@@ -246,8 +247,6 @@ void BoundaryRule<dim>::reinit(const Entity &entity)
   current = &values;
 }
 
-template double relative_bulge(const Mesh<2> &, Index);
-template double relative_bulge(const Mesh<3> &, Index);
 template class GradientRule<2>;
 template class GradientRule<3>;
 template class StiffnessRules<2>;

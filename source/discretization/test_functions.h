@@ -13,7 +13,7 @@ struct TestSpace
   bool is_dual = false;             // In place of hats: one on each vertex's dual cell.
   unsigned int flux_degree = 0;     // The fluxes that they meet are polynomials of this degree in x.
   bool is_galerkin = true;          // The fluxes come from the same Lagrange functions instead.
-  unsigned int points_per_axis = 0; // The user's choice; zero for the fewest that are exact.
+  unsigned int points_per_axis = 0; // The user may ask for more than the fewest that are exact.
 
   std::function<double(double)> profile = nullptr; // In place of hats: the ProfileShapes of this TestProfile.
 
@@ -69,10 +69,6 @@ private:
   CellPoints<dim> mapped;
   ShapeTable<dim> shapes;
 };
-
-/** How far the edges of a curved simplex lie from their chords, relative to their lengths. */
-template <int dim>
-double relative_bulge(const Mesh<dim> &mesh, Index cell);
 
 /** The cheapest GradientRule for each cell's stiffness. One per thread. */
 template <int dim>

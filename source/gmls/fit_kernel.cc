@@ -206,6 +206,8 @@ HWY_INLINE void invert_with_terms(const unsigned int n, const Batch &batch)
 #pragma GCC unroll 4
     for (unsigned int i = 0; i < n_entries; ++i)
       triangle.set(i, moments[positions[i]]);
+    for (unsigned int i = 0; i < n && batch.damping != nullptr; ++i)
+      triangle.set(i * (i + 3) / 2, hn::Add(triangle[i * (i + 3) / 2], hn::Set(d, batch.damping[i])));
     hn::StoreU(sweep(n, triangle, diagonal, diagonal.from(n)), d, batch.pivots + lane);
 
     for (unsigned int k = 0; k < lanes; ++k)

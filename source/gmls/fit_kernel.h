@@ -20,6 +20,9 @@ struct Batch
   /** For each entry of the lower triangle of PᵀWP, which of the moments it is. */
   const unsigned int *moment_of_entry;
 
+  /** For each term, what to add to its diagonal entry. May be null. */
+  const double *damping;
+
   double *scratch;  // (dim + 3) padded(n_points) + (2 degree + 1)^dim + n_terms (n_terms + 5) / 2 numbers.
   double *inverses; // Out: a matrix of n_terms × n_terms for each lane, one after the other.
   double *pivots;   // Out: the smallest pivot relative to its diagonal entry. Near zero or NaN if singular.

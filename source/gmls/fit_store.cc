@@ -28,25 +28,6 @@ FitStore<dim>::FitStore(const IndexRange items, const unsigned int degree,
   for_each_piece_with_worker(items, 128, make_worker);
 }
 
-template <int dim>
-std::vector<Index> FitStore<dim>::used_indices() const
-{
-  std::vector<char> is_used;
-  for (const Fit<dim> &fit : fits)
-    for (const Index index : fit.indices)
-    {
-      if (index >= is_used.size())
-        is_used.resize(2 * std::size_t(index) + 1);
-      is_used[index] = 1;
-    }
-
-  std::vector<Index> used;
-  for (Index index = 0; index < is_used.size(); ++index)
-    if (is_used[index] != 0)
-      used.push_back(index);
-  return used;
-}
-
 template class FitStore<2>;
 template class FitStore<3>;
 } // namespace dmlpg::internal

@@ -16,9 +16,6 @@ public:
   const Monomials<dim> &basis() const { return monomials; }
   const Fit<dim> &operator[](const Index item) const { return fits[item - range.begin]; }
 
-  /** Every index in any stencil, sorted. */
-  std::vector<Index> used_indices() const;
-
 private:
   IndexRange range;
   Monomials<dim> monomials;

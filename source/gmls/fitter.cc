@@ -26,6 +26,9 @@ constexpr unsigned int max_refinements = 3;
 
 constexpr double smallest_pivot = 1e-13;
 
+/** A damped fit still reproduces polynomials of `undamped_degree`. Terms above the other would only fade. */
+constexpr unsigned int undamped_degree = 2, highest_damped_degree = 4;
+
 static_assert(2 * max_fit_degree <= fit_kernel::highest_moment);
 
 template <int dim>
@@ -56,8 +59,14 @@ struct Fitter<dim>::Implementation
 
   void invert_batch(unsigned int degree, unsigned int n_lanes);
   bool form_operator(unsigned int degree, unsigned int lane);
+
   double reproduction_error(unsigned int n_terms, unsigned int length);
   void refine(unsigned int n_terms, unsigned int length);
+
+  unsigned int n_reproduced(const unsigned int n_terms) const
+  {
+    return damping.empty() ? n_terms : degree_ends[undamped_degree];
+  }
 
   /** A stencil's local coordinate i at all its points; for i = dim, their weights. */
   double *column(const unsigned int lane, const unsigned int i) const
@@ -77,6 +86,7 @@ struct Fitter<dim>::Implementation
   std::vector<unsigned int> degree_ends;
   std::vector<double> invariant_metric;
   std::vector<double> probe;
+  std::vector<double> damping; // For each term. Empty while the fits are whole.
 
   std::vector<Index> pending;
   std::array<Stencil<dim>, width> stencils;
@@ -131,6 +141,7 @@ void Fitter<dim>::Implementation::invert_batch(const unsigned int degree, const 
   const unsigned int n_moments = fit_kernel::moment_position(degree, 2 * degree + 1, 0, 0);
   fit_kernel::invert_gram(
       {dim, degree, n_terms, n_points, columns.data(), moment_of_entry[degree].data(),
+       damping.empty() ? nullptr : damping.data(),
        workspace.reserve(((dim + 3) * batch_length + n_moments + n_terms * (n_terms + 5) / 2) * width),
        inverses.reserve(n_terms * n_terms * width), pivots.data()});
 }
@@ -161,8 +172,8 @@ bool Fitter<dim>::Implementation::run_batches(const unsigned int degree, const u
     invert_batch(degree, n_lanes);
     for (unsigned int lane = 0; lane < n_lanes; ++lane)
     {
-      const bool is_regular =
-          pivots[lane] > smallest_pivot && stencils[lane].points.size() >= degree_ends[degree];
+      const bool is_regular = pivots[lane] > smallest_pivot &&
+                              (!damping.empty() || stencils[lane].points.size() >= degree_ends[degree]);
       if (!is_regular || !finish(items[lane], lane))
         pending[n_left++] = items[lane];
     }
@@ -176,27 +187,30 @@ double Fitter<dim>::Implementation::reproduction_error(const unsigned int n_term
 {
   // One polynomial with arbitrary coefficients stands for all.
   std::array<double, n_monomials(dim, max_fit_degree)> fitted;
-  dense::multiply({1, n_terms, length}, {probe.data(), 0}, {monomials.data(), length},
+  const unsigned int n_kept = n_reproduced(n_terms);
+  dense::multiply({1, n_kept, length}, {probe.data(), 0}, {monomials.data(), length},
                   {probe_values.reserve(length), length});
   dense::dot_rows(n_terms, length, {rows.data(), length}, {probe_values.data(), length}, 1, fitted.data());
   double error = 0;
   for (unsigned int n = 0; n < n_terms; ++n)
-    error += (fitted[n] - probe[n]) * (fitted[n] - probe[n]);
+    error += std::pow(fitted[n] - (n < n_kept ? probe[n] : 0), 2);
   return std::sqrt(error);
 }
 
 template <int dim>
 void Fitter<dim>::Implementation::refine(const unsigned int n_terms, const unsigned int length)
 {
-  // Newton's step for ΦP = I: Φ ← Φ - (ΦP - I) Φ.
-  double *defect = residual.reserve(n_terms * n_terms);
+  // Newton's step for ΦP = I, in the columns of the terms that it reproduces: Φ ← Φ - (ΦP - I) Φ.
+  const unsigned int n_kept = n_reproduced(n_terms);
+  double *defect = residual.reserve(n_terms * n_kept);
   for (unsigned int n = 0; n < n_terms; ++n)
   {
-    dense::dot_rows(n_terms, length, {monomials.data(), length}, {rows.data() + n * length, length}, 1,
-                    defect + n * n_terms);
-    defect[n * n_terms + n] -= 1;
+    dense::dot_rows(n_kept, length, {monomials.data(), length}, {rows.data() + n * length, length}, 1,
+                    defect + n * n_kept);
+    if (n < n_kept)
+      defect[n * n_kept + n] -= 1;
   }
-  dense::multiply({n_terms, n_terms, length}, {defect, n_terms}, {rows.data(), length},
+  dense::multiply({n_terms, n_kept, length}, {defect, n_kept}, {rows.data(), length},
                   {correction.reserve(n_terms * length), length});
   std::transform(rows.data(), rows.data() + n_terms * length, correction.data(), rows.data(), std::minus());
 }
@@ -211,7 +225,8 @@ bool Fitter<dim>::Implementation::form_operator(const unsigned int degree, const
                   {monomials.data(), length}, {rows.reserve(basis.size() * length), length});
   std::fill(rows.data() + n_terms * length, rows.data() + basis.size() * length, 0.);
 
-  const double limit = limits.amplification ? limits.amplification(degree) : amplification_limit(degree);
+  const double usual = limits.amplification ? limits.amplification(degree) : amplification_limit(degree);
+  const double limit = damping.empty() ? usual : INFINITY; // The damping bounds the upper terms by itself.
   const bool is_stable = fit_kernel::weigh_columns(degree, degree_ends.data(), invariant_metric.data(),
                                                    length, column(lane, dim), limit, rows.data());
   if (degree > 1 && !is_stable)
@@ -244,20 +259,32 @@ void Fitter<dim>::fit(const IndexRange items, const StencilRule<dim> &rule,
 {
   Implementation &state = *implementation;
   state.start(items);
-  for (unsigned int degree = state.basis.degree() + 1;
-       degree-- > state.limits.lowest_degree && !state.pending.empty();)
+  const auto fit_pending = [&](const unsigned int degree, const unsigned int attempt)
   {
     const auto finish = [&](const Index item, const unsigned int lane)
     {
       if (!state.form_operator(degree, lane))
         return false;
       const Stencil<dim> &stencil = state.stencils[lane];
-      use(item,
-          {stencil.frame, stencil.indices, degree, dense::padded(stencil.points.size()), state.rows.data()});
+      use(item, {stencil.frame, stencil.indices, degree, dense::padded(stencil.points.size()),
+                 state.rows.data(), !state.damping.empty()});
       return true;
     };
-    for (unsigned int attempt = 0; state.run_batches(degree, attempt, rule, finish);)
+    return state.run_batches(degree, attempt, rule, finish);
+  };
+  for (unsigned int degree = state.basis.degree() + 1;
+       degree-- > state.limits.lowest_degree && !state.pending.empty();)
+    for (unsigned int attempt = 0; fit_pending(degree, attempt);)
       ++attempt;
+
+  if (state.limits.damping > 0 && !state.pending.empty())
+  {
+    const unsigned int degree = std::min(state.basis.degree(), highest_damped_degree);
+    for (unsigned int t = 0; t < state.degree_ends[degree]; ++t)
+      state.damping.push_back(
+          t < state.degree_ends[undamped_degree] ? 0 : state.limits.damping * state.invariant_metric[t]);
+    fit_pending(degree, damped_attempt);
+    state.damping.clear();
   }
 
   if (state.limits.lowest_degree > 0)

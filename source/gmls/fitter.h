@@ -17,6 +17,7 @@ struct Fit
   unsigned int degree = 0; // Below the one asked for if that was unstable. The rows above it are zero.
   unsigned int stride = 0; // A multiple of 8. The rows are padded with zeros.
   const double *rows = nullptr;
+  bool is_damped = false;
 
   /** The weight of each point in coefficient n. */
   const double *row(const unsigned int n) const { return rows + std::size_t(n) * stride; }
@@ -25,8 +26,15 @@ struct Fit
 /** For a method that has something better to fall back on than a poor fit. */
 struct FitLimits
 {
-  unsigned int lowest_degree = 0; // An item that is unstable at this degree too gets no fit.
+  unsigned int lowest_degree = 0; // An item that is unstable at this degree too gets no whole fit.
   std::function<double(unsigned int degree)> amplification; // The most that a fit may amplify the values.
+
+  /**
+   * If positive, an item that is unstable even so gets a damped fit: the squares of the
+   * coefficients above degree 2, times this, join the squared residuals. The terms that the stencil cannot
+   * tell apart then fade.
+   */
+  double damping = 0;
 };
 
 /** Fits stencils in batches, one in each SIMD lane. One per thread; it allocates only to grow. */

@@ -12,15 +12,16 @@ namespace dmlpg::internal
 template <int dim>
 struct SplitFit
 {
-  Frame<dim> frame;
-  std::span<const Index> nodes; // Empty if there is no fit.
+  Frame<dim> frame;       // Isotropic, whatever that of the stencil was.
+  std::span<Index> nodes; // Empty if there is no fit.
   unsigned int degree = 0;
   SplitMatrix lower, upper;
+  bool is_damped = false;
 
   IndexRange upper_terms() const { return {lower.n_rows(), lower.n_rows() + upper.n_rows()}; }
 
   /**
-   * The nodes' values in a whole vector of n components, less the first node's, times a factor. Differences
+   * The nodes' values in a vector of n components, less the first node's, times a factor. Differences
    * keep the digits of a field that is large but nearly constant.
    */
   template <unsigned int n, typename Number>
@@ -33,8 +34,8 @@ struct SplitFit
         *differences++ = Number((values[node * n + c] - base[c]) * factor);
   }
 
-  /** The polynomial of a whole vector of n components: its coefficients by monomial, then component. */
-  void polynomial(std::span<const double> values, unsigned int n, std::span<double> coefficients) const;
+  /** The polynomial of a vector of n components: its coefficients by monomial, then component. */
+  void polynomial(const double *values, unsigned int n, std::span<double> coefficients) const;
 };
 
 /** The SplitFit of each of a range of items, made on all threads and kept. */

@@ -75,6 +75,9 @@ struct Stencil
 template <int dim>
 using StencilRule = std::function<bool(Index item, unsigned int attempt, Stencil<dim> &)>;
 
+/** The attempt for which a rule gives the stencil of a damped fit, if a Fitter is to make those. */
+inline constexpr unsigned int damped_attempt = 100;
+
 template <int dim>
 using StencilRuleFactory = std::function<StencilRule<dim>()>;
 } // namespace dmlpg::internal

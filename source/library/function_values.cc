@@ -6,7 +6,7 @@
 
 #include <deal.II/lac/vector.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {

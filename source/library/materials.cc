@@ -4,7 +4,7 @@
 #include "physics/laws/isotropic_materials.h"
 #include "physics/laws/orthotropic_materials.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <typeinfo>
 

@@ -88,8 +88,7 @@ double SolutionField<dim>::estimate_error(dealii::Vector<float> &by_cell) const
 {
   const internal::SolvedRun<dim> &run = *data->run;
   if (!run.field().has_estimate())
-    throw InputError("cubes and balls have an estimate only for the solution that solve() has just given, on "
-                     "a mesh without hanging nodes.");
+    throw InputError("cubes and balls have an estimate only for the solution that solve() has just given.");
   const internal::ErrorEstimate estimate = internal::estimate_error(run);
 
   const internal::Mesh<dim> &mesh = run.mesh();

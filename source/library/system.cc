@@ -1,7 +1,11 @@
+#include "analysis/modes.h"
+#include "analysis/statics.h"
 #include "base/log.h"
+#include "base/memory_cap.h"
 #include "library/function_values.h"
 #include "library/user_equations.h"
 #include "library/user_field.h"
+#include "library/user_problem.h"
 #include "physics/boundaries/read_boundaries.h"
 #include "physics/boundaries/total_loads.h"
 #include "physics/keys.h"
@@ -12,14 +16,14 @@
 
 #include <deal.II/lac/vector.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg
 {
 template <int dim>
 struct System<dim>::Implementation
 {
-  Implementation(internal::UserMesh<dim> user, internal::UserMethod<dim> method)
+  Implementation(internal::UserMesh<dim> user, internal::MethodChoice<dim> method)
       : user(std::move(user)), method(std::move(method))
   {
   }
@@ -31,25 +35,30 @@ struct System<dim>::Implementation
     return physics;
   }
 
-  const internal::UserScheme<dim> &assembled() const
+  internal::Computation<dim> &assembled() const
   {
     if (!is_current)
       throw InputError(
           "the system is not assembled. Call assemble() after setting the materials and the loads.");
-    return *scheme;
+    return *computation;
   }
 
-  /** Where the scheme has taken the constraints as its supports, these are made only if the user asks for
-   * them. */
-  const internal::ConstrainedEquations<dim> &equations()
+  std::unique_ptr<internal::Computation<dim>> compute(const internal::UserPhysics<dim> &wanted) const
   {
-    assembled();
-    if (!constrained)
-      constrained.emplace(user, method,
-                          user.has_only_supports() ? std::make_shared<const internal::UserScheme<dim>>(
-                                                         user, method, physics, false)
-                                                   : scheme);
-    return *constrained;
+    const auto problem =
+        std::make_shared<const internal::Problem<dim>>(internal::make_user_problem(user, wanted));
+    method.check(*problem);
+    auto fresh = std::make_unique<internal::Computation<dim>>(problem, method.make_method(),
+                                                              internal::SolverSettings());
+    fresh->assemble();
+    return fresh;
+  }
+
+  /** These are made only if the user asks for them. */
+  internal::UserEquations<dim> &equations()
+  {
+    internal::Computation<dim> &current = assembled();
+    return user_equations ? *user_equations : user_equations.emplace(user, current);
   }
 
   void warn(const std::vector<std::string> &texts)
@@ -72,13 +81,6 @@ struct System<dim>::Implementation
   {
     if (user.n_components != dim)
       throw InputError(what + " needs a displacement, but the element is scalar.");
-  }
-
-  void require_only_supports(const std::string &what) const
-  {
-    if (!user.has_only_supports())
-      throw InputError(what + " cannot take constraints that couple different nodes, as hanging and periodic "
-                              "ones do. Use a mesh without them.");
   }
 
   void add_totals(const long id, const BoundaryCondition<dim> &totals)
@@ -116,13 +118,13 @@ struct System<dim>::Implementation
   }
 
   internal::UserMesh<dim> user;
-  internal::UserMethod<dim> method;
+  internal::MethodChoice<dim> method;
   internal::UserPhysics<dim> physics;
-  std::shared_ptr<const internal::UserScheme<dim>> scheme;
-  std::optional<internal::ConstrainedEquations<dim>> constrained;
+  std::unique_ptr<internal::Computation<dim>> computation;
+  std::optional<internal::UserEquations<dim>> user_equations;
+  std::optional<internal::Solution<dim>> solved; // It may lack its field.
   std::vector<std::string> warnings;
   bool is_current = false;
-  bool is_solved = false;
 };
 
 template <int dim>
@@ -130,8 +132,9 @@ System<dim>::System(const dealii::DoFHandler<dim> &dof_handler,
                     const dealii::AffineConstraints<double> &constraints, const MethodKeys &method,
                     const dealii::Mapping<dim> *mapping, const Coordinates coordinates)
 {
+  internal::reserve_blas_buffer();
   internal::UserMesh<dim> user(dof_handler, constraints, mapping, coordinates == Coordinates::axisymmetric);
-  internal::UserMethod<dim> choice(user, method);
+  internal::MethodChoice<dim> choice = internal::read_user_method(user, method);
   implementation = std::make_unique<Implementation>(std::move(user), std::move(choice));
 }
 
@@ -250,26 +253,22 @@ template <int dim>
 void System<dim>::assemble()
 {
   Implementation &state = *implementation;
-  state.is_current = state.is_solved = false;
-  state.constrained.reset();
-  state.scheme.reset();
+  state.is_current = false;
+  state.solved.reset();
+  state.user_equations.reset();
+  state.computation.reset();
   state.warnings.clear();
-  state.scheme = std::make_shared<const internal::UserScheme<dim>>(state.user, state.method, state.physics,
-                                                                   state.user.has_only_supports());
+
+  state.computation = state.compute(state.physics);
   state.is_current = true;
-  state.warn(state.scheme->problem->warnings);
-  state.warn(state.scheme->scheme->mesh_warnings());
-  if (!state.user.has_only_supports())
-    state.equations();
+  state.warn(state.computation->problem().warnings);
+  state.warn(state.computation->method().warnings());
 }
 
 template <int dim>
 const dealii::TrilinosWrappers::SparseMatrix &System<dim>::matrix() const
 {
-  if (implementation->equations().has_factors())
-    throw InputError("on quadratic elements DMLPG's matrix is kept in factors, since it would have some "
-                     "fifteen times their entries. Give your solver the System itself, which has vmult().");
-  return implementation->equations().system().matrix;
+  return implementation->equations().matrix();
 }
 
 template <int dim>
@@ -281,7 +280,7 @@ void System<dim>::vmult(Vector &result, const Vector &x) const
 template <int dim>
 const typename System<dim>::Vector &System<dim>::right_hand_side() const
 {
-  return implementation->equations().system().right_hand_side;
+  return implementation->equations().right_hand_side();
 }
 
 template <int dim>
@@ -298,21 +297,19 @@ unsigned int System<dim>::solve(Vector &solution, const double tolerance) const
         fmt::format("the tolerance is {}. It is relative, and must lie between 0 and 1.", tolerance));
 
   Implementation &state = *implementation;
-  std::vector<std::string> found;
-  unsigned int iterations = 0;
-  if (state.user.has_only_supports())
-  {
-    internal::OpenScheme<dim> &scheme = *state.assembled().scheme;
-    iterations = scheme.solve({.tolerance = tolerance});
-    state.user.to_user(scheme.nodal_values(), solution);
-    found = scheme.warnings();
-    state.is_solved = true;
-  }
-  else
-    iterations = state.equations().solve(tolerance, solution, found);
+  internal::Computation<dim> &computation = state.assembled();
+  state.solved.reset();
+  computation.restart({.tolerance = tolerance});
+  internal::Statics<dim>().run(computation);
+  state.solved = computation.balance(computation.frames.front());
+  computation.stiffness_inverse().elements().forget();
+  if (state.user_equations)
+    state.user_equations->update_right_hand_side();
 
-  state.warn(found);
-  return iterations;
+  state.user.to_user(computation.nodes().partition().gather(computation.frames.front().values), solution);
+  state.warn(computation.method().warnings());
+  state.warn(state.solved->warnings);
+  return computation.iterations;
 }
 
 template <int dim>
@@ -327,12 +324,12 @@ unsigned int System<dim>::solve(dealii::Vector<double> &solution, const double t
 template <int dim>
 typename System<dim>::Reaction System<dim>::reaction(const dealii::types::boundary_id id) const
 {
-  implementation->require_only_supports("reaction()");
-  const internal::Problem<dim> &problem = *implementation->assembled().problem;
-  if (!implementation->is_solved)
+
+  const internal::Problem<dim> &problem = implementation->assembled().problem();
+  if (!implementation->solved)
     throw InputError("a reaction needs the solution. Call solve() first.");
   const internal::BoundaryPart<dim> wanted = internal::boundary_with_id(*problem.mesh, id);
-  const std::vector<internal::Reaction<dim>> parts = implementation->scheme->scheme->recover().reactions;
+  const std::vector<internal::Reaction<dim>> &parts = implementation->solved->reactions;
 
   Reaction sum;
   for (std::size_t b = 0; b < parts.size(); ++b)
@@ -358,16 +355,17 @@ Modes System<dim>::modes(const unsigned int count) const
 {
   const Implementation &state = *implementation;
   state.require_solid("vibration");
-  state.require_only_supports("modes()");
+
   if (count < 1 || count > internal::max_modes)
     throw InputError(
         fmt::format("the count of modes is {}. It must be from 1 to {}.", count, internal::max_modes));
 
-  const internal::UserScheme<dim> vibrating(state.user, state.method, state.at_rest(count), true);
-  vibrating.scheme->solve({});
-  const internal::Solution<dim> solution = vibrating.scheme->recover();
-  Modes found{.warnings = solution.warnings};
-  for (const internal::Mode &mode : solution.modes)
+  const std::unique_ptr<internal::Computation<dim>> vibrating = state.compute(state.at_rest(count));
+  internal::FreeVibration<dim>().run(*vibrating);
+
+  Modes found{.warnings = vibrating->method().warnings()};
+  std::ranges::copy(vibrating->found.warnings, std::back_inserter(found.warnings));
+  for (const internal::Mode &mode : vibrating->found.modes)
   {
     found.frequencies.push_back(mode.frequency);
     found.n_rigid += mode.is_rigid ? 1 : 0;
@@ -383,10 +381,18 @@ Modes System<dim>::modes(const unsigned int count) const
 template <int dim>
 SolutionField<dim> System<dim>::field(const dealii::Vector<double> &solution) const
 {
-  const internal::UserScheme<dim> &assembled = implementation->assembled();
+  internal::Computation<dim> &computation = implementation->assembled();
+  const internal::Partition &partition = computation.nodes().partition();
+  const std::vector<double> values = implementation->user.from_user({solution.begin(), solution.end()});
+
+  // The field that a method has made with its balance knows more, such as the estimate of cubes and balls.
+  const std::optional<internal::Solution<dim>> &solved = implementation->solved;
+  const bool is_known =
+      solved && solved->field && values == partition.gather(computation.frames.front().values);
   return SolutionField<dim>(std::make_shared<const internal::UserField<dim>>(
-      assembled.problem,
-      assembled.scheme->field(implementation->user.from_user({solution.begin(), solution.end()}))));
+      computation.shared_problem(),
+      is_known ? solved->field
+               : computation.method().field(computation.space(), partition.owned_part(values))));
 }
 
 template <int dim>

@@ -1,176 +1,146 @@
 #include "library/user_equations.h"
 
-#include "discretization/fem/galerkin.h"
+#include "solver/matrix_rows.h"
+#include "solver/projection.h"
 
-#include <dmlpg/weak_form/weak_form.h>
-
+#include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/vector.h>
-
-#include <fmt/core.h>
 
 namespace dmlpg::internal
 {
 template <int dim>
-UserMethod<dim>::UserMethod(const UserMesh<dim> &user, const MethodKeys &keys)
-{
-  const unsigned int degree = user.layout->degree();
-  const Section given = loose_section(method_sections(), "Method", keys);
-  MethodKeys complete = keys;
-  if (given.equals("Type", "fem"))
-  {
-    if (!given.is_set("Degree"))
-      complete["Degree"] = std::to_string(degree);
-  }
-  else
-  {
-    has_cells = create_plugin<SubdomainShape<dim>, dim>(given.text("Subdomain"), given, {})->is_patch();
-    if (has_cells && degree <= 2 && given.equals("Type", "dmlpg") && !given.is_set("Test degree"))
-      complete["Test degree"] = std::to_string(degree);
-  }
-
-  method = read_method<dim>(loose_section(method_sections(), "Method", complete));
-  if (!method.make_scheme || method.refinements > 0)
-    throw InputError("a System has the unknowns of its DoFHandler, so it takes neither a plugin's \"Type\" "
-                     "nor \"Refinements\". Refine the triangulation instead.");
-  if (method.node_degree != degree)
-    throw InputError(
-        fmt::format("the method \"{0}\" has its unknowns on the nodes of degree {1}, but the element has the "
-                    "degree {2}. Use FE_Q({1}) or FE_SimplexP({1}), or change the keys.",
-                    method.description, method.node_degree, degree));
-
-  if (has_cells && !method.is_fem && !user.hanging_nodes.empty() &&
-      create_plugin<WeakForm<dim>, dim>(given.text("Weak form"), given, {})->on_patch() != PatchTest::hat)
-    throw InputError("only hats match across hanging nodes, so this weak form cannot be used on \"patch\" "
-                     "with this mesh. Use dmlpg1.");
-}
-
-template <int dim>
-UserScheme<dim>::UserScheme(const UserMesh<dim> &user, const UserMethod<dim> &choice,
-                            const UserPhysics<dim> &physics, const bool takes_supports)
-    : problem(std::make_shared<Problem<dim>>(make_user_problem(user, physics)))
-{
-  if (!choice.has_cells)
-    refuse_coupled_unknowns(user);
-  if (!choice.has_cells || takes_supports)
-    mark_supported_faces(user, *problem);
-  if (takes_supports)
-    give_supports(user, *problem);
-
-  scheme = choice.method.make_scheme(*problem);
-  scheme->setup();
-  if (takes_supports)
-    scheme->assemble_for({});
-  else if (choice.has_cells)
-    scheme->assemble(); // Cubes and balls do so in linear_system().
-}
-
-template <int dim>
-ConstrainedEquations<dim>::ConstrainedEquations(const UserMesh<dim> &user, const UserMethod<dim> &choice,
-                                                std::shared_ptr<const UserScheme<dim>> scheme)
+UserEquations<dim>::UserEquations(const UserMesh<dim> &user, Computation<dim> &computation)
     : user(user),
-      assembled(std::move(scheme)),
-      has_hats(choice.has_cells && !choice.method.is_fem && choice.method.node_degree == 1),
-      factors(assembled->scheme->factored_part())
+      computation(computation),
+      partition(computation.nodes().partition()),
+      constraints(computation.nodes().constraints()),
+      solver(computation.stiffness(), computation.nodes(), {.type = SolverSettings::Type::direct}, false)
 {
-  const LinearSystem balances = assembled->scheme->linear_system();
-  partition = balances.matrix.partition();
-  scale = typical_entry(balances.matrix);
-
-  ConstrainedRows<dim> rows(user, balances.matrix, balances.right_hand_side, scale);
-  const SiteGraph<dim> graph(*user.mesh, assembled->problem->cell_materials);
-  if (const FitStore<dim> *fits = user.hanging_nodes.empty() ? nullptr : assembled->scheme->vertex_fits())
-    rows.use_fits(graph, *fits);
-  equations.emplace(user.owned_dofs, user.ranks.communicator(),
-                    [&](const AddToRow &add) { rows.visit(add); });
+  const BlockMatrix &elements = solver.elements().matrix();
+  for (Index node = partition.owned().begin; node < partition.owned().end; ++node)
+    scale +=
+        elements.row(node, 0)[elements.position(node, node) * elements.block_size()] / partition.n_nodes();
+  scale = partition.ranks().sum(scale);
+  update_right_hand_side();
 }
 
 template <int dim>
-void ConstrainedEquations<dim>::multiply(Vector &result, const Vector &x) const
+void UserEquations<dim>::update_right_hand_side()
 {
-  equations->matrix.vmult(result, x);
-  if (!factors)
-    return;
+  const RightHandSide &side = computation.cases().front().right_hand_side;
+  NodalVector sum = solver.collocates() ? side.loads : solver.reduced_loads(side),
+              supported = side.prescribed;
+  if (solver.collocates())
+    supported.scale(*computation.stiffness().parts().collocation_weights);
+  sum.add(solver.collocates() ? 1 : scale, supported);
+  user.to_user(partition.gather(sum), loads);
+}
 
+template <int dim>
+NodalVector UserEquations<dim>::from_user(const NodalVector &x) const
+{
   const dealii::Vector<double> whole(x);
-  std::vector<double> owned(partition->n_owned_unknowns());
-  factors(partition->owned_part(user.from_user({whole.begin(), whole.end()})).data(), owned.data());
+  return partition.owned_part(user.from_user({whole.begin(), whole.end()}));
+}
 
-  // As in the matrix, a constrained unknown hands its force to those that it depends on.
-  std::vector<double> forces = partition->gather(owned);
-  for (const auto &[unknown, constraint] : user.constraints)
+template <int dim>
+std::pair<NodalVector, NodalVector> UserEquations<dim>::split(const NodalVector &x) const
+{
+  NodalVector free = x, constrained = x;
+  if (!solver.collocates())
+    constraints.keep_free(free);
+  constrained -= free;
+  return {std::move(free), std::move(constrained)};
+}
+
+template <int dim>
+void UserEquations<dim>::multiply(NodalVector &result, const NodalVector &x) const
+{
+  const NodalVector values = from_user(x);
+  const auto [free, constrained] = split(values);
+  NodalVector product = product_with(solver) * free, tied = values;
+  constraints.distribute(tied);
+  tied -= values;
+  product.add(scale, constrained, -scale, tied);
+  user.to_user(partition.gather(product), result);
+}
+
+template <int dim>
+void UserEquations<dim>::vmult(NodalVector &result, const NodalVector &residual) const
+{
+  const auto [free, constrained] = split(from_user(residual));
+  NodalVector values = free;
+  solver.precondition(values, free);
+  values.add(1 / scale, constrained);
+  constraints.distribute(values);
+  user.to_user(partition.gather(values), result);
+}
+
+template <int dim>
+BlockMatrix UserEquations<dim>::assemble_blocks() const
+{
+  const OperatorParts parts = computation.stiffness().parts().expanded();
+  BlockMatrix blocks = parts.matrix;
+  for (const auto &[weight, correction] : parts.corrections)
   {
-    const double force = std::exchange(forces[unknown], 0);
-    for (const auto &[other, weight] : constraint.terms)
-      forces[other] += weight * force;
+    const auto *factored = dynamic_cast<const FactoredCorrection *>(correction.get());
+    if (factored == nullptr || user.layout->degree() > 1)
+      throw InputError("on quadratic elements DMLPG's matrix is kept in factors, since it would have some "
+                       "fifteen times their entries. Give your solver the System itself, which has vmult().");
+    blocks = weighted_sum(1, blocks, weight, factored->multiplied_out());
   }
-  Vector part;
-  user.to_user(forces, part);
-  result += part;
-}
+  if (solver.collocates())
+    return blocks;
 
-template <int dim>
-void ConstrainedEquations<dim>::vmult(Vector &result, const Vector &residual) const
-{
-  if (!inverse)
-    inverse = has_hats ? invert_linear_elements() : equations->factorize();
-  inverse(result, residual);
-}
-
-template <int dim>
-TrilinosSystem::Operator ConstrainedEquations<dim>::invert_linear_elements() const
-{
-  const Problem<dim> &problem = *assembled->problem;
-  BlockMatrix stiffness(*partition, couple_nodes(problem, *user.layout));
-  assemble_stiffness(problem, *user.layout, TestSpace(), stiffness);
-  const ConstrainedRows<dim> rows(user, stiffness, {}, scale);
-  return TrilinosSystem(user.owned_dofs, user.ranks.communicator(),
-                        [&](const AddToRow &add) { rows.visit(add); })
-      .factorize();
-}
-
-template <int dim>
-unsigned int ConstrainedEquations<dim>::solve(const double tolerance, Vector &solution,
-                                              std::vector<std::string> &warnings) const
-{
-  const auto run = [&]
+  blocks = constrained(blocks, constraints, scale);
+  if (constraints.trial_ties() == nullptr)
+    return blocks;
+  const RowWriter subtract_ties = [&](const Index node, RowSum &row)
   {
-    return equations->solve([this](Vector &result, const Vector &x) { multiply(result, x); },
-                            [this](Vector &result, const Vector &x) { vmult(result, x); }, tolerance,
-                            solution);
+    row.add(1, blocks, node);
+    for (const Transfer::Link &link : (*constraints.trial_ties())[node])
+      row.block(link.source)[link.to * user.n_components + link.from] -= scale * link.weight;
   };
-  if (!factors)
-    return run();
-
-  // The test of GuardedSolver, for the whole body at once.
-  Vector of_elements(equations->right_hand_side), forces(of_elements);
-  vmult(of_elements, equations->right_hand_side);
-  try
-  {
-    const unsigned int iterations = run();
-    Vector distance(solution);
-    distance -= of_elements;
-    multiply(forces, distance);
-    const double work = forces * distance;
-    equations->matrix.vmult(forces, distance);
-    if (work >= (forces * distance) / 3 ||
-        distance.linfty_norm() <= std::max(100 * tolerance, 1e-10) * solution.linfty_norm())
-      return iterations;
-  }
-  catch (const SolveError &)
-  {
-    // Then too, the elements' solution stands.
-  }
-  solution = of_elements;
-  warnings.emplace_back(
-      "The fitted polynomials gave no result that can be trusted, so they were dropped: this is the solution "
-      "of quadratic FEM. For DMLPG's accuracy, use a finer or more even mesh.");
-  return 1;
+  return collect_rows(partition, partition.owned(), [&] { return std::cref(subtract_ties); });
 }
 
-template struct UserMethod<2>;
-template struct UserScheme<2>;
-template class ConstrainedEquations<2>;
-template struct UserMethod<3>;
-template struct UserScheme<3>;
-template class ConstrainedEquations<3>;
+template <int dim>
+const dealii::TrilinosWrappers::SparseMatrix &UserEquations<dim>::matrix()
+{
+  if (assembled)
+    return *assembled;
+
+  const BlockMatrix blocks = assemble_blocks();
+  refuse_too_many_entries(partition.ranks().max(double(blocks.n_entries())));
+  const auto for_each_row = [&](const auto &use)
+  {
+    const unsigned int n = user.n_components;
+    std::vector<dealii::types::global_dof_index> columns;
+    for (Index node = partition.owned().begin; node < partition.owned().end; ++node)
+    {
+      columns.clear();
+      for (const Index other : blocks.columns(node))
+        std::copy_n(&user.dofs[other * n], n, std::back_inserter(columns));
+      for (unsigned int c = 0; c < n; ++c)
+        use(user.dofs[node * n + c], columns, blocks.row(node, c));
+    }
+  };
+
+  dealii::DynamicSparsityPattern pattern(dealii::complete_index_set(user.dofs.size()));
+  for_each_row(
+      [&](const auto row, auto columns, const double *)
+      {
+        std::ranges::sort(columns);
+        pattern.add_entries(row, columns.begin(), columns.end(), true);
+      });
+  assembled.emplace().reinit(user.owned_dofs, user.owned_dofs, pattern, user.ranks.communicator(),
+                             user.ranks.size() > 1);
+  for_each_row([&](const auto row, const auto &columns, const double *values)
+               { assembled->add(row, columns.size(), columns.data(), values, false); });
+  assembled->compress(dealii::VectorOperation::add);
+  return *assembled;
+}
+
+template class UserEquations<2>;
+template class UserEquations<3>;
 } // namespace dmlpg::internal

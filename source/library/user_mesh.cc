@@ -2,6 +2,7 @@
 
 #include "mesh/foreign_dofs.h"
 #include "mesh/triangulation.h"
+#include "physics/supports.h"
 
 #include <dmlpg/base/error.h>
 
@@ -12,7 +13,7 @@
 #include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/trilinos_vector.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/serialization/utility.hpp>
 #include <boost/serialization/vector.hpp>
@@ -21,7 +22,7 @@ namespace dmlpg::internal
 {
 namespace
 {
-using Constraints = dealii::AffineConstraints<double>;
+using UserConstraints = dealii::AffineConstraints<double>;
 using Dof = dealii::types::global_dof_index;
 
 template <int dim>
@@ -62,7 +63,7 @@ Ranks ranks_of(const dealii::Triangulation<dim> &triangulation)
 /** The constraints by unknown. A rank may know only the locally relevant ones, so the owners' are gathered.
  */
 template <int dim>
-std::map<Index, Constraint> by_unknown(const Constraints &constraints, const UserMesh<dim> &user)
+std::map<Index, Constraint> by_unknown(const UserConstraints &constraints, const UserMesh<dim> &user)
 {
   std::vector<Index> unknown_of_dof(user.dofs.size());
   for (Index unknown = 0; unknown < user.dofs.size(); ++unknown)
@@ -102,7 +103,7 @@ std::map<Index, Constraint> by_unknown(const Constraints &constraints, const Use
 /** Replaces constrained unknowns in the terms, until only free ones are left. */
 void resolve_chains(std::map<Index, Constraint> &constraints)
 {
-  Constraints closed;
+  UserConstraints closed;
   for (const auto &[unknown, constraint] : constraints)
   {
     closed.add_line(unknown);
@@ -121,10 +122,31 @@ bool have_equal_terms(const Constraint &first, const Constraint &second)
     differences[unknown] -= weight;
   return std::ranges::all_of(differences, [](const auto &entry) { return std::abs(entry.second) < 1e-8; });
 }
+
+/** A constraint among the components of one node is a support. */
+template <int dim>
+void sort_out(const Index unknown, const Constraint &constraint, const unsigned int n,
+              GivenConstraints<dim> &given)
+{
+  const Index node = unknown / n;
+  if (std::ranges::any_of(constraint.terms, [&](const auto &term) { return term.first / n != node; }))
+  {
+    given.ties[unknown] = constraint;
+    return;
+  }
+
+  Tensor<1, dim> direction = Point<dim>::unit_vector(unknown % n);
+  for (const auto &[other, weight] : constraint.terms)
+    direction[other % n] -= weight;
+  if (given.supports.empty() || given.supports.back().node != node)
+    given.supports.push_back({node});
+  add_constraint<dim>(given.supports.back(), direction / direction.norm(),
+                      constraint.offset / direction.norm());
+}
 } // namespace
 
 template <int dim>
-UserMesh<dim>::UserMesh(const dealii::DoFHandler<dim> &dof_handler, const Constraints &user_constraints,
+UserMesh<dim>::UserMesh(const dealii::DoFHandler<dim> &dof_handler, const UserConstraints &user_constraints,
                         const dealii::Mapping<dim> *mapping, const bool is_axisymmetric)
     : n_components(checked_components(dof_handler))
 {
@@ -142,37 +164,32 @@ UserMesh<dim>::UserMesh(const dealii::DoFHandler<dim> &dof_handler, const Constr
 
   if (!user_constraints.is_closed() && user_constraints.n_constraints() > 0)
     throw InputError("the constraints are not closed. Call close() first.");
-  const std::map<Index, Constraint> given = by_unknown(user_constraints, *this);
+  const std::map<Index, Constraint> of_user = by_unknown(user_constraints, *this);
 
   // Closed constraints no longer show which nodes hang, nor from which.
-  Constraints hanging;
+  UserConstraints hanging;
   if (dof_handler.get_triangulation().n_levels() > 1)
     dealii::DoFTools::make_hanging_node_constraints(dof_handler, hanging);
   constraints = by_unknown(hanging, *this);
+  const auto sorted = std::make_shared<GivenConstraints<dim>>(GivenConstraints<dim>{layout->degree()});
+  given = sorted;
   for (const auto &[unknown, constraint] : constraints)
     if (unknown % n_components == 0)
       for (const auto &[other, weight] : constraint.terms)
-        hanging_nodes[unknown / n_components].emplace_back(other / n_components, weight);
-  constraints.insert(given.begin(), given.end());
+        sorted->hanging_nodes[unknown / n_components].emplace_back(other / n_components, weight);
+  constraints.insert(of_user.begin(), of_user.end());
   resolve_chains(constraints);
 
-  for (const auto &[unknown, constraint] : given)
-    if (!have_equal_terms(constraint, constraints.at(unknown)) &&
-        hanging_nodes.contains(unknown / n_components))
+  for (const auto &[unknown, constraint] : of_user)
+    if (!have_equal_terms(constraint, constraints.at(unknown)) && hangs(unknown / n_components))
       throw InputError(
           fmt::format("the hanging node at {} has a constraint other than to follow its coarse neighbour. "
                       "Constrain the vertices of that neighbour instead.",
                       describe<dim>(layout->node(unknown / n_components))));
-}
 
-template <int dim>
-bool UserMesh<dim>::has_only_supports() const
-{
   for (const auto &[unknown, constraint] : constraints)
-    for (const auto &[other, weight] : constraint.terms)
-      if (other / n_components != unknown / n_components)
-        return false;
-  return hanging_nodes.empty();
+    if (!hangs(unknown / n_components))
+      sort_out(unknown, constraint, n_components, *sorted);
 }
 
 template <int dim>

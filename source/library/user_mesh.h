@@ -1,8 +1,7 @@
 #pragma once
 
-#include "base/parallel.h"
-#include "mesh/mesh.h"
 #include "mesh/node_layout.h"
+#include "physics/given_constraints.h"
 
 #include <deal.II/base/index_set.h>
 
@@ -10,15 +9,6 @@
 
 namespace dmlpg::internal
 {
-/** Σ weight × the value of an unknown or a node. */
-using WeightedSum = std::vector<std::pair<Index, double>>;
-
-/** The value that a constraint gives its unknown. */
-struct Constraint
-{
-  WeightedSum terms;
-  double offset = 0;
-};
 
 /** A user's DoFHandler and constraints on a Mesh. Component c of a node is unknown node × n_components + c.
  */
@@ -41,11 +31,9 @@ struct UserMesh
   /** By unknown, with those of the elements at hanging nodes. Their terms are free unknowns. */
   std::map<Index, Constraint> constraints;
 
-  /** For each hanging node, the nodes of the coarse edge or face that it lies on. */
-  std::map<Index, WeightedSum> hanging_nodes;
-
-  /** Whether each constraint concerns one node alone, as supports do and hanging or periodic nodes do not. */
-  bool has_only_supports() const;
+  /** The same as supports, ties and hanging nodes. */
+  std::shared_ptr<const GivenConstraints<dim>> given;
+  bool hangs(const Index node) const { return given->hanging_nodes.contains(node); }
 
   /** A whole vector in our order. Throws an InputError if the size is wrong. */
   std::vector<double> from_user(std::span<const double> values) const;

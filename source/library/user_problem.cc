@@ -1,16 +1,17 @@
 #include "library/user_problem.h"
 
+#include "analysis/thermal_stress.h"
 #include "base/text.h"
-#include "discretization/thermal_stress.h"
 #include "physics/axisymmetry.h"
 #include "physics/boundaries/entity_shape.h"
 #include "physics/boundaries/free_motion.h"
 #include "physics/read_problem.h"
 #include "physics/solid.h"
-#include "physics/supports.h"
 #include "physics/volume_data.h"
 
-#include <fmt/core.h>
+#include <dmlpg/weak_form/weak_form.h>
+
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -80,6 +81,11 @@ std::vector<std::string> assign_user_materials(const UserPhysics<dim> &physics, 
       problem.materials.push_back(material);
       if (density)
         problem.densities.push_back(*density);
+      problem.body_loads.push_back(physics.source);
+      if (physics.gravity)
+        problem.body_loads.back() =
+            [density, source = physics.source, gravity = physics.gravity](const Point<dim> &x)
+        { return (*density)(x)*gravity(x) + (source ? source(x) : Tensor<1, dim>()); };
       names.push_back(std::to_string(id));
     }
     for (const Index cell : region.cells)
@@ -143,7 +149,7 @@ Ties<dim> ties_of(const UserMesh<dim> &user)
   const unsigned int n = user.n_components;
   Ties<dim> ties{.advice = "Add constraints that prevent this."};
 
-  for (const auto &[node, masters] : user.hanging_nodes)
+  for (const auto &[node, masters] : user.given->hanging_nodes)
   {
     // The coarse cell has all of these.
     const std::vector<Index> candidates = cells_of_node(layout, masters.front().first);
@@ -156,11 +162,11 @@ Ties<dim> ties_of(const UserMesh<dim> &user)
 
   const auto term = [&](const Index unknown, const double weight) -> typename Ties<dim>::Term
   {
-    return {cells_of_node(layout, unknown / n).front(), layout.node(unknown / n),
+    return {layout.place(unknown / n).cell, layout.node(unknown / n),
             weight * Point<dim>::unit_vector(unknown % n)};
   };
   for (const auto &[unknown, constraint] : user.constraints)
-    if (!user.hanging_nodes.contains(unknown / n))
+    if (!user.hangs(unknown / n))
     {
       auto &equation = ties.equations.emplace_back(1, term(unknown, 1));
       for (const auto &[other, weight] : constraint.terms)
@@ -171,13 +177,74 @@ Ties<dim> ties_of(const UserMesh<dim> &user)
     }
   return ties;
 }
-} // namespace
 
+/** A section that belongs to no file, so that messages name none. */
 Section loose_section(const std::vector<SectionKind> &kinds, const std::string &kind,
                       const std::map<std::string, std::string> &values)
 {
   return ParameterFile(ParameterText::scan("\n", ""), kinds)
       .make_section(kind, "dmlpg", {values.begin(), values.end()});
+}
+
+/**
+ * Adds a boundary for each id and component, with the faces that the constraints hold. The reactions are
+ * theirs, and subdomains that reach them know that no load is given there. Their values do not matter.
+ */
+template <int dim>
+void mark_supported_faces(const UserMesh<dim> &user, Problem<dim> &problem)
+{
+  const auto is_held = [&](const Entity &face, const unsigned int c)
+  {
+    const std::span<const Index> nodes = user.layout->cell_nodes(face.cell);
+    for (unsigned int i = 0; i < nodes.size(); ++i)
+      if (const auto found = user.constraints.find(nodes[i] * user.n_components + c);
+          user.layout->is_on(face, i) &&
+          (found == user.constraints.end() || user.given->ties.contains(found->first) ||
+           (!found->second.terms.empty() && user.hangs(nodes[i]))))
+        return false;
+    return true;
+  };
+
+  for (const auto &set : user.mesh->sets())
+    for (unsigned int c = 0; c < user.n_components; ++c)
+    {
+      BoundaryPart<dim> part{.name = std::to_string(set.label.id.value_or(0))};
+      part.prescribed[c] = [](const Point<dim> &, const Tensor<1, dim> &) { return 0.; };
+      std::ranges::copy_if(set.entities, std::back_inserter(part.entities),
+                           [&](const Entity &face) { return is_held(face, c); });
+      if (!part.entities.empty())
+        problem.boundaries.push_back(std::move(part));
+    }
+}
+} // namespace
+
+template <int dim>
+MethodChoice<dim> read_user_method(const UserMesh<dim> &user, const std::map<std::string, std::string> &keys)
+{
+  const unsigned int degree = user.layout->degree();
+  const Section given = loose_section(method_sections(), "Method", keys);
+  std::map<std::string, std::string> complete = keys;
+  if (given.equals("Type", "fem") && !given.is_set("Degree"))
+    complete["Degree"] = std::to_string(degree);
+  if (given.equals("Type", "dmlpg") && degree <= 2 && !given.is_set("Test degree") &&
+      create_plugin<SubdomainShape<dim>, dim>(given.text("Subdomain"), given, {})->is_patch())
+    complete["Test degree"] = std::to_string(degree);
+
+  MethodChoice<dim> method = read_method<dim>(loose_section(method_sections(), "Method", complete));
+  if (!method.make_method || method.refinements > 0)
+    throw InputError("a System has the unknowns of its DoFHandler, so it takes neither a Discretization nor "
+                     "\"Refinements\". Derive the plugin from Method, or refine the triangulation.");
+  if (method.node_degree != degree)
+    throw InputError(
+        fmt::format("the method \"{0}\" has its unknowns on the nodes of degree {1}, but the element has the "
+                    "degree {2}. Use FE_Q({1}) or FE_SimplexP({1}), or change the keys.",
+                    method.description, method.node_degree, degree));
+  if (given.equals("Type", "dmlpg") && !user.given->hanging_nodes.empty() &&
+      create_plugin<SubdomainShape<dim>, dim>(given.text("Subdomain"), given, {})->is_patch() &&
+      create_plugin<WeakForm<dim>, dim>(given.text("Weak form"), given, {})->on_patch() != PatchTest::hat)
+    throw InputError("only hats match across hanging nodes, so this weak form cannot be used on \"patch\" "
+                     "with this mesh. Use dmlpg1.");
+  return method;
 }
 
 template <int dim>
@@ -197,7 +264,7 @@ Problem<dim> bare_problem(const UserMesh<dim> &user)
       user.ranks, user.mesh,
       create_plugin<Model<dim>, dim>(user.n_components == 1 ? "heat" : "elasticity", section, {})};
   problem.thickness = is_ring ? 2 * std::numbers::pi : 1;
-  problem.has_own_supports = false;
+
   return problem;
 }
 
@@ -205,8 +272,7 @@ template <int dim>
 Problem<dim> make_user_problem(const UserMesh<dim> &user, const UserPhysics<dim> &physics)
 {
   Problem<dim> problem = bare_problem(user);
-  problem.source = physics.source;
-  problem.gravity = physics.gravity;
+
   problem.boundaries = physics.boundaries;
   problem.n_modes = physics.n_modes;
   problem.is_at_rest = physics.is_at_rest;
@@ -217,97 +283,18 @@ Problem<dim> make_user_problem(const UserMesh<dim> &user, const UserPhysics<dim>
   if (physics.temperature)
     take_temperature(physics, names, problem);
   refuse_free_motion(problem, {}, ties_of(user));
+  mark_supported_faces(user, problem);
+  problem.given = user.given;
   return problem;
 }
 
-template <int dim>
-void give_supports(const UserMesh<dim> &user, Problem<dim> &problem)
-{
-  const unsigned int n = user.n_components;
-  std::vector<NodeSupport<dim>> &supports = problem.given_supports[user.layout->degree()];
-  for (const auto &[unknown, constraint] : user.constraints)
-  {
-    Tensor<1, dim> direction = Point<dim>::unit_vector(unknown % n);
-    for (const auto &[other, weight] : constraint.terms)
-      direction[other % n] -= weight;
-    if (supports.empty() || supports.back().node != unknown / n)
-      supports.push_back({unknown / n});
-    add_hold<dim>(supports.back(), direction / direction.norm(), constraint.offset / direction.norm());
-  }
-  if (user.layout->degree() == 1)
-    return;
-
-  // Multigrid corrects with linear elements. For them a vertex is held if any node that its hat moves is.
-  std::map<Index, NodeSupport<dim>> at_vertices;
-  for (const NodeSupport<dim> &support : supports)
-  {
-    const Index cell = cells_of_node(*user.layout, support.node).front();
-    const std::span<const Index> nodes = user.layout->cell_nodes(cell);
-    for (unsigned int bits =
-             user.layout->shapes().carrier(std::ranges::find(nodes, support.node) - nodes.begin());
-         bits != 0; bits &= bits - 1)
-    {
-      const Index vertex = user.mesh->cell_nodes(cell)[std::countr_zero(bits)];
-      const auto own =
-          std::ranges::lower_bound(supports, nodes[std::countr_zero(bits)], {}, &NodeSupport<dim>::node);
-      at_vertices.try_emplace(
-          vertex, NodeSupport<dim>{vertex, own != supports.end() && own->node == nodes[std::countr_zero(bits)]
-                                               ? own->fixed
-                                               : support.fixed});
-    }
-  }
-  for (const auto &[vertex, support] : at_vertices)
-    problem.given_supports[1].push_back(support);
-}
-
-template <int dim>
-void refuse_coupled_unknowns(const UserMesh<dim> &user)
-{
-  const unsigned int n = user.n_components;
-  for (const auto &[unknown, constraint] : user.constraints)
-    if (!constraint.terms.empty() && !user.hanging_nodes.contains(unknown / n))
-      throw InputError(
-          fmt::format("the constraint at {} couples unknowns, as periodic and oblique supports do. Only "
-                      "the subdomain \"patch\" can take such constraints.",
-                      describe<dim>(user.mesh->node(unknown / n))));
-}
-
-template <int dim>
-void mark_supported_faces(const UserMesh<dim> &user, Problem<dim> &problem)
-{
-  const auto is_held = [&](const Entity &face, const unsigned int c)
-  {
-    const std::span<const Index> nodes = user.layout->cell_nodes(face.cell);
-    for (unsigned int i = 0; i < nodes.size(); ++i)
-      if (const auto found = user.constraints.find(nodes[i] * user.n_components + c);
-          user.layout->is_on(face, i) &&
-          (found == user.constraints.end() ||
-           (!found->second.terms.empty() && user.hanging_nodes.contains(nodes[i]))))
-        return false;
-    return true;
-  };
-  for (const auto &set : user.mesh->sets())
-    for (unsigned int c = 0; c < user.n_components; ++c)
-    {
-      BoundaryPart<dim> part{.name = std::to_string(set.label.id.value_or(0))};
-      part.prescribed[c] = [](const Point<dim> &, const Tensor<1, dim> &) { return 0.; };
-      std::ranges::copy_if(set.entities, std::back_inserter(part.entities),
-                           [&](const Entity &face) { return is_held(face, c); });
-      if (!part.entities.empty())
-        problem.boundaries.push_back(std::move(part));
-    }
-}
-
+template MethodChoice<2> read_user_method(const UserMesh<2> &, const std::map<std::string, std::string> &);
+template MethodChoice<3> read_user_method(const UserMesh<3> &, const std::map<std::string, std::string> &);
 template Problem<2> bare_problem(const UserMesh<2> &);
 template Problem<3> bare_problem(const UserMesh<3> &);
-template void refuse_coupled_unknowns(const UserMesh<2> &);
-template void refuse_coupled_unknowns(const UserMesh<3> &);
+
 template BoundaryPart<2> boundary_with_id(const Mesh<2> &, long);
 template BoundaryPart<3> boundary_with_id(const Mesh<3> &, long);
 template Problem<2> make_user_problem(const UserMesh<2> &, const UserPhysics<2> &);
 template Problem<3> make_user_problem(const UserMesh<3> &, const UserPhysics<3> &);
-template void give_supports(const UserMesh<2> &, Problem<2> &);
-template void give_supports(const UserMesh<3> &, Problem<3> &);
-template void mark_supported_faces(const UserMesh<2> &, Problem<2> &);
-template void mark_supported_faces(const UserMesh<3> &, Problem<3> &);
 } // namespace dmlpg::internal

@@ -1,9 +1,8 @@
 #pragma once
 
 #include "discretization/field.h"
+#include "discretization/method_choice.h"
 #include "library/user_mesh.h"
-#include "parameters/parameter_file.h"
-#include "physics/problem.h"
 
 namespace dmlpg::internal
 {
@@ -27,9 +26,9 @@ struct UserPhysics
   unsigned int n_modes = 0;
 };
 
-/** A section that belongs to no file, so that messages name none. */
-Section loose_section(const std::vector<SectionKind> &kinds, const std::string &kind,
-                      const std::map<std::string, std::string> &values);
+/** The method of a System, from the keys of a `Method` section. It must suit the nodes of the DoFHandler. */
+template <int dim>
+MethodChoice<dim> read_user_method(const UserMesh<dim> &user, const std::map<std::string, std::string> &keys);
 
 /** A boundary with nothing prescribed yet. Throws an InputError if no face has the id. */
 template <int dim>
@@ -39,22 +38,8 @@ BoundaryPart<dim> boundary_with_id(const Mesh<dim> &mesh, long id);
 template <int dim>
 Problem<dim> bare_problem(const UserMesh<dim> &user);
 
-/** It has no supports, for the constraints take their place. Throws an InputError if it is not well posed. */
+/** The constraints take the place of its supports. Throws an InputError if it is not well posed. */
 template <int dim>
 Problem<dim> make_user_problem(const UserMesh<dim> &user, const UserPhysics<dim> &physics);
 
-/** Makes the constraints the problem's supports. For a mesh that has_only_supports(). */
-template <int dim>
-void give_supports(const UserMesh<dim> &user, Problem<dim> &problem);
-
-/**
- * Adds a boundary for each id and component, with the faces that the constraints hold. The reactions are
- * theirs, and subdomains that reach them know that no load is given there. Their values do not matter.
- */
-template <int dim>
-void mark_supported_faces(const UserMesh<dim> &user, Problem<dim> &problem);
-
-/** For cubes and balls: throws an InputError for a constraint with terms, other than at a hanging node. */
-template <int dim>
-void refuse_coupled_unknowns(const UserMesh<dim> &user);
 } // namespace dmlpg::internal

@@ -26,6 +26,7 @@ public:
   bool is_affine() const { return affine; }
 
   const Point<dim> &point(const unsigned int q) const { return points[q]; }
+  std::span<const Point<dim>> all() const { return points; }
   double determinant(const unsigned int q) const { return determinants[affine ? 0 : q]; }
   /** The volume for each unit of reference volume. */
   double measure(const unsigned int q) const { return determinant(q) * mesh->measure(points[q]); }
@@ -79,6 +80,7 @@ public:
 
   void reinit(const Entity &entity);
 
+  unsigned int exact_degree() const { return degree; }
   unsigned int size() const { return weights.size(); }
   const Point<dim> &point(const unsigned int q) const { return current->points.point(q); }
   double JxW(const unsigned int q) const { return weights[q]; }

@@ -11,7 +11,7 @@
 #include <deal.II/base/utilities.h>
 #include <deal.II/grid/tria.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

@@ -110,6 +110,16 @@ const dealii::DoFHandler<dim, dim> &NodeLayout<dim>::dof_handler(const unsigned 
   return *vector_dofs->get(n_components, make);
 }
 
+template <int dim>
+typename NodeLayout<dim>::Place NodeLayout<dim>::place(const Index node) const
+{
+  const auto position = [&](const Index cell) -> unsigned int
+  { return std::ranges::find(cell_nodes(cell), node) - cell_nodes(cell).begin(); };
+  const Index cell = *std::ranges::find_if(parent->node_cells(vertex_of(node)), [&](const Index candidate)
+                                           { return position(candidate) < lagrange->size(); });
+  return {cell, position(cell)};
+}
+
 template class NodeLayout<2>;
 template class NodeLayout<3>;
 } // namespace dmlpg::internal

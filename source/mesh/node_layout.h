@@ -62,6 +62,14 @@ public:
     return std::upper_bound(group_starts.begin(), group_starts.end(), node) - group_starts.begin() - 1;
   }
 
+  /** The first cell that has a node, and the node's position among that cell's. */
+  struct Place
+  {
+    Index cell;
+    unsigned int position;
+  };
+  Place place(Index node) const;
+
   /** The groups of a range of vertices. */
   IndexRange groups(const IndexRange vertices) const
   {

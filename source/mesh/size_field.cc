@@ -137,14 +137,21 @@ double SizeField::operator()(const Coordinates &x) const
   double size = std::numeric_limits<double>::infinity();
   for (const std::vector<double> &layer : layers)
   {
-    double sum = 0, total_weight = 0;
+    double sum = 0, total_weight = 0, cone = INFINITY;
     for (unsigned int a = 0; a < n_corners; ++a)
+    {
+      const Index node = simplices[simplex].nodes[a];
       if (weights[a] > 0)
       {
-        sum += weights[a] * layer[simplices[simplex].nodes[a]];
+        sum += weights[a] * layer[node];
         total_weight += weights[a];
       }
-    size = std::min(size, sum / total_weight);
+      cone = std::min(cone,
+                      layer[node] + size_slope * std::hypot(x[0] - points[node][0], x[1] - points[node][1]));
+    }
+    // In 2D the edge between the tips of two funnels is no funnel.
+    const bool has_points = n_corners == 3 && &layer != layers.data();
+    size = std::min(size, has_points ? std::max(cone, sum / total_weight) : sum / total_weight);
   }
   return size;
 }

@@ -18,7 +18,7 @@ void limit_slope(const Mesh<dim> &mesh, std::vector<double> &sizes);
 
 /**
  * The wanted size of the cells at any point: the least of some layers, each of which is given at the nodes of
- * a mesh and is linear between them. Two layers can describe a narrow funnel within one cell.
+ * a mesh and is linear between them. Those after the first describe narrow funnels within one cell.
  */
 class SizeField
 {

@@ -22,15 +22,15 @@ void StencilSearch<dim>::start(const Index site)
 {
   visits[site] = ++search_number;
   found.assign(1, {site, 0});
+  layer_start = 0;
 }
 
 template <int dim>
-std::span<const Index> StencilSearch<dim>::next_ring(const std::size_t begin, const std::size_t end,
-                                                     const double squared_reach)
+std::span<Index> StencilSearch<dim>::next_layer(const double squared_reach)
 {
   // Without branches, since whether a site is new cannot be predicted.
   std::size_t count = 0;
-  for (std::size_t i = begin; i < end; ++i)
+  for (std::size_t i = std::exchange(layer_start, found.size()); i < found.size(); ++i)
   {
     if (found[i].squared_distance > squared_reach)
       continue;
@@ -45,13 +45,26 @@ std::span<const Index> StencilSearch<dim>::next_ring(const std::size_t begin, co
       visits[site] = mark;
     }
   }
-  if (const CrackScreen<dim> *cracks = graph->cracks())
-  {
-    const auto is_hidden = [&](const Index site)
-    { return cracks->hides(graph->node(found[0].site), graph->node(site)); };
-    count = std::remove_if(reached.begin(), reached.begin() + count, is_hidden) - reached.begin();
-  }
   return {reached.data(), count};
+}
+
+template <int dim>
+std::span<const Index> StencilSearch<dim>::next_visible_layer(const double squared_reach)
+{
+  const std::span<Index> layer = next_layer(squared_reach);
+  const auto is_hidden = [&](const Index site)
+  { return graph->cracks()->hides(graph->node(found[0].site), graph->node(site)); };
+  return graph->cracks() ? std::span(layer.begin(), std::remove_if(layer.begin(), layer.end(), is_hidden))
+                         : layer;
+}
+
+template <int dim>
+std::span<const Index> StencilSearch<dim>::widen()
+{
+  const std::span<const Index> layer = next_layer(0);
+  for (const Index site : layer)
+    found.push_back({site, 0});
+  return layer;
 }
 
 template <int dim>
@@ -86,16 +99,14 @@ StencilSearch<dim>::nearest(const Index site, const Frame<dim> &frame, const uns
   start(site);
   double squared_reach = std::numeric_limits<double>::max();
 
-  // Whole rings until there are enough sites. One more, from the nearest alone, rounds the stencil off.
-  for (std::size_t begin = 0; begin < found.size();)
+  // Whole layers until there are enough sites. One more, from the nearest alone, rounds the stencil off.
+  for (bool is_last = false; !is_last && layer_start < found.size();)
   {
-    const std::size_t end = found.size();
-    const bool is_last = end >= count;
+    is_last = found.size() >= count;
     if (is_last)
       squared_reach = squared_distance_of_rank(count - 1) * (1 + tie_tolerance);
-    for (const Index other : next_ring(begin, end, squared_reach))
+    for (const Index other : next_visible_layer(squared_reach))
       found.push_back({other, frame.local(graph->point(other)).norm_square()});
-    begin = is_last ? found.size() : end;
   }
   if (found.size() <= count)
     return found;
@@ -116,15 +127,12 @@ std::span<const typename StencilSearch<dim>::Neighbor> StencilSearch<dim>::withi
 {
   start(site);
   const double squared_radius = radius * radius * (1 - tie_tolerance);
-  for (std::size_t begin = 0; begin < found.size();)
-  {
-    const std::size_t end = found.size();
-    for (const Index other : next_ring(begin, end, squared_radius))
+  while (layer_start < found.size())
+    for (const Index other : next_visible_layer(squared_radius))
       if (const double distance = graph->point(other).distance_square(graph->point(site));
           distance < squared_radius)
         found.push_back({other, distance});
-    begin = end;
-  }
+
   return found;
 }
 

@@ -28,17 +28,25 @@ public:
   /** All that are closer than `radius` to the site, and that a path within that ball leads to. */
   std::span<const Neighbor> within(Index site, double radius);
 
-private:
+  /** Starts a walk by whole layers. They go round the front of a crack, so the caller must screen what it
+   * takes from them. */
   void start(Index site);
 
-  /** The new neighbours of those of `found`, from `begin` to `end`, that are within reach. */
-  std::span<const Index> next_ring(std::size_t begin, std::size_t end, double squared_reach);
+  /** The next layer of that walk. Empty if none is left. */
+  std::span<const Index> widen();
+
+private:
+  /** The new neighbours of those sites of the last layer that are within reach. */
+  std::span<Index> next_layer(double squared_reach);
+  /** The same without those that a crack hides. */
+  std::span<const Index> next_visible_layer(double squared_reach);
 
   double squared_distance_of_rank(unsigned int rank);
 
   const SiteGraph<dim> *graph;
   std::vector<std::uint32_t> visits;
   std::uint32_t search_number = 0;
+  std::size_t layer_start = 0; // In `found`.
   std::vector<Index> reached;
   std::vector<Neighbor> found;
   std::vector<double> distances;

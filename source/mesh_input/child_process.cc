@@ -2,7 +2,7 @@
 
 #include "mesh_input/memory.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fcntl.h>
 #include <linux/filter.h>
@@ -16,6 +16,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <csignal>
 #include <cstdlib>
@@ -140,6 +141,8 @@ std::string explain_end(const int status, const std::string &library)
                      "and only with --allow-shell-commands.";
   if (signal == SIGPROF)
     return library + " did not finish within its time limit. Look for an endless loop or a damaged file.";
+  if (signal == SIGXFSZ)
+    return library + " needs a file that exceeds the cap on the size of files. Raise that with ulimit -f.";
   if (signal == SIGKILL || (signal == 0 && WEXITSTATUS(status) == out_of_memory_status))
     return fmt::format("{} ran out of memory ({:.3g} GB). The mesh is far too fine, or the file is damaged.",
                        library, available_memory() / 2e9);
@@ -170,6 +173,9 @@ std::string run_in_child(const Location &where, const std::string &library,
   int status = W_EXITCODE(reply_sent_status, 0);
   while (waitpid(child, &status, 0) < 0 && errno == EINTR)
     continue;
+  constexpr std::array faults = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL};
+  if (WIFSIGNALED(status) && std::ranges::count(faults, WTERMSIG(status)) > 0)
+    throw ChildCrash(where, explain_end(status, library));
   if (reply.empty() || !WIFEXITED(status) || WEXITSTATUS(status) != reply_sent_status)
     throw InputError(where, explain_end(status, library));
 
@@ -217,27 +223,5 @@ void limit_processor_time(const unsigned int seconds)
 std::string make_private_file(const std::string &bytes)
 {
   return path_of_descriptor(make_memory_file(bytes));
-}
-
-// The bytes stay in memory behind a link, so a run that is killed leaves next to nothing behind.
-PrivateCopy::PrivateCopy(const std::string &bytes, const std::string &ending)
-{
-  const char *temporary = std::getenv("TMPDIR");
-  std::string directory =
-      fmt::format("{}/dmlpg-XXXXXX", temporary != nullptr && *temporary != 0 ? temporary : "/tmp");
-  if (mkdtemp(directory.data()) == nullptr)
-    throw InputError({directory},
-                     "Gmsh needs a temporary directory to read this format, and none can be made. Set "
-                     "TMPDIR to a directory that you may write to.");
-  file = directory + "/copy" + ending;
-  descriptor = make_memory_file(bytes);
-  std::filesystem::create_symlink(path_of_descriptor(descriptor), file);
-}
-
-PrivateCopy::~PrivateCopy()
-{
-  close(descriptor);
-  std::error_code ignored;
-  std::filesystem::remove_all(file.parent_path(), ignored);
 }
 } // namespace dmlpg::internal

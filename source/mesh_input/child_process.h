@@ -7,6 +7,13 @@
 
 namespace dmlpg::internal
 {
+/** The work ended by a fault in its own code, and not by a limit. */
+class ChildCrash : public InputError
+{
+public:
+  using InputError::InputError;
+};
+
 /**
  * Runs `work` in a forked process and returns its bytes, or throws its InputError. If the work crashes, ends
  * the process or exhausts the memory, throws an InputError at `where` that blames `library`. The work has one
@@ -24,21 +31,4 @@ void limit_processor_time(unsigned int seconds);
 
 /** For the work: the path of a file with these bytes, which has no extension and nothing beside it. */
 std::string make_private_file(const std::string &bytes);
-
-/** A file with an ending, for a reader that goes by it. It is alone in a new directory, and both go with
- * this. */
-class PrivateCopy
-{
-public:
-  PrivateCopy(const std::string &bytes, const std::string &ending);
-  PrivateCopy(const PrivateCopy &) = delete;
-  PrivateCopy &operator=(const PrivateCopy &) = delete;
-  ~PrivateCopy();
-
-  const std::filesystem::path &path() const { return file; }
-
-private:
-  std::filesystem::path file;
-  int descriptor;
-};
 } // namespace dmlpg::internal

@@ -2,13 +2,14 @@
 
 #include "base/text.h"
 #include "mesh/mesh_topology.h"
+#include "mesh_input/collapsed_nodes.h"
 #include "mesh_input/straighten.h"
 
 #include <dmlpg/base/error.h>
 
 #include <deal.II/base/exceptions.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 #include <unordered_map>
@@ -185,6 +186,19 @@ void turn_positive(MeshData &mesh)
   }
 }
 
+/** A simplex that is given twice shows as a fold, among the faces. A cube does not. */
+template <int dim>
+void check_no_cube_twice(const MeshData &mesh)
+{
+  std::vector<std::array<Index, 1U << dim>> cubes(mesh.n_cells());
+  for (Index cell = 0; cell < cubes.size(); ++cell)
+    std::ranges::partial_sort_copy(cell_points(mesh, cell), cubes[cell]);
+  std::ranges::sort(cubes);
+  if (const auto twin = std::ranges::adjacent_find(cubes); twin != cubes.end())
+    throw InputError({mesh.source}, "the cell at " + describe<dim>(mesh_point<dim>(mesh, twin->front())) +
+                                        " is given twice. Remove one of the two.");
+}
+
 template <int dim>
 void raise_to_second_order(const ElementMesh &elements, const std::vector<Index> &cells, MeshData &mesh)
 {
@@ -245,6 +259,8 @@ MeshData convert_in_dimension(const ElementMesh &elements, const std::vector<std
   mesh.is_simplex = !keeps_cubes(elements, cells, mesh);
   const std::vector<Index> first_cells = add_straight_cells(elements, mesh);
   turn_positive<dim>(mesh);
+  if (!mesh.is_simplex)
+    check_no_cube_twice<dim>(mesh);
   const auto is_quadratic = [&](const Index e)
   { return elements.nodes[e].size() > elements.vertices(e).size(); };
   if (std::ranges::any_of(cells, is_quadratic))
@@ -280,7 +296,8 @@ MeshData convert_elements(const ElementMesh &elements, const std::vector<std::st
     throw InputError({elements.source},
                      "the mesh has only lines, and beams are not supported. Mesh a surface or a volume (in "
                      "Gmsh, it needs a Physical Surface or Volume if there are other groups).");
-  return dim == 2 ? convert_in_dimension<2>(elements, used_sets)
-                  : convert_in_dimension<3>(elements, used_sets);
+  const std::optional<ElementMesh> joined = join_collapsed_nodes(elements);
+  const ElementMesh &sound = joined ? *joined : elements;
+  return dim == 2 ? convert_in_dimension<2>(sound, used_sets) : convert_in_dimension<3>(sound, used_sets);
 }
 } // namespace dmlpg::internal

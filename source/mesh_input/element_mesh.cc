@@ -1,6 +1,6 @@
 #include "mesh_input/element_mesh.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,14 +1,19 @@
 #include "mesh_input/mesh_source.h"
 
 #include "base/text.h"
+#include "mesh/bisection.h"
 #include "mesh/refinement.h"
 #include "mesh_input/abaqus/abaqus.h"
 #include "mesh_input/cloud/point_cloud.h"
 #include "mesh_input/convert.h"
+#include "mesh_input/flatten.h"
+#include "mesh_input/formats/medit.h"
 #include "mesh_input/formats/ucd.h"
+#include "mesh_input/formats/unv.h"
 #include "mesh_input/gmsh/gmsh_files.h"
 #include "mesh_input/memory.h"
 #include "mesh_input/mesher.h"
+#include "mesh_input/nastran/nastran.h"
 #include "mesh_input/packing.h"
 #include "mesh_input/vtk/vtk.h"
 #include "parameters/similar_file.h"
@@ -17,9 +22,8 @@
 
 #include <deal.II/base/parameter_handler.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "mesh/bisection.h"
 #include <algorithm>
 
 namespace dmlpg::internal
@@ -45,6 +49,9 @@ void declare_geometry(dealii::ParameterHandler &handler)
                         "script's `Mesh.MeshSizeMax`.");
   handler.declare_entry("Size factor", "1", Patterns::Double(0),
                         "A factor on all sizes when meshing a script, a CAD file or a surface.");
+  handler.declare_entry("Cells per circle", "16", Patterns::Integer(0, 1000),
+                        "The cells around a full circle on curved faces of a CAD file or a surface. Fewer "
+                        "make a smaller mesh, and 0 leaves curvature out.");
   handler.declare_entry("Length unit", "mm", Patterns::Selection("mm|cm|m|inch"),
                         "The unit to which a STEP or IGES file is converted: mm, cm, m or inch.");
   handler.declare_entry("Grid generator", "", Patterns::Anything(),
@@ -137,11 +144,11 @@ ElementMesh read_element_file(const Section &geometry, const std::string &extens
   if (extension == ".pvtu")
     return read_pvtu(file, region_array);
   if (extension == ".unv")
-    return read_through_gmsh(prepare_unv(read_bytes(file), file), file);
+    return parse_unv(read_bytes(file), file);
   if (is_one_of(extension, {".bdf", ".nas", ".dat", ".fem"}))
-    return read_through_gmsh(prepare_nastran(read_bytes(file), file), file);
+    return read_nastran(NastranDeck(file, read_if_present));
   if (extension == ".mesh")
-    return read_through_gmsh(prepare_medit(read_bytes(file), file), file);
+    return parse_medit(read_bytes(file), file);
   refuse_format(geometry, extension);
 }
 
@@ -149,10 +156,7 @@ std::vector<std::string> names_of_boundaries(const std::vector<Section> &boundar
 {
   std::vector<std::string> names;
   for (const Section &boundary : boundaries)
-    if (boundary.is_set("Names"))
-      std::ranges::copy(boundary.list("Names"), std::back_inserter(names));
-    else if (!boundary.is_set("Condition"))
-      names.push_back(boundary.name());
+    std::ranges::copy(names_of_boundary(boundary), std::back_inserter(names));
   return names;
 }
 
@@ -174,7 +178,11 @@ std::unique_ptr<Mesher> make_mesher(const Section &geometry, const MeshSource::O
   const bool is_iges = extension == ".iges" || extension == ".igs";
   if (!is_step && !is_iges && !geometry.equals("Length unit", "mm"))
     refuse_keys(geometry, {"Length unit"},
-                "here: only STEP and IGES files have units. Remove it; Scale converts any lengths.");
+                "here: only STEP and IGES files are converted. Remove it; Scale converts any lengths.");
+  if (!is_step && !is_iges && !is_one_of(extension, {".brep", ".stl"}) &&
+      !geometry.equals("Cells per circle", "16"))
+    refuse_keys(geometry, {"Cells per circle"},
+                "here: it acts on CAD and STL files. Remove it; a script has Mesh.MeshSizeFromCurvature.");
   if (!is_one_of(extension, {".vtk", ".vtu", ".pvtu"}))
     refuse_keys(geometry, {"Region array"}, "here: only VTK files have cell arrays. Remove it.");
 
@@ -197,9 +205,11 @@ std::unique_ptr<Mesher> make_mesher(const Section &geometry, const MeshSource::O
   if (is_step || is_iges || extension == ".brep")
     return make_cad_mesher(geometry, is_step ? "step" : is_iges ? "iges" : "brep");
   if (extension == ".stl")
-    return make_stl_mesher(geometry);
+    return make_stl_mesher(geometry, options.boundaries);
   refuse_sizes(geometry);
-  return std::make_unique<FixedMesher>(read_mesh_file(geometry, extension, options));
+  MeshData mesh = read_mesh_file(geometry, extension, options);
+  flatten_symmetry_faces(mesh, options.boundaries, geometry.positive_number("Scale"));
+  return std::make_unique<FixedMesher>(std::move(mesh));
 }
 
 /** Asks a Mesher on the first rank, and shares its answers. */
@@ -213,8 +223,8 @@ public:
         scale(geometry.positive_number("Scale"))
   {
     // Only the first rank uses these, but a key that a rank never asks for counts as a mistake.
-    for (const char *key : {"File", "Region array", "Element size", "Size factor", "Length unit",
-                            "Grid generator", "Grid arguments"})
+    for (const char *key : {"File", "Region array", "Element size", "Size factor", "Cells per circle",
+                            "Length unit", "Grid generator", "Grid arguments"})
       geometry.is_set(key);
     survey = from_first_rank<Mesher::Survey>(
         [&]
@@ -290,20 +300,22 @@ private:
   MeshData graded_mesh(MeshData mesh, const Resolution &resolution) const
   {
     const SizeField &sizes = *resolution.sizes;
-    if (survey.can_resize)
+    std::string failure;
+    // A mesher may fail near its geometric tolerances. Bisection then takes over sooner, though it follows
+    // the cells and not the true shape.
+    for (const double least_share : survey.can_resize ? std::vector{1e-6, 3e-5} : std::vector<double>())
       try
       {
-        // Meshers fail near their geometric tolerances, where bisection is as true to the shape.
-        const double least_size = 3e-5 * sizes.diameter();
-        MeshData remeshed = mesher->remesh(sizes, least_size);
+        MeshData remeshed = mesher->remesh(sizes, least_share * sizes.diameter());
         scale_points(scale, remeshed.points);
-        return refine_locally(std::move(remeshed), sizes, least_size);
+        return refine_locally(std::move(remeshed), sizes, least_share * sizes.diameter());
       }
       catch (const InputError &error)
       {
-        mesh.notices.push_back(fmt::format(
-            "a pass refines the first mesh, since a new one could not be made: {}", error.what()));
+        failure = error.what();
       }
+    if (survey.can_resize)
+      mesh.notices.push_back("a pass refines the first mesh, since a new one could not be made: " + failure);
     else if (const double halvings = std::floor(std::log2(least_oversize(mesh, sizes)) + 0.25); halvings > 0)
     {
       // A grid or a structured script puts the nodes of its own refinements on the true geometry.

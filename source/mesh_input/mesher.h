@@ -32,7 +32,7 @@ public:
 
 std::unique_ptr<Mesher> make_grid_mesher(const Section &geometry, unsigned int dim);
 std::unique_ptr<Mesher> make_script_mesher(const Section &geometry, bool allow_shell_commands);
-std::unique_ptr<Mesher> make_stl_mesher(const Section &geometry);
+std::unique_ptr<Mesher> make_stl_mesher(const Section &geometry, const std::vector<Section> &boundaries);
 
 /** The format is `step`, `iges` or `brep`. */
 std::unique_ptr<Mesher> make_cad_mesher(const Section &geometry, const std::string &format);

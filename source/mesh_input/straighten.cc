@@ -2,7 +2,7 @@
 
 #include "mesh/mesh_topology.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -11,6 +11,10 @@ namespace
 // Of the straight cell's Jacobian. The margin covers what happens between the sample points.
 constexpr double smallest_jacobian_share = 0.05;
 constexpr unsigned int straightening_steps = 4;
+
+/** Of the cell's diameter. The middle of a quarter circle lies 0.21 chords off, and that of another edge
+ * about 0.5. */
+constexpr double largest_true_bulge = 0.3;
 
 template <int dim>
 std::vector<Point<dim>> sample_lattice(const bool is_simplex)
@@ -46,6 +50,22 @@ public:
           smallest_jacobian_share * std::max(0., map_determinant<dim>(mesh, points, hats_at_samples, q)))
         return true;
     return false;
+  }
+
+  /** Whether a node lies too far off for the cell to follow a curved face. */
+  bool has_stray_node(const Index cell) const
+  {
+    const std::span<const Index> points = cell_points(mesh, cell);
+    double diameter = 0, bulge = 0;
+    for (unsigned int a = 0; a < mesh.vertices_per_cell(); ++a)
+      for (unsigned int b = 0; b < a; ++b)
+        diameter =
+            std::max(diameter, mesh_point<dim>(mesh, points[a]).distance(mesh_point<dim>(mesh, points[b])));
+    for (unsigned int i = mesh.vertices_per_cell(); i < points.size(); ++i)
+      bulge = std::max(
+          bulge,
+          interpolate_point<dim>(mesh, points, hats_at_nodes, i).distance(mesh_point<dim>(mesh, points[i])));
+    return bulge > largest_true_bulge * diameter;
   }
 
   /** Returns whether any point could still move. */
@@ -92,6 +112,16 @@ void straighten_inverted_cells(MeshData &mesh)
 {
   Straightener<dim> straightener(mesh);
   std::vector<bool> is_changed(mesh.n_cells());
+  for (Index cell = 0; cell < is_changed.size(); ++cell)
+    if (straightener.has_stray_node(cell) && straightener.is_inverted(cell))
+    {
+      mesh.warnings.push_back(fmt::format(
+          "the cell at {} has a mid-side node far from its edge. If the file lists the nodes in another "
+          "order than its format has, the body is wrong. Compare its mass or its picture with yours.",
+          describe<dim>(mesh_point<dim>(mesh, cell_points(mesh, cell)[0]))));
+      break;
+    }
+
   for (bool has_moved = true; has_moved;)
   {
     has_moved = false;

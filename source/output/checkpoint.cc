@@ -4,7 +4,7 @@
 #include "output/data_files.h"
 #include "output/field_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -19,43 +19,31 @@ Checkpoint::Checkpoint(std::filesystem::path output_directory, const Ranks &rank
 {
 }
 
-void Checkpoint::choose_folder()
+std::filesystem::path Checkpoint::home() const
 {
-  std::string name = output_directory.string();
-  std::error_code error;
-  if (ranks.is_first() && std::filesystem::exists(output_directory / "results.json", error))
-  {
-    for (unsigned int number = 1; std::filesystem::exists(name, error); ++number)
-      name = output_directory / fmt::format("incomplete-{}", number);
-    log::progress("Until the study ends, its passes are kept in " + name);
-  }
-  ranks.broadcast(name);
-  folder = name;
+  if (!folder.empty())
+    return folder;
+  std::filesystem::path unused = output_directory;
+  if (std::error_code error; std::filesystem::exists(output_directory / "results.json", error))
+    for (unsigned int number = 1; std::filesystem::exists(unused, error); ++number)
+      unused = output_directory / fmt::format("incomplete-{}", number);
+  return unused;
 }
 
-template <int dim>
-void Checkpoint::save(Results results, const EvaluatedRun<dim> &run)
+void Checkpoint::choose_folder()
 {
-  if (folder.empty())
-    choose_folder();
-  OutputDirectory directory(folder, ranks);
-  directory.open();
+  if (!folder.empty())
+    return;
+  std::string name = ranks.is_first() ? home().string() : "";
+  ranks.broadcast(name);
+  folder = name;
+  if (folder != output_directory)
+    log::progress("Until the study ends, what it has finished is kept in " + name);
+}
 
-  std::vector<std::string> stale;
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  if (ranks.max(elapsed.count()) > seconds_before_fields)
-  {
-    write_field_file(*run.solved, run.cell_fields, directory);
-    stale = std::exchange(fields[run.record.method], {run.record.level, directory.claimed()}).files;
-  }
-  std::vector<std::string> files;
-  for (RunRecord &record : results.runs)
-    if (const auto field = fields.find(record.method);
-        field != fields.end() && field->second.level == record.level)
-    {
-      record.field_file = field->second.files.back();
-      files.insert(files.end(), field->second.files.begin(), field->second.files.end());
-    }
+void Checkpoint::commit(Results results, OutputDirectory &directory, std::vector<std::string> files,
+                        const std::vector<std::string> &stale) const
+{
   files.push_back(directory.claim({"results"}, ".json"));
   results.is_unfinished = true;
   on_first_rank(ranks,
@@ -66,6 +54,47 @@ void Checkpoint::save(Results results, const EvaluatedRun<dim> &run)
                 });
 }
 
+void Checkpoint::save(Results results, const OutputDirectory &written)
+{
+  choose_folder();
+  OutputDirectory directory(folder, ranks);
+  directory.open();
+  on_first_rank(ranks,
+                [&]
+                {
+                  for (const std::string &name : std::span(written.claimed()).subspan(level_files.size()))
+                    directory.adopt(written.staged(name));
+                });
+  level_files = written.claimed();
+  commit(std::move(results), directory, level_files, {});
+}
+
+template <int dim>
+void Checkpoint::save(Results results, const EvaluatedRun<dim> &run)
+{
+  choose_folder();
+  OutputDirectory directory(folder, ranks);
+  directory.open();
+
+  std::vector<std::string> stale;
+  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  if (ranks.max(elapsed.count()) > seconds_before_fields)
+  {
+    write_field_file(*run.solved, run.cell_fields, {run.record.method, std::to_string(run.record.level)},
+                     directory);
+    stale = std::exchange(fields[run.record.method], {run.record.level, directory.claimed()}).files;
+  }
+  std::vector<std::string> files;
+  for (RunRecord &record : results.runs)
+    if (const auto field = fields.find(record.method);
+        field != fields.end() && field->second.level == record.level)
+    {
+      record.field_file = field->second.files.back();
+      files.insert(files.end(), field->second.files.begin(), field->second.files.end());
+    }
+  commit(std::move(results), directory, files, stale);
+}
+
 void Checkpoint::discard()
 {
   if (folder.empty())
@@ -74,6 +103,8 @@ void Checkpoint::discard()
   for (const auto &field : fields)
     for (const std::string &file : field.second.files)
       std::filesystem::remove(folder / file, ignored);
+  for (const std::string &file : level_files)
+    std::filesystem::remove(folder / file, ignored);
   std::filesystem::remove(folder / "results.json", ignored);
   if (folder != output_directory)
     std::filesystem::remove(folder, ignored);

@@ -3,7 +3,7 @@
 #include "output/escape.h"
 #include "postprocess/convergence.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
@@ -104,9 +104,15 @@ void add_pass_json(const Results &results, const PassRecord &pass, Json &object)
         {{"kind", place.kind},
          {"point", point(place.position)},
          {"bounds", Json::array({point(place.bounds.first), point(place.bounds.second)})},
-         {"unbounded", !place.is_bounded}});
+         {"unbounded", !place.is_bounded},
+         {"radius", place.radius}});
   }
   object["singular_radius"] = pass.singular_radius;
+  if (pass.excluded_peak)
+  {
+    object["excluded_peak"] = pass.excluded_peak->value;
+    object["excluded_peak_point"] = point(pass.excluded_peak->position);
+  }
 }
 
 Json run_json(const Results &results, const RunRecord &run)
@@ -141,6 +147,15 @@ Json run_json(const Results &results, const RunRecord &run)
   for (const CrackRecord &crack : run.cracks)
     for (const CrackPoint &point : crack.points)
       object["cracks"][crack.name].push_back(crack_point_json(point, results.dim));
+  object["loads"] = Json::object();
+  for (const LoadRecord &load : run.loads)
+  {
+    Json &entry = object["loads"][load.name] = {{"size", load.size},
+                                                {"centroid", components_json(load.centroid, results.dim)},
+                                                {"force", components_json(load.force, results.n_components)}};
+    if (load.moment)
+      entry["moment"] = results.dim == 2 ? Json((*load.moment)[2]) : Json(*load.moment);
+  }
   object["reactions"] = Json::object();
   for (const auto &[name, force] : run.reactions)
     object["reactions"][name] = components_json(force, results.n_components);
@@ -162,6 +177,8 @@ Json run_json(const Results &results, const RunRecord &run)
   if (run.pass)
     add_pass_json(results, *run.pass, object);
   object["equilibrium_defect"] = run.equilibrium_defect;
+  if (run.fitted_share)
+    object["fitted_share"] = *run.fitted_share;
   object["quantities"] = numbers_json(run.quantities);
   object["warnings"] = run.warnings;
   if (!run.field_file.empty())
@@ -171,6 +188,32 @@ Json run_json(const Results &results, const RunRecord &run)
   object["line_files"] = Json::object();
   for (const LineRecord &line : run.lines)
     object["line_files"][line.name] = line.file;
+  return object;
+}
+
+/** Those fields of a run that depend on the load. */
+Json frame_json(const Results &results, const RunRecord &frame)
+{
+  Json object = run_json(results, frame);
+  for (const char *key :
+       {"method", "description", "level", "cells", "spacing", "nodes", "unknowns", "iterations", "seconds",
+        "mass", "frequencies", "rigid_modes", "fitted_share", "warnings"})
+    object.erase(key);
+  if (!frame.is_static)
+    for (const char *key : {"loads", "reactions", "equilibrium_defect"})
+      object.erase(key);
+  return object;
+}
+
+Json envelope_json(const Results &results, const RunRecord &run)
+{
+  Json object;
+  for (const NamedPeak &extreme : results.envelope(run))
+  {
+    object[extreme.name] = extreme.peak.value;
+    object[extreme.name + "_case"] = extreme.frame;
+    object[extreme.name + "_point"] = components_json(extreme.peak.position, results.dim);
+  }
   return object;
 }
 } // namespace
@@ -185,6 +228,15 @@ std::string results_json(const Results &results, const std::vector<std::string> 
     document["unfinished"] = true;
   for (const RunRecord &run : results.runs)
     document["runs"].push_back(run_json(results, run));
+
+  for (std::size_t k = results.has_cases() ? 0 : 1; k < results.n_frames(); ++k)
+  {
+    const Results view = results.of_frame(k);
+    for (std::size_t r = 0; r < view.runs.size(); ++r)
+      document["runs"][r]["cases"][view.runs[r].frame] = frame_json(view, view.runs[r]);
+  }
+  for (std::size_t r = 0; r < results.runs.size() && results.has_cases(); ++r)
+    document["runs"][r]["envelope"] = envelope_json(results, results.runs[r]);
   document["differences"] = Json::array();
   for (const Difference &difference : results.differences)
   {
@@ -197,6 +249,8 @@ std::string results_json(const Results &results, const std::vector<std::string> 
   document["failures"] = Json::array();
   for (const FailedRun &run : results.failures)
     document["failures"].push_back({{"method", run.method}, {"level", run.level}, {"message", run.message}});
+  document["notices"] = results.notices;
+  document["warnings"] = results.warnings;
   document["files"] = files;
   return document.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }

@@ -7,7 +7,7 @@
 #include <deal.II/base/parameter_handler.h>
 #include <deal.II/numerics/data_out.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -23,7 +23,7 @@ std::vector<std::string> output_formats()
   return names;
 }
 
-/** Most of deal.II's writers know only quadrilaterals and hexahedra. */
+/** Most of deal.II's writers know only quadrilaterals, hexahedra and scalars. */
 template <int dim>
 class CollapsingDataOut : public dealii::DataOut<dim>
 {
@@ -45,6 +45,36 @@ public:
           patch.data(row, a) = simplex.data(row, corners[a]);
       }
     }
+  }
+
+  /** Swaps the first two axes of each hexahedron, which turns it inside out. */
+  void mirror_hexahedra()
+  {
+    for (dealii::DataOutBase::Patch<dim, dim> &patch : this->patches)
+    {
+      for (unsigned int a = 0; a < 1U << dim; a += 4)
+        std::swap(patch.vertices[a + 1], patch.vertices[a + 2]);
+      const unsigned int n = patch.n_subdivisions + 1;
+      for (unsigned int point = 0; point < patch.data.n_cols(); ++point)
+      {
+        const unsigned int i = point % n, j = point / n % n, k = point / (n * n);
+        for (unsigned int row = 0; i < j && row < patch.data.n_rows(); ++row)
+          std::swap(patch.data(row, point), patch.data(row, (k * n + i) * n + j));
+      }
+    }
+  }
+
+protected:
+  /** The components of a vector share its name. Writers that know no vectors label their columns by these. */
+  std::vector<std::string> get_dataset_names() const override
+  {
+    const std::vector<std::string> shared = dealii::DataOut<dim>::get_dataset_names();
+    std::vector<std::string> names = shared;
+    for (std::size_t i = 0; i < names.size(); ++i)
+      if (std::ranges::count(shared, shared[i]) > 1)
+        names[i] += fmt::format(
+            "_{}", std::string_view("xyz").at(std::count(shared.begin(), shared.begin() + i, shared[i])));
+    return names;
   }
 };
 
@@ -73,6 +103,9 @@ void build_patches(CollapsingDataOut<dim> &data_out, const Mesh<dim> &mesh, cons
   data_out.build_patches(mesh.mapping(), collapses ? 1 : degree, dealii::DataOut<dim>::curved_inner_cells);
   if (collapses)
     data_out.collapse_simplices();
+  // With the order of vertices that deal.II 9.4 has, VTK's reader finds a negative volume.
+  if (dim == 3 && format == "ucd" && dealii::GeometryInfo<3>::ucd_to_deal[1] == 1)
+    data_out.mirror_hexahedra();
 }
 
 /** The data, and the index by which ParaView and VisIt open it. */
@@ -82,6 +115,16 @@ void write_hdf5(const dealii::DataOut<dim> &data_out, const std::string &name, c
 {
   dealii::DataOutBase::DataOutFilter filter(dealii::DataOutBase::DataOutFilterFlags(false, true));
   data_out.write_filtered_data(filter);
+
+  // HDF5 crashes after a write that has failed, so try first whether a file may be so large.
+  constexpr std::size_t header_bytes = 2048; // Of the file, and of each array.
+  std::size_t n_numbers = std::size_t(filter.n_nodes()) * 3 + (std::size_t(filter.n_cells()) << dim);
+  for (unsigned int set = 0; set < filter.n_data_sets(); ++set)
+    n_numbers += std::size_t(filter.n_nodes()) * filter.get_data_set_dim(set);
+  directory.write(name,
+                  [&](std::ostream &file) {
+                    file.seekp(n_numbers * sizeof(double) + (filter.n_data_sets() + 3) * header_bytes).put(0);
+                  });
   data_out.write_hdf5_parallel(filter, directory.staged(name).string(), MPI_COMM_SELF);
   data_out.write_xdmf_file({data_out.create_xdmf_entry(filter, name, 0, MPI_COMM_SELF)},
                            directory.staged(index_name).string(), MPI_COMM_SELF);
@@ -106,21 +149,21 @@ std::optional<std::string> read_output_format(const Section &section, const unsi
 
 template <int dim>
 std::string write_data_out_file(const EvaluatedRun<dim> &run, const std::string &format,
-                                OutputDirectory &directory)
+                                std::vector<std::string> stem, OutputDirectory &directory)
 {
   // deal.II lists "svg", but does not parse it.
   const dealii::DataOutBase::OutputFormat writer =
       format == "svg" ? dealii::DataOutBase::svg : dealii::DataOutBase::parse_output_format(format);
-  const std::vector<std::string> stem{run.record.method, std::to_string(run.record.level), "fields"};
+  stem.emplace_back("fields");
   std::string name = directory.claim(stem, dealii::DataOutBase::default_suffix(writer));
   const std::string index_name = format == "hdf5" ? directory.claim(stem, ".xdmf") : "";
   const std::vector<dealii::Vector<double>> cell_fields = gather_cell_fields(run);
 
   const auto write = [&]
   {
-    const std::vector<std::uint16_t> &cell_materials = run.solved->problem().cell_materials;
-    dealii::Vector<double> materials(cell_materials.size());
-    std::ranges::copy(cell_materials, materials.begin());
+    dealii::Vector<double> materials(run.solved->mesh().n_cells());
+    for (Index cell = 0; cell < materials.size(); ++cell)
+      materials[cell] = run.solved->problem().material_section(cell);
     const NodalSolution<dim> solution(*run.solved);
     const FieldPostprocessor<dim> postprocessor(run.solved, true);
 
@@ -152,6 +195,8 @@ std::string write_data_out_file(const EvaluatedRun<dim> &run, const std::string 
   return name;
 }
 
-template std::string write_data_out_file(const EvaluatedRun<2> &, const std::string &, OutputDirectory &);
-template std::string write_data_out_file(const EvaluatedRun<3> &, const std::string &, OutputDirectory &);
+template std::string write_data_out_file(const EvaluatedRun<2> &, const std::string &,
+                                         std::vector<std::string>, OutputDirectory &);
+template std::string write_data_out_file(const EvaluatedRun<3> &, const std::string &,
+                                         std::vector<std::string>, OutputDirectory &);
 } // namespace dmlpg::internal

@@ -15,5 +15,5 @@ std::optional<std::string> read_output_format(const Section &section, unsigned i
 /** Returns the file's name. All ranks call it, and the first writes the whole body. */
 template <int dim>
 std::string write_data_out_file(const EvaluatedRun<dim> &run, const std::string &format,
-                                OutputDirectory &directory);
+                                std::vector<std::string> stem, OutputDirectory &directory);
 } // namespace dmlpg::internal

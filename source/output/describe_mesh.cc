@@ -8,7 +8,7 @@
 
 #include <dmlpg/base/error.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <ostream>

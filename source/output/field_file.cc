@@ -1,10 +1,10 @@
 #include "output/field_file.h"
 
 #include "output/output_mesh.h"
-
-#include <fmt/core.h>
-
 #include "postprocess/modes.h"
+
+#include <fmt/format.h>
+
 #include <cmath>
 
 namespace dmlpg::internal
@@ -132,14 +132,31 @@ void add_mode_shapes(const SolvedRun<dim> &run, const NodeLayout<dim> &layout, O
   }
 }
 
+void join_envelope(const std::vector<double> &intensities, const unsigned int position,
+                   IntensityEnvelope &envelope)
+{
+  envelope.largest.resize(intensities.size(), -std::numeric_limits<double>::infinity());
+  envelope.frames.resize(intensities.size());
+  for (std::size_t point = 0; point < intensities.size(); ++point)
+    if (intensities[point] > envelope.largest[point])
+    {
+      envelope.largest[point] = intensities[point];
+      envelope.frames[point] = position;
+    }
+}
+
 template <int dim>
-VtuGrid make_grid(const SolvedRun<dim> &run, const std::vector<CellField> &cell_fields)
+VtuGrid make_grid(const SolvedRun<dim> &run, const std::vector<CellField> &cell_fields,
+                  IntensityEnvelope *envelope, const unsigned int position)
 {
   const Problem<dim> &problem = run.problem();
   const IndexRange cells = problem.ranks.share(run.mesh().n_cells());
   const NodeLayout<dim> &layout = *run.mesh().layout(output_degree(run));
   OutputMesh output(layout, cells, problem.cell_materials);
   PointFields fields = sample_points(run, layout, output);
+
+  if (envelope != nullptr)
+    join_envelope(fields.intensity, position, *envelope);
 
   const Vocabulary words = problem.model->vocabulary();
   output.grid.point_data.push_back({words.value, fields.rows, std::move(fields.value)});
@@ -153,11 +170,17 @@ VtuGrid make_grid(const SolvedRun<dim> &run, const std::vector<CellField> &cell_
     output.grid.point_data.push_back({"hoop_stress", 1, std::move(fields.hoop_stress)});
   if (problem.temperature)
     output.grid.point_data.push_back({"temperature", 1, std::move(fields.temperature)});
-  if (problem.n_modes > 0)
-    add_mode_shapes(run, layout, output);
+  add_mode_shapes(run, layout, output);
+  if (envelope != nullptr && position == 0)
+  {
+    output.grid.point_data.push_back({"envelope_" + words.intensity, 1, envelope->largest});
+    output.grid.point_data.push_back({"envelope_case", 1, envelope->frames});
+  }
 
-  output.add_cell_data("material", std::vector<std::int32_t>(problem.cell_materials.begin() + cells.begin,
-                                                             problem.cell_materials.begin() + cells.end));
+  std::vector<std::int32_t> materials;
+  for (Index cell = cells.begin; cell < cells.end; ++cell)
+    materials.push_back(problem.material_section(cell));
+  output.add_cell_data("material", materials);
   for (const auto &[name, values] : cell_fields)
     output.add_cell_data(name, values);
   return std::move(output.grid);
@@ -166,10 +189,11 @@ VtuGrid make_grid(const SolvedRun<dim> &run, const std::vector<CellField> &cell_
 
 template <int dim>
 std::string write_field_file(const SolvedRun<dim> &run, const std::vector<CellField> &cell_fields,
-                             OutputDirectory &directory)
+                             const std::vector<std::string> &stem, OutputDirectory &directory,
+                             IntensityEnvelope *envelope, const unsigned int position)
 {
   const Ranks &ranks = run.problem().ranks;
-  const std::vector<std::string> stem{run.run().method, std::to_string(run.run().level)};
+
   std::vector<std::string> pieces;
   for (unsigned int rank = 0; rank < ranks.size(); ++rank)
     pieces.push_back(directory.claim(stem, ranks.size() == 1 ? ".vtu" : fmt::format(".{}.vtu", rank)));
@@ -178,7 +202,7 @@ std::string write_field_file(const SolvedRun<dim> &run, const std::vector<CellFi
   ranks.all_or_none(
       [&]
       {
-        const VtuGrid grid = make_grid(run, cell_fields);
+        const VtuGrid grid = make_grid(run, cell_fields, envelope, position);
         directory.write(pieces[ranks.index()], [&](std::ostream &file) { grid.write(file); });
         if (ranks.size() > 1 && ranks.is_first())
           directory.write(name, grid.index(pieces));
@@ -187,7 +211,9 @@ std::string write_field_file(const SolvedRun<dim> &run, const std::vector<CellFi
 }
 
 template std::string write_field_file(const SolvedRun<2> &, const std::vector<CellField> &,
-                                      OutputDirectory &);
+                                      const std::vector<std::string> &, OutputDirectory &,
+                                      IntensityEnvelope *, unsigned int);
 template std::string write_field_file(const SolvedRun<3> &, const std::vector<CellField> &,
-                                      OutputDirectory &);
+                                      const std::vector<std::string> &, OutputDirectory &,
+                                      IntensityEnvelope *, unsigned int);
 } // namespace dmlpg::internal

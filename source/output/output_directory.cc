@@ -5,7 +5,7 @@
 
 #include <dmlpg/base/error.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fcntl.h>
 #include <sys/file.h>
@@ -179,17 +179,39 @@ std::string OutputDirectory::claim(const std::vector<std::string> &parts, const 
 void OutputDirectory::write(const std::string &name, const std::function<void(std::ostream &)> &fill) const
 {
   std::ofstream file(staging / name, std::ios::binary);
-  if (file)
-    fill(file);
+  try
+  {
+    if (file)
+      fill(file);
+  }
+  catch (const std::exception &)
+  {
+    if (file) // Otherwise deal.II has seen the failed stream, and does not tell why it failed.
+      throw;
+  }
   if (file)
     file.close();
   if (!file)
-    fail_to_write(directory / name, std::strerror(errno));
+    fail_to_write(directory / name,
+                  errno == EFBIG
+                      ? "it exceeds the cap on the size of files, which ulimit -f or the file system sets"
+                      : std::strerror(errno));
 }
 
 void OutputDirectory::write(const std::string &name, const std::string &content) const
 {
   write(name, [&](std::ostream &file) { file << content; });
+}
+
+void OutputDirectory::adopt(const fs::path &file)
+{
+  const std::string &name = names.emplace_back(file.filename());
+  folded_names.insert(fold(name));
+  std::error_code error;
+  if (fs::create_hard_link(file, staging / name, error); error) // Not all file systems have links.
+    fs::copy_file(file, staging / name, error);
+  if (error)
+    fail_to_write(directory / name, error.message());
 }
 
 fs::path OutputDirectory::commit(const std::function<std::vector<std::string>()> &earlier_files)

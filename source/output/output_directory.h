@@ -43,6 +43,9 @@ public:
   void write(const std::string &name, const std::function<void(std::ostream &)> &fill) const;
   void write(const std::string &name, const std::string &content) const;
 
+  /** On the first rank: claims the name of a file that is written already, and links or copies it. */
+  void adopt(const std::filesystem::path &file);
+
   /** Where a claimed file waits for the commit, for a library that opens its files itself. */
   std::filesystem::path staged(const std::string &name) const { return staging / name; }
 

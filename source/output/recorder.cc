@@ -36,11 +36,11 @@ Recorder<dim>::Recorder(const ParameterFile &file, const std::filesystem::path &
 }
 
 template <int dim>
-void Recorder<dim>::learn_model(const EvaluatedRun<dim> &run)
+void Recorder<dim>::learn_model(const std::shared_ptr<const Problem<dim>> &problem)
 {
   if (first_problem)
     return;
-  first_problem = run.solved->run().problem;
+  first_problem = problem;
   results = empty_results(*first_problem, results.title);
 }
 
@@ -48,29 +48,44 @@ template <int dim>
 void Recorder<dim>::add_level(std::vector<EvaluatedRun<dim>> runs, const std::vector<Difference> &differences)
 {
   Assert(!runs.empty(), dealii::ExcEmptyObject());
-  learn_model(runs.front());
+
   directory.open();
   last_level.clear();
   for (EvaluatedRun<dim> &run : runs)
   {
     write_files(run);
-    last_level.push_back(run.solved);
-    results.runs.push_back(std::move(run.record));
+    keep_for_pictures(run);
+    results.runs.push_back(run.whole_record());
   }
   std::ranges::copy(differences, std::back_inserter(results.differences));
 }
 
 template <int dim>
+void Recorder<dim>::save_levels()
+{
+  checkpoint.save(results_with_messages(), directory);
+}
+
+template <int dim>
+const Results &Recorder<dim>::results_with_messages()
+{
+  results.notices = log::shown_notices();
+  results.warnings = log::shown_warnings();
+  return results;
+}
+
+template <int dim>
 void Recorder<dim>::add_pass(const EvaluatedRun<dim> &run, const bool may_go_on)
 {
-  learn_model(run);
   for (RunRecord &earlier : results.runs)
     if (earlier.method == run.record.method)
       earlier.warnings.clear();
-  results.runs.push_back(run.record);
-  results.runs.back().lines.clear();
+  RunRecord &record = results.runs.emplace_back(run.whole_record());
+  record.lines.clear();
+  for (RunRecord &frame : record.further_frames)
+    frame.lines.clear();
   if (may_go_on)
-    checkpoint.save(results, run);
+    checkpoint.save(results_with_messages(), run);
 }
 
 template <int dim>
@@ -81,10 +96,10 @@ void Recorder<dim>::add_last_passes(std::vector<EvaluatedRun<dim>> runs,
   for (EvaluatedRun<dim> &run : runs)
   {
     write_files(run);
-    last_level.push_back(run.solved);
+    keep_for_pictures(run);
     for (RunRecord &record : results.runs)
       if (record.method == run.record.method && record.level == run.record.level)
-        record = run.record;
+        record = run.whole_record();
   }
   results.differences = differences;
 }
@@ -92,16 +107,43 @@ void Recorder<dim>::add_last_passes(std::vector<EvaluatedRun<dim>> runs,
 template <int dim>
 void Recorder<dim>::write_files(EvaluatedRun<dim> &run)
 {
-  RunRecord &record = run.record;
-  const PostprocessClock clock({&record});
-  for (LineRecord &line : record.lines)
+  const PostprocessClock clock({&run.record});
+  std::optional<IntensityEnvelope> envelope;
+  if (!run.record.frame.empty())
+    envelope.emplace();
+
+  const auto write = [&](EvaluatedRun<dim> &frame, const unsigned int position)
   {
-    line.file = directory.claim({record.method, std::to_string(record.level), line.name}, ".csv");
-    on_first_rank(ranks, [&] { directory.write(line.file, line_csv(results, line)); });
-  }
-  record.field_file = write_field_file(*run.solved, run.cell_fields, directory);
-  if (further_format)
-    record.further_field_file = write_data_out_file(run, *further_format, directory);
+    RunRecord &record = frame.record;
+    std::vector<std::string> stem{record.method, std::to_string(record.level)};
+    if (position > 0)
+      stem.push_back(record.frame);
+    for (LineRecord &line : record.lines)
+    {
+      std::vector<std::string> of_line = stem;
+      of_line.push_back(line.name);
+      line.file = directory.claim(of_line, ".csv");
+      on_first_rank(ranks, [&] { directory.write(line.file, line_csv(results, line)); });
+    }
+    record.field_file = write_field_file(*frame.solved, frame.cell_fields, stem, directory,
+                                         envelope && record.is_static ? &*envelope : nullptr, position);
+    if (further_format)
+      record.further_field_file = write_data_out_file(frame, *further_format, stem, directory);
+  };
+
+  // The first frame comes last, since its file has the envelope of all.
+  for (unsigned int k = 0; k < run.further_frames.size(); ++k)
+    write(run.further_frames[k], k + 1);
+  write(run, 0);
+}
+
+template <int dim>
+void Recorder<dim>::keep_for_pictures(const EvaluatedRun<dim> &run)
+{
+  last_level.resize(1 + run.further_frames.size());
+  last_level[0].push_back(run.solved);
+  for (std::size_t k = 0; k < run.further_frames.size(); ++k)
+    last_level[k + 1].push_back(run.further_frames[k].solved);
 }
 
 template <int dim>
@@ -117,11 +159,21 @@ void Recorder<dim>::write_and_commit(const Probes<dim> &probes)
     const std::size_t best = std::ranges::min_element(drawn, {}, estimate) - drawn.begin();
     pictures.model = draw_model(*first_problem, probes.materials(), probes.points());
     if (!results.is_at_rest)
-      pictures.fields = draw_fields(last_level, *last_level[best], drawn[best]->estimated_error.has_value(),
-                                    results.is_adaptive());
-    pictures.modes = draw_modes(*last_level[results.is_at_rest ? last_level.size() - 1 : best]);
+      pictures.fields = draw_fields(last_level[0], *last_level[0][best],
+                                    drawn[best]->estimated_error.has_value(), results.is_adaptive());
+    pictures.modes = draw_modes(*last_level[0][results.is_at_rest ? last_level[0].size() - 1 : best]);
+    pictures.further_frames = draw_frames<dim>(std::span(last_level).subspan(1));
   }
-  write_report(results, pictures, directory);
+
+  // A notice belongs in the files too, so it is given before they are written.
+  const auto tell_of_home = [&](const std::filesystem::path &home)
+  {
+    if (home != directory.path())
+      log::notice("earlier results were kept. The runs that finished are in " + home.string() + ".");
+  };
+  if (!results.failures.empty())
+    tell_of_home(checkpoint.home());
+  write_report(results_with_messages(), pictures, directory);
   directory.write(directory.claim({"parameters"}, ".prm"), file.print());
   const std::string results_file = directory.claim({"results"}, ".json");
   directory.write(results_file, results_json(results, directory.claimed()));
@@ -131,8 +183,7 @@ void Recorder<dim>::write_and_commit(const Probes<dim> &probes)
           ? directory.commit([&] { return listed_files(directory.path() / results_file); })
           : directory.commit_aside();
   log::progress("Wrote " + (home / "report.html").string());
-  if (home != directory.path())
-    log::notice("earlier results were kept. The runs that finished are in " + home.string() + ".");
+  tell_of_home(home);
 }
 
 template <int dim>

@@ -1,10 +1,10 @@
 #pragma once
 
+#include "output/checkpoint.h"
 #include "output/data_out_file.h"
 #include "output/output_directory.h"
 #include "postprocess/evaluator.h"
 
-#include "output/checkpoint.h"
 #include <iosfwd>
 
 namespace dmlpg::internal
@@ -23,8 +23,14 @@ public:
   /** Before any solve: throws an InputError for an unwritable directory. */
   void check() { directory.check(); }
 
+  /** Before any run. It keeps the first problem, for the picture of the model. */
+  void learn_model(const std::shared_ptr<const Problem<dim>> &problem);
+
   /** The runs of one level, of which there is at least one. Levels come in order. */
   void add_level(std::vector<EvaluatedRun<dim>> runs, const std::vector<Difference> &differences);
+
+  /** Keeps the levels so far on disk, in case the study does not reach finish(). */
+  void save_levels();
 
   /**
    * In place of add_level(), for a study with tolerances: keeps the numbers of a pass. If more passes may
@@ -44,8 +50,9 @@ public:
   void finish(const Probes<dim> &probes, const std::vector<FailedRun> &failures, std::ostream &terminal);
 
 private:
-  void learn_model(const EvaluatedRun<dim> &run);
+  const Results &results_with_messages();
   void write_files(EvaluatedRun<dim> &run);
+  void keep_for_pictures(const EvaluatedRun<dim> &run);
   void write_and_commit(const Probes<dim> &probes);
 
   const ParameterFile &file;
@@ -55,6 +62,6 @@ private:
   std::optional<std::string> further_format;
   Results results;
   std::shared_ptr<const Problem<dim>> first_problem;
-  SolvedRuns<dim> last_level;
+  std::vector<SolvedRuns<dim>> last_level; // For each frame.
 };
 } // namespace dmlpg::internal

@@ -2,10 +2,11 @@
 
 #include "base/text.h"
 #include "output/escape.h"
+#include "output/load_table.h"
 #include "output/verdict.h"
 #include "postprocess/convergence.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -32,12 +33,10 @@ std::string format_place(const Triple &x, const unsigned int dim)
 class SideBySide
 {
 public:
-  explicit SideBySide(const Results &results)
+  /** The title heads the first column. */
+  explicit SideBySide(const Results &results, const std::string &title = "")
       : runs(results.finest()),
-        table(row(results.runs.back().level > 0 && !results.is_adaptive()
-                      ? fmt::format("level {}", runs.front()->level)
-                      : "",
-                  [](const RunRecord &run) { return run.method; }))
+        table(row(heading(results, title), [](const RunRecord &run) { return run.method; }))
   {
   }
 
@@ -54,6 +53,12 @@ public:
     for (const RunRecord *run : runs)
       entries.push_back(entry(*run));
     return entries;
+  }
+
+  static std::string heading(const Results &results, const std::string &title)
+  {
+    const unsigned int level = results.is_adaptive() ? 0 : results.runs.back().level;
+    return level == 0 ? title : fmt::format("{}{}level {}", title, title.empty() ? "" : ", ", level);
   }
 
   std::vector<const RunRecord *> runs;
@@ -181,30 +186,18 @@ std::string list_places(const std::vector<SingularRecord> &places, const unsigne
     names.push_back(fmt::format("{} more that results.json lists", places.size() - most));
   return join(names, "; ");
 }
-} // namespace
 
-std::vector<Component> probe_components(const Results &results, const std::size_t probe)
+void add_quantities(SideBySide &columns)
 {
-  std::vector<Reading> readings;
-  for (const RunRecord *run : results.finest())
-    readings.push_back(run->probes[probe].computed);
-  // A stress that should vanish, as on a free surface, comes out at a few percent of the others.
-  return leading_components(results, readings, 0.05);
+  for (const auto &quantity : columns.runs.front()->quantities)
+    columns.add(
+        spoken(quantity.first),
+        [&](const RunRecord &run) { return find_number(run.quantities, quantity.first); }, format_value);
 }
 
-Table comparison_table(const Results &results)
+void add_load_dependent_rows(const Results &results, SideBySide &columns)
 {
   const Vocabulary &words = results.words;
-  SideBySide columns(results);
-  columns.add("unknowns", &RunRecord::unknowns, [](const double count) { return format_count(count); });
-  columns.add(
-      "seconds", [](const RunRecord &run) { return run.seconds.total(); }, format_seconds);
-  columns.table.end_group();
-
-  add_mass_and_frequencies(results, columns);
-  if (results.is_at_rest)
-    return columns.table;
-
   for (const std::string &name : {words.value, words.flux, "recovered_" + words.flux})
     columns.add(spoken(name) + " error", true_error(name).of, format_error);
   columns.add(spoken(results.estimate_name()), &RunRecord::estimated_error, format_error);
@@ -223,10 +216,7 @@ Table comparison_table(const Results &results)
     if (p == 1)
       columns.add("  estimated error", peak_error, format_error);
   }
-  for (const auto &quantity : first.quantities)
-    columns.add(
-        spoken(quantity.first),
-        [&](const RunRecord &run) { return find_number(run.quantities, quantity.first); }, format_value);
+  add_quantities(columns);
 
   for (std::size_t c = 0; c < first.cracks.size(); ++c)
     add_crack_rows(c, results.dim, columns);
@@ -246,12 +236,61 @@ Table comparison_table(const Results &results)
         first.probes[p].name + ": estimated error",
         [&](const RunRecord &run) { return run.probes[p].estimated_error; }, format_error);
   }
+}
+} // namespace
+
+std::vector<Component> probe_components(const Results &results, const std::size_t probe)
+{
+  std::vector<Reading> readings;
+  for (const RunRecord *run : results.finest())
+    readings.push_back(run->probes[probe].computed);
+  // A stress that should vanish, as on a free surface, comes out at a few percent of the others.
+  return leading_components(results, readings, 0.05);
+}
+
+Table comparison_table(const Results &results)
+{
+  SideBySide columns(results, results.runs.front().frame);
+  columns.add("unknowns", &RunRecord::unknowns, [](const double count) { return format_count(count); });
+  columns.add(
+      "seconds", [](const RunRecord &run) { return run.seconds.total(); }, format_seconds);
+  columns.table.end_group();
+
+  add_mass_and_frequencies(results, columns);
+  if (!results.is_at_rest)
+    add_load_dependent_rows(results, columns);
+  else
+    add_quantities(columns);
+  return columns.table;
+}
+
+Table frame_table(const Results &frame)
+{
+  SideBySide columns(frame, frame.runs.front().frame);
+  add_load_dependent_rows(frame, columns);
+  return columns.table;
+}
+
+Table envelope_table(const Results &results)
+{
+  SideBySide columns(results, "envelope");
+  for (std::size_t p = 0; const NamedPeak &named : results.peaks(*columns.runs.front()))
+  {
+    const auto extreme = [&](const RunRecord &run) { return results.envelope(run).at(p); };
+    columns.add(
+        named.label, [&](const RunRecord &run) { return extreme(run).peak.value; }, format_value);
+    columns.table.add(columns.row("  in", [&](const RunRecord &run) { return extreme(run).frame; }));
+    columns.table.add(columns.row("  at", [&](const RunRecord &run)
+                                  { return format_place(extreme(run).peak.position, results.dim); }));
+    ++p;
+  }
   return columns.table;
 }
 
 Table reaction_table(const Results &results)
 {
-  SideBySide columns(results);
+  const std::string &frame = results.runs.front().frame;
+  SideBySide columns(results, frame.empty() ? "reaction" : "reaction in " + frame);
   const auto &reactions = columns.runs.front()->reactions;
   for (std::size_t r = 0; r < reactions.size(); ++r)
     for (unsigned int c = 0; c < results.n_components; ++c)
@@ -328,10 +367,16 @@ std::string singular_note(const Results &results)
   if (!by_boundedness[1].empty())
     text += fmt::format("The {} jumps, and has no single value, at: {}. ", flux,
                         list_places(by_boundedness[1], results.dim));
-  return text + (best->singular_radius > 0
-                     ? fmt::format("The extremes of the {} leave out all within {:.3g} of there.", flux,
-                                   best->singular_radius)
-                     : fmt::format("The largest {} means nothing.", flux));
+  if (best->singular_radius == 0)
+    return text + fmt::format("The largest {} means nothing.", flux);
+  const bool are_alike = std::ranges::all_of(best->singular_places, [&](const SingularRecord &place)
+                                             { return place.radius > 0.99 * best->singular_radius; });
+  text += fmt::format("The extremes of the {} leave out all within {}{:.3g} of there", flux,
+                      are_alike ? "" : "up to ", best->singular_radius);
+  if (best->excluded_peak)
+    text += fmt::format(", where the {} reaches {:.4g} at {} on this mesh", spoken_intensity(results.words),
+                        best->excluded_peak->value, format_place(best->excluded_peak->position, results.dim));
+  return text + '.';
 }
 
 Table difference_table(const Results &results)
@@ -349,9 +394,19 @@ std::string terminal_summary(const Results &results)
   std::string text = results.title.empty() ? "" : printable(results.title) + "\n\n";
   if (results.is_study())
     text += convergence_table(results).text() + '\n';
-  text += comparison_table(results).text() + '\n';
-  if (const std::string note = singular_note(results); !note.empty())
-    text += printable(note) + '\n';
+  for (std::size_t k = 0; k < results.n_frames(); ++k)
+  {
+    const Results frame = results.of_frame(k);
+    text += (k == 0 ? comparison_table : frame_table)(frame).text() + '\n';
+    if (const std::optional<Table> loads = load_table(frame))
+      text += loads->text() + '\n';
+    if (!frame.is_at_rest && !frame.runs.front().reactions.empty())
+      text += reaction_table(frame).text() + '\n';
+    if (const std::string note = singular_note(frame); !note.empty())
+      text += printable(note) + (results.n_frames() > 1 ? "\n\n" : "\n");
+  }
+  if (results.has_cases())
+    text += envelope_table(results).text() + '\n';
   return text + printable(verdict(results)) + '\n';
 }
 } // namespace dmlpg::internal

@@ -8,6 +8,12 @@ namespace dmlpg::internal
 /** The methods side by side, on the last level. */
 Table comparison_table(const Results &results);
 
+/** The same for the view of a further frame, without what all frames share. */
+Table frame_table(const Results &frame);
+
+/** The extremes over the load cases and combinations, on the last level. */
+Table envelope_table(const Results &results);
+
 /** Each method's levels, with their errors and observed orders; or its passes. */
 Table convergence_table(const Results &results);
 

@@ -3,11 +3,12 @@
 #include "base/text.h"
 #include "output/table.h"
 #include "postprocess/convergence.h"
-#include "postprocess/trust.h"
-
-#include <fmt/core.h>
-
 #include "postprocess/modes.h"
+#include "postprocess/trust.h"
+#include "solver/round_off.h"
+
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -60,11 +61,16 @@ std::string verdict_without_errors(const Results &results)
 
 std::string verdict_on_modes(const Results &results)
 {
-  const std::vector<FrequencyGap> gaps = frequency_gaps(results.finest());
+  RunList independent = results.finest();
+  std::erase_if(independent,
+                [](const RunRecord *run) { return is_fem_in_effect(*run) || run->has_modes_of_elements; });
+  std::vector<FrequencyGap> gaps = frequency_gaps(results.finest());
+  if (gaps.empty() || !gaps.front().is_wide())
+    gaps = frequency_gaps(independent);
   if (!gaps.empty())
-    return gaps.front().text() + (gaps.front().is_wide() ? ", so at least one of them is far off."
+    return gaps.front().text() + (gaps.front().is_wide() ? conclusion_from_gap(gaps.front().round_off)
                                                          : ", and no frequencies differ by more.");
-  const RunRecord &run = results.runs.back();
+  const RunRecord &run = independent.empty() ? results.runs.back() : *independent.back();
   if (run.n_rigid_modes == run.frequencies.size())
     return "All these modes are rigid. Raise Modes/Count to find the elastic ones.";
   return fmt::format("{} found the lowest elastic frequency at {}.", run.method,
@@ -132,7 +138,53 @@ std::string adaptive_outcome(const Results &results)
                     format_seconds(run->pass.value().summed_seconds)));
   return join(sentences, "; ") + '.';
 }
+
+/** Without the methods that have ended as FEM under another name, unless all have. */
+Results without_disguised_fem(const Results &results)
+{
+  Results rest = results;
+  for (const RunRecord *last : results.finest())
+    if (is_fem_in_effect(*last))
+    {
+      std::erase_if(rest.runs, [&](const RunRecord &run) { return run.method == last->method; });
+      std::erase_if(rest.differences, [&](const Difference &difference)
+                    { return difference.first == last->method || difference.second == last->method; });
+    }
+  return rest.runs.empty() ? results : rest;
+}
+
+/** No estimate of the discretization's error sees it, so it must stand before them. */
+std::string note_on_round_off(const Results &results)
+{
+  std::vector<std::string> spoiled;
+  for (const RunRecord *run : results.finest())
+    if (std::max(run->round_off, run->frequency_round_off) > noticeable_round_off ||
+        std::ranges::any_of(run->further_frames,
+                            [](const RunRecord &frame) { return frame.round_off > noticeable_round_off; }))
+      spoiled.push_back(run->method);
+  return spoiled.empty()
+             ? ""
+             : fmt::format("Round-off spoils the result of {}, and no estimate here includes it. ",
+                           join(spoiled, ", "));
+}
 } // namespace
+
+std::string note_on_missing_fits(const Results &results)
+{
+  const RunList runs = results.finest();
+  const char *const end = runs.size() > 1 ? ", and its agreement with FEM is no check. " : ". ";
+  std::string text;
+  for (const RunRecord *run : runs)
+    if (run->fitted_share == 0.)
+      text += fmt::format("{} had no fits on this mesh, so it is quadratic FEM{}", run->method, end);
+    else if (is_fem_in_effect(*run))
+      text += fmt::format("{} had no fits at {:.3g}% of the vertices, so it is nearly quadratic FEM{}",
+                          run->method, 100 * (1 - run->fitted_share.value_or(0)), end);
+    else if (run->has_modes_of_elements)
+      text +=
+          fmt::format("{} kept no fits for its modes, so for them it is quadratic FEM{}", run->method, end);
+  return text;
+}
 
 std::string verdict(const Results &results)
 {
@@ -144,14 +196,16 @@ std::string verdict(const Results &results)
                                        : ""));
   if (!failed.empty())
     text += join(failed, ", ") + " failed. ";
+  text += note_on_round_off(results) + note_on_missing_fits(results);
 
   const Difference *widest = widest_disagreement(results.differences, [&](const Difference &difference)
                                                  { return difference.level == results.runs.back().level; });
   if (widest)
-    text += describe_disagreement(*widest, results.words) + ", so at least one of them is far off. ";
+    text += describe_disagreement(*widest, results.words) + conclusion_from_gap(widest->round_off) + ' ';
   if (results.is_at_rest)
     return text + verdict_on_modes(results);
-  text += results.is_adaptive() ? adaptive_outcome(results) : ranking(results, widest != nullptr);
+  text += results.is_adaptive() ? adaptive_outcome(results)
+                                : ranking(without_disguised_fem(results), widest != nullptr);
   return results.runs.back().frequencies.empty() ? text : text + ' ' + verdict_on_modes(results);
 }
 } // namespace dmlpg::internal

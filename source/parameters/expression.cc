@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "parameters/expression_program.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

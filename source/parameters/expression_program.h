@@ -2,7 +2,7 @@
 
 #include "parameters/formula.h"
 
-#include <dmlpg/base/error.h>
+#include <dmlpg/base/section.h>
 
 namespace dmlpg::internal
 {
@@ -14,4 +14,14 @@ public:
   std::string text;
   Location location;
 };
+
+/** A formula that is not constant, with the key that holds it. */
+struct FieldOfKey
+{
+  std::string key;
+  std::shared_ptr<const ExpressionProgram> program;
+};
+
+/** All that have been read from a section so far, by whichever model. */
+std::vector<FieldOfKey> fields_of(const Section &section);
 } // namespace dmlpg::internal

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <functional>
 #include <limits>
 
 namespace dmlpg::internal
@@ -94,6 +95,23 @@ std::array<double, 3> step_slopes(const FormulaStep &step, const double *values,
   }
 }
 
+bool is_comparison(const FormulaStep &step)
+{
+  return step.operation >= Operation::less && step.operation <= Operation::equal;
+}
+
+/** A number for the piece of a piecewise step, whose value is f. Zero for a smooth step. */
+double way_of_step(const FormulaStep &step, const double *values, const double f)
+{
+  const bool is_function = step.operation == Operation::function;
+  if (is_comparison(step) ||
+      (is_function && elementary_functions()[step.which].course == ElementaryFunction::Course::stepped))
+    return f;
+  const bool is_choice = step.operation == Operation::minimum || step.operation == Operation::maximum ||
+                         (is_function && elementary_functions()[step.which].name == "abs");
+  return is_choice && f == values[step.operands[0]] ? 1 : 0;
+}
+
 /** Room for one number per step: on the stack, unless the formula is very long. */
 class StepStorage
 {
@@ -134,17 +152,71 @@ double Formula::value(const Arguments &arguments) const
   return last;
 }
 
+void Formula::run(const Arguments &arguments, double *values) const
+{
+  for (std::size_t i = 0; i < steps.size(); ++i)
+    values[i] = step_value(steps[i], values, arguments);
+}
+
+std::uint64_t Formula::branch(const Arguments &arguments) const
+{
+  StepStorage storage(steps.size());
+  double *values = storage.data();
+  run(arguments, values);
+  std::uint64_t hash = 0;
+  for (std::size_t i = 0; i < steps.size(); ++i)
+    hash = 31 * hash + std::hash<double>()(way_of_step(steps[i], values, values[i]));
+  return hash;
+}
+
+Formula Formula::with_surfaces_held(const std::span<const Arguments> vertices) const
+{
+  std::vector<double> values(steps.size());
+  const auto margin = [&](const std::size_t i)
+  { return values[steps[i].operands[0]] - values[steps[i].operands[1]]; };
+
+  std::vector<std::size_t> n_true(steps.size());
+  std::vector<Interval> margins(steps.size());
+  Arguments centre{};
+  for (const Arguments &vertex : vertices)
+  {
+    run(vertex, values.data());
+    for (std::size_t i = 0; i < steps.size(); ++i)
+      if (is_comparison(steps[i]) && values[i] == 1)
+      {
+        ++n_true[i];
+        margins[i].include(margin(i));
+      }
+    for (std::size_t v = 0; v < centre.size(); ++v)
+      centre[v] += vertex[v] / double(vertices.size());
+  }
+
+  // The logical operators are made of comparisons too.
+  std::vector<bool> has_logical_operand(steps.size());
+  for (std::size_t i = 0; i < steps.size(); ++i)
+    for (const auto operand : std::span(steps[i].operands).first(steps[i].n_operands()))
+      has_logical_operand[i] =
+          has_logical_operand[i] || has_logical_operand[operand] || is_comparison(steps[operand]);
+
+  // The vertices lie on a level surface if they differ far less from each other than from their centre.
+  run(centre, values.data());
+  std::vector<FormulaStep> held = steps;
+  for (std::size_t i = 0; i < steps.size(); ++i)
+    if (n_true[i] == vertices.size() && !has_logical_operand[i] &&
+        margins[i].width() <= 0.1 * std::abs(margin(i) - margins[i].low))
+      held[i] = {.constant = 1};
+  return Formula(std::move(held));
+}
+
 std::array<double, 3> Formula::gradient(const Arguments &arguments) const
 {
   // An adjoint is the derivative of the result with respect to a step.
   StepStorage value_storage(steps.size()), adjoint_storage(steps.size());
   double *values = value_storage.data();
   double *adjoints = adjoint_storage.data();
+  run(arguments, values);
   for (std::size_t i = 0; i < steps.size(); ++i)
-  {
-    values[i] = step_value(steps[i], values, arguments);
     adjoints[i] = i + 1 == steps.size() ? 1 : 0;
-  }
 
   // In the chain rule zero beats infinity and NaN. So a branch that is not taken does no harm, and
   // r^3 with r = sqrt(x^2 + y^2) has its gradient at the origin.

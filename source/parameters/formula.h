@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <limits>
 #include <map>
 #include <span>
 #include <string_view>
@@ -46,9 +47,32 @@ struct ElementaryFunction
   std::string_view name;
   double (*value)(double x);
   double (*derivative)(double x, double value);
+
+  enum class Course : std::uint8_t
+  {
+    plain,    // Monotone, but for a turn or an end at -1, 0 or 1.
+    periodic, // Its turns and poles are multiples of π/2.
+    stepped
+  } course = Course::plain;
 };
 
 std::span<const ElementaryFunction> elementary_functions();
+
+struct Interval
+{
+  double low = std::numeric_limits<double>::infinity(); // Empty until it includes a number.
+  double high = -std::numeric_limits<double>::infinity();
+
+  /** Passes over a NaN. */
+  void include(const double x)
+  {
+    low = x < low ? x : low;
+    high = x > high ? x : high;
+  }
+
+  bool holds(const double x) const { return low <= x && x <= high; }
+  double width() const { return high - low; }
+};
 
 /** A compiled formula: steps that run in order, of which the last gives the result. */
 class Formula
@@ -68,7 +92,22 @@ public:
   /** With respect to x, y and z, in reverse mode. */
   std::array<double, 3> gradient(const Arguments &arguments) const;
 
+  /** Holds every value in the box, however narrow its peak, and may be wider (interval arithmetic). */
+  using Box = std::array<Interval, variable_names.size()>;
+  Interval range(const Box &box) const;
+
+  /** A hash of the way that each comparison, minimum, sign and the like goes. It changes at a jump or kink.
+   */
+  std::uint64_t branch(const Arguments &arguments) const;
+
+  /** The same formula, but a comparison that picks the surface of a face's vertices holds all over the face.
+   */
+  Formula with_surfaces_held(std::span<const Arguments> vertices) const;
+
 private:
+  /** Fills in the value of each step. */
+  void run(const Arguments &arguments, double *values) const;
+
   std::vector<FormulaStep> steps;
   unsigned int variables = 0;
 };

@@ -5,7 +5,7 @@
 
 #include <deal.II/base/parameter_handler.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

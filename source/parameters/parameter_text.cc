@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
@@ -55,9 +55,16 @@ std::string without_comment(std::string_view line)
   return std::string(trim(kept));
 }
 
+/** What becomes of the line after a comment that ends in a backslash. In deal.II, the comment takes it. */
+enum class AfterComment : std::uint8_t
+{
+  statements_count, // A comment may well end in a Windows path.
+  nothing_counts
+};
+
 /** The lines without comments, and with those that end in a backslash joined to the next. */
 std::vector<Statement> read_statements(const std::string &text, const std::string &file,
-                                       std::vector<std::string> &warnings)
+                                       const AfterComment rule, std::vector<std::string> &warnings)
 {
   std::vector<Statement> statements;
   bool continues = false;
@@ -70,12 +77,22 @@ std::vector<Statement> read_statements(const std::string &text, const std::strin
     if (whole_line.find('\0') != std::string::npos)
       throw InputError({file, number},
                        "this is not a text file. Name a parameter file, saved as plain text.");
-    const std::string line = without_comment(whole_line);
+    std::string line = without_comment(whole_line);
     if (continued_comment > 0 && !line.empty())
-      warnings.push_back(
-          fmt::format("{}:{}: this line is read, but deal.II would take it for a part of the comment "
-                      "in line {}, which ends with a backslash. Remove that backslash.",
-                      file, number, continued_comment));
+    {
+      const bool is_read = rule == AfterComment::statements_count && (continues || starts_statement(line));
+      const bool seems_to_go_on = !statements.empty() && statements.back().line == continued_comment &&
+                                  (line.find_first_of("+-*/^;,") == 0 || line.find('=') != std::string::npos);
+      if (is_read || starts_statement(line) || seems_to_go_on)
+        warnings.push_back(fmt::format("{}:{}: this line is {} for a part of the comment in line {}, which "
+                                       "ends with a backslash. Remove that "
+                                       "backslash{}.",
+                                       file, number,
+                                       is_read ? "read, but deal.II would take it" : "taken, as in deal.II,",
+                                       continued_comment, is_read ? "" : " if the line is to be read"));
+      if (!is_read)
+        line.clear();
+    }
     if (!trim(whole_line).ends_with('\\') || (continued_comment > 0 && !line.empty()))
       continued_comment = 0;
     else if (comment_start(whole_line) != std::string::npos)
@@ -105,12 +122,13 @@ std::vector<Statement> read_statements(const std::string &text, const std::strin
 class ParameterScanner
 {
 public:
-  explicit ParameterScanner(ParameterText &result) : result(result) {}
+  ParameterScanner(ParameterText &result, const AfterComment rule) : result(result), rule(rule) {}
 
   void scan(const std::string_view bytes, const std::filesystem::path &file, const unsigned int depth)
   {
     const std::size_t outer_block = block;
-    for (const Statement &statement : read_statements(decode_text(bytes), file.string(), result.warnings))
+    for (const Statement &statement :
+         read_statements(decode_text(bytes), file.string(), rule, result.warnings))
     {
       const Location where{file.string(), statement.line};
       const auto [keyword, rest] = split_keyword(trim(statement.text));
@@ -212,6 +230,7 @@ private:
   };
 
   ParameterText &result;
+  AfterComment rule;
   std::size_t block = 0;
   Location opened_at;
   std::uintmax_t included_size = 0;
@@ -247,9 +266,27 @@ void redefine(ParameterText::Block &top, const ParameterText::Setting &change)
 
 ParameterText ParameterText::scan(const std::string_view bytes, const std::filesystem::path &file)
 {
-  ParameterText text{file, {{"", {file.string()}, {}}}};
-  ParameterScanner(text).scan(bytes, file, 0);
-  return text;
+  const auto scan_with = [&](const AfterComment rule)
+  {
+    ParameterText text{file, {{"", {file.string()}, {}}}};
+    ParameterScanner(text, rule).scan(bytes, file, 0);
+    return text;
+  };
+  try
+  {
+    return scan_with(AfterComment::statements_count);
+  }
+  catch (const InputError &first_error)
+  {
+    try
+    {
+      return scan_with(AfterComment::nothing_counts);
+    }
+    catch (const InputError &)
+    {
+      throw first_error;
+    }
+  }
 }
 
 ParameterText ParameterText::read(const std::filesystem::path &file)

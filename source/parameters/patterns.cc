@@ -4,7 +4,7 @@
 
 #include <deal.II/base/parameter_handler.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 #include <sstream>

@@ -4,7 +4,7 @@
 #include "parameters/expression_program.h"
 #include "parameters/section_data.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -222,8 +222,27 @@ Expression Section::formula(const std::string &key, const std::string &part, con
   if (parsed.is_constant() && !std::isfinite(parsed.value({})))
     fail(key, fmt::format("{} is {}. Look for a division by zero, or a root or logarithm out of its range.",
                           quote(part), std::isnan(parsed.value({})) ? "NaN" : "infinite"));
-  return Expression(std::make_shared<const internal::ExpressionProgram>(
-      internal::ExpressionProgram{std::move(parsed), part, location(key)}));
+  const auto program = std::make_shared<const internal::ExpressionProgram>(
+      internal::ExpressionProgram{std::move(parsed), part, location(key)});
+
+  internal::KeyUse &use = *find_entry(*data, key).use;
+  const std::scoped_lock lock(use.mutex);
+  if (!program->formula.is_constant() &&
+      std::ranges::none_of(use.fields, [&](const auto &field) { return field->text == part; }))
+    use.fields.push_back(program);
+  return Expression(program);
+}
+
+std::vector<internal::FieldOfKey> internal::fields_of(const Section &section)
+{
+  std::vector<FieldOfKey> fields;
+  for (const SectionEntry &entry : SectionData::of(section).entries)
+  {
+    const std::scoped_lock lock(entry.use->mutex);
+    for (const auto &program : entry.use->fields)
+      fields.push_back({entry.declaration.name, program});
+  }
+  return fields;
 }
 
 Location Section::location(const std::string &key) const

@@ -1,8 +1,11 @@
 #pragma once
 
 #include "parameters/declared_keys.h"
+#include "parameters/expression_program.h"
 #include "parameters/formula_parser.h"
 #include "parameters/parameter_text.h"
+
+#include <dmlpg/base/section.h>
 
 #include <memory>
 #include <mutex>
@@ -16,6 +19,7 @@ struct KeyUse
   std::mutex mutex;
   bool was_asked_for = false;
   std::optional<std::string> value; // As a getter last took it, with paths made absolute.
+  std::vector<std::shared_ptr<const ExpressionProgram>> fields; // The formulas in it that vary.
 };
 
 struct SectionEntry
@@ -32,6 +36,8 @@ struct SectionData
   Location location;
   std::vector<SectionEntry> entries;
   std::shared_ptr<const Definitions> definitions;
+
+  static const SectionData &of(const Section &section) { return *section.data; }
 
   std::string heading() const { return name.empty() ? kind : kind + " " + name; }
 };

@@ -2,7 +2,7 @@
 
 #include "mesh/node_layout.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {

@@ -3,9 +3,11 @@
 #include "mesh/cracks/opening.h"
 #include "physics/boundaries/selection.h"
 
+#include <dmlpg/base/patterns.h>
+
 #include <deal.II/base/parameter_handler.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -19,6 +21,10 @@ void declare_crack(dealii::ParameterHandler &handler)
       "symmetry. Names or ids, separated by commas. Default: the section's own name.");
   handler.declare_entry("Condition", "", dealii::Patterns::Anything(),
                         "Instead of `Names`: the boundary faces whose vertices all satisfy it.");
+  handler.declare_entry(
+      "Tolerance", "", OrEmpty(dealii::Patterns::Double(0)),
+      "Refines until K is known to this relative error. Default: the `Tolerance` of `Study`, "
+      "if it has one, and in 3D at least 0.1.");
   handler.declare_entry("Stress intensity", "true", dealii::Patterns::Bool(),
                         "`false` only opens the crack, as in a material that K and J are not found for.");
 }

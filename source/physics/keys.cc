@@ -2,11 +2,12 @@
 
 #include "base/text.h"
 #include "physics/cracks.h"
+#include "physics/load_cases.h"
 #include "physics/read_problem.h"
 
 #include <deal.II/base/parameter_handler.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
@@ -71,20 +72,29 @@ struct CommonKey
 };
 
 std::function<void(dealii::ParameterHandler &)> declaration(const ModelKey::Place place,
-                                                            const std::vector<CommonKey> &common)
+                                                            const std::vector<CommonKey> &common,
+                                                            const std::set<std::string> &left_out = {})
 {
-  return [place, common](dealii::ParameterHandler &handler)
+  return [place, common, left_out](dealii::ParameterHandler &handler)
   {
     const dealii::Patterns::Anything anything;
     for (const CommonKey &key : common)
       handler.declare_entry(key.name, key.default_value, anything, key.description);
     for (const SharedKey &key : shared_keys(place))
-      handler.declare_entry(key.name, "", anything, key.description());
+      if (!left_out.contains(key.name))
+        handler.declare_entry(key.name, "", anything, key.description());
     if (place == ModelKey::physics)
       for (const PluginEntry &model : registered_plugins(Model<2>::plugin_kind))
         model.declare_parameters(handler);
   };
 }
+
+/** The keys of `Physics` that are no loads. */
+const std::set<std::string> physics_settings{"Plane", "Reference temperature"};
+
+const CommonKey regions_key{"Regions", "", "Names or ids, separated by commas. Default: all."};
+const CommonKey cases_key{"Cases", "",
+                          "The load cases in which its loads act, separated by commas. Default: all."};
 
 void declare_modes(dealii::ParameterHandler &handler)
 {
@@ -93,10 +103,10 @@ void declare_modes(dealii::ParameterHandler &handler)
 }
 
 void refuse_foreign_keys(const std::vector<Section> &sections, const ModelKey::Place place,
-                         const std::string &model)
+                         const std::string &model, const std::set<std::string> &left_out = {})
 {
   for (const SharedKey &key : shared_keys(place))
-    if (std::ranges::count(key.models, model) == 0)
+    if (std::ranges::count(key.models, model) == 0 && !left_out.contains(key.name))
       for (const Section &section : sections)
         if (section.is_set(key.name))
           section.fail(key.name,
@@ -119,8 +129,7 @@ std::vector<SectionKind> physics_sections()
                    {{"Model", "elasticity", "`elasticity`, `heat`, `thermoelasticity`, or a plugin's name."},
                     {"Thickness", "1", "Of a 2D body. It scales total forces and reactions."}})},
       {"Material", true, "The properties of some regions. Each cell needs exactly one material.",
-       declaration(ModelKey::material,
-                   {{"Regions", "", "Names or ids, separated by commas. Default: all."}})},
+       declaration(ModelKey::material, {regions_key})},
       {"Boundary", true,
        "Supports and loads. A boundary that nothing names is free. Loads on one face add up.",
        declaration(ModelKey::boundary,
@@ -129,10 +138,14 @@ std::vector<SectionKind> physics_sections()
                      "face numbers. Default: the section's own name."},
                     {"Condition", "",
                      "Instead of `Names`: the boundary faces whose vertices all satisfy it, such "
-                     "as `x < 1e-9` or `nz > 0.9`."},
+                     "as `x < 1e-9` or `nz > 0.9`. A load also acts on the part of a face that does."},
                     {"Symmetry", "false",
                      "`true`: no motion normal to these plane faces, whatever their "
-                     "direction. No heat crosses them."}})},
+                     "direction. No heat crosses them."},
+                    cases_key})},
+      {"Load", true, "Loads in a part of the volume, or in some load cases. They add to those of `Physics`.",
+       declaration(ModelKey::physics, {regions_key, cases_key}, physics_settings)},
+      combination_section(),
       crack_section(),
       {"Modes", false, "Free vibration. The materials need a `Density`. A body without loads may be free.",
        declare_modes},
@@ -144,6 +157,7 @@ std::vector<SectionKind> physics_sections()
 void refuse_keys_of_other_models(const ParameterFile &file, const std::string &model)
 {
   refuse_foreign_keys({file.section("Physics")}, ModelKey::physics, model);
+  refuse_foreign_keys(file.sections("Load"), ModelKey::physics, model, physics_settings);
   refuse_foreign_keys(file.sections("Material"), ModelKey::material, model);
   refuse_foreign_keys(file.sections("Boundary"), ModelKey::boundary, model);
   refuse_foreign_keys({file.section("Exact solution")}, ModelKey::exact_solution, model);

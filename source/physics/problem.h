@@ -10,6 +10,30 @@
 
 namespace dmlpg::internal
 {
+template <int dim>
+struct Subdivision;
+
+/** Data that the cells are too large for: a narrow peak in a formula, or a support that ends within a face.
+ */
+struct UnresolvedData
+{
+  std::string subject; // "the Condition of \"wall\""
+  std::vector<Index> cells;
+  double share;        // Of the data, that the cells miss.
+  std::string warning; // Empty if that is little.
+};
+
+/** What a `Load` section or `Physics` applies, per unit thickness. */
+template <int dim>
+struct Resultant
+{
+  std::string name;
+  double size = 0;
+  Point<dim> centroid;
+  Tensor<1, dim> force;
+  Tensor<1, 3> moment; // About the centroid.
+};
+
 /** One `Boundary` section, bound to a mesh. Empty functions stand for nothing prescribed. */
 template <int dim>
 struct BoundaryPart
@@ -26,9 +50,17 @@ struct BoundaryPart
   bool is_implied = false;  // By the physics, as the axis of a ring is. It has no reaction of its own.
   bool uses_normal = false; // If not, `prescribed` may be given a zero normal.
 
+  bool yields = false; // Its values give way to those of other supports, since it is outside its load cases.
+
   /** F n = load - film u, per unit size of the entities. A part with either has entities of one dimension. */
   Load load;
   Scalar film;
+
+  /** The entities that need a finer rule than Gauss's. Null if no formula varies. */
+  std::shared_ptr<const Subdivision<dim>> rough;
+
+  /** If a `Condition` ends within faces: whether it holds at a point. The load is zero where not. */
+  std::function<bool(const Point<dim> &, const Tensor<1, dim> &normal, Index cell)> is_meant;
 
   bool is_support() const
   {
@@ -47,6 +79,21 @@ struct NodeSupport
 
 using dmlpg::ExactSolution;
 
+template <int dim>
+struct GivenConstraints;
+template <int dim>
+struct Problem;
+
+/** A load case or a combination, as a problem of its own. It differs from the others only in its loads and
+ * prescribed values. */
+template <int dim>
+struct ProblemCase
+{
+  std::string name;
+  std::vector<double> factors; // Of a combination: one for each load case. Otherwise empty.
+  std::shared_ptr<const Problem<dim>> problem;
+};
+
 /**
  * All that a method needs to know: -div F = b on a mesh. In 2D everything is per unit thickness, and for a
  * ring per radian. Many threads may call its functions at once.
@@ -64,22 +111,33 @@ struct Problem
   std::vector<std::uint16_t> cell_materials;
   std::vector<std::function<double(const Point<dim> &)>> densities; // For each material, or none.
 
-  VectorField source, gravity; // Either may be empty.
+  std::vector<VectorField> body_loads; // b for each material, or none. Any may be empty.
+  std::vector<Resultant<dim>> volume_resultants;
+
+  std::shared_ptr<const Subdivision<dim>> rough_cells; // As BoundaryPart::rough.
+  std::vector<UnresolvedData> unresolved;
+
+  /** Where loads act on a part of a `Material` section, that part is a material of its own. This then has
+   * each one's section. */
+  std::vector<std::uint16_t> material_sections;
+  std::vector<std::uint16_t> material_laws; // For each of those, the first that has the same law and heating.
+
   std::vector<BoundaryPart<dim>> boundaries;
   std::optional<ExactSolution<dim>> exact;
   double thickness = 1; // 2π for a ring.
 
-  /** False where a user's constraints stand for the supports. By the degree of the nodes, these may be given.
-   */
-  bool has_own_supports = true;
-  std::map<unsigned int, std::vector<NodeSupport<dim>>> given_supports;
+  /** Null unless a user's constraints stand for the supports. */
+  std::shared_ptr<const GivenConstraints<dim>> given;
+
+  /** The load cases and then their combinations, if the file names any. The problem itself has all their
+   * loads at once. */
+  std::vector<ProblemCase<dim>> cases;
 
   unsigned int n_modes = 0;
-  bool is_at_rest = false; // Modes are wanted, and nothing loads or moves the body.
-  bool is_free = false;    // It is at rest, and can move rigidly.
-  double mass_shift = 0;   // So much of the mass is added to the stiffness, to make a free body's regular.
+  bool is_at_rest = false;        // Modes are wanted, and nothing loads or moves the body.
+  unsigned int n_rigid_modes = 0; // The motions that the supports leave to a body at rest.
 
-  /** The problem whose solution is this one's temperature, or null. See make_thermal_stress(). */
+  /** The problem whose solution is this one's temperature, or null.  */
   std::shared_ptr<const Problem> conduction;
   double reference_temperature = 0;
 
@@ -106,12 +164,29 @@ struct Problem
   /** Whether the body is a ring that stretches as it widens. Its materials are then Solids. */
   bool has_hoop_strain() const { return mesh->is_axisymmetric() && n_components() == dim; }
 
+  unsigned int material_section(const Index cell) const
+  {
+    return material_sections.empty() ? cell_materials[cell] : material_sections[cell_materials[cell]];
+  }
+
+  /** The stress may jump only where this changes. A body load that ends gives it no more than a kink. */
+  unsigned int material_law(const Index cell) const
+  {
+    return material_laws.empty() ? cell_materials[cell] : material_laws[cell_materials[cell]];
+  }
+
   /** b, in the material with this position. */
-  bool has_body_load() const { return source || gravity; }
+  bool has_body_load(const unsigned int m) const { return m < body_loads.size() && body_loads[m]; }
   Tensor<1, dim> body_load(const unsigned int m, const Point<dim> &x) const
   {
-    const Tensor<1, dim> load = source ? source(x) : Tensor<1, dim>();
-    return gravity ? load + densities[m](x) * gravity(x) : load;
+    return has_body_load(m) ? body_loads[m](x) : Tensor<1, dim>();
   }
 };
+
+/** The problem's cases, or else the problem itself as the only one. */
+template <int dim>
+std::vector<ProblemCase<dim>> cases_of(const std::shared_ptr<const Problem<dim>> &problem)
+{
+  return problem->cases.empty() ? std::vector<ProblemCase<dim>>{{{}, {}, problem}} : problem->cases;
+}
 } // namespace dmlpg::internal

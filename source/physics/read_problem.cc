@@ -1,6 +1,5 @@
 #include "physics/read_problem.h"
 
-#include "mesh/node_layout.h"
 #include "physics/axisymmetry.h"
 #include "physics/boundaries/free_motion.h"
 #include "physics/boundaries/read_boundaries.h"
@@ -8,27 +7,31 @@
 #include "physics/keys.h"
 #include "physics/laws/coefficient.h"
 #include "physics/laws/elasticity.h"
-#include "physics/supports.h"
+#include "physics/load_cases.h"
 #include "physics/volume_data.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
 namespace
 {
+/** What the core takes for granted of a plugin's model. */
 template <int dim>
-std::function<Tensor<1, dim>(const Point<dim> &)> vector_field(const std::vector<Expression> &components)
+void check_model(const Model<dim> &model, const Section &physics)
 {
-  if (components.empty())
-    return {};
-  return [components](const Point<dim> &x)
+  const auto require = [&](const bool holds, const std::string &fault)
   {
-    Tensor<1, dim> value;
-    for (unsigned int c = 0; c < components.size(); ++c)
-      value[c] = components[c].value(x);
-    return value;
+    if (!holds)
+      physics.fail("Model", fmt::format("the model \"{}\" {}.", physics.text("Model"), fault));
   };
+  require(model.n_components() == 1 || model.n_components() == dim,
+          fmt::format("has {} components, but in {}D a model has 1 or {}", model.n_components(), dim, dim));
+  require(model.zero_energy_modes({}).size() == model.zero_energy_modes(Point<dim>::unit_vector(0)).size(),
+          "gives a different number of zero-energy modes at different points");
+  const Vocabulary words = model.vocabulary();
+  require(std::set<std::string>{"", words.value, words.flux, words.intensity}.size() == 4,
+          "needs three different words for its value, its flux and its intensity");
 }
 
 template <int dim>
@@ -79,39 +82,55 @@ public:
   {
     problem.thickness = read_thickness(physics, dim);
     read_axisymmetry(physics, problem);
-    problem.source = vector_field<dim>(problem.model->read_source(physics));
-    problem.exact = exact_solution<dim>(problem.model->read_exact_solution(file.section("Exact solution")));
+    const std::vector<Expression> exact = problem.model->read_exact_solution(file.section("Exact solution"));
+    if (!exact.empty() && exact.size() != problem.n_components())
+      physics.fail("Model", fmt::format("the model read an exact solution with {} components, but it has {}.",
+                                        exact.size(), problem.n_components()));
+    problem.exact = exact_solution<dim>(exact);
     if (dynamic_cast<const Thermoelasticity<dim> *>(problem.model.get()) != nullptr)
       read_conduction();
 
-    const std::vector<std::string> names = read_materials();
-    if (const auto *elasticity = dynamic_cast<const Elasticity<dim> *>(problem.model.get()))
-      read_masses(*elasticity);
+    read_materials();
+    if (dynamic_cast<const Elasticity<dim> *>(problem.model.get()) != nullptr)
+      read_masses();
+    volume_loads.emplace(file, problem);
+    std::vector<std::string> names;
+    for (const Section &material : file.sections("Material"))
+      names.push_back(material.name());
     try_volume_data(names, problem);
 
     for (const Section &boundary : file.sections("Boundary"))
       add_boundary(boundary, problem);
+
     return std::move(problem);
+  }
+
+  /** After read(), for its problem once that is complete. */
+  void add_load_cases(Problem<dim> &complete, const double value_at_rest = 0) const
+  {
+    read_load_cases(file, volume_loads.value(), value_at_rest, complete);
   }
 
 private:
   void read_conduction()
   {
-    Problem<dim> heat = ProblemReader(file, {problem.ranks, problem.mesh,
-                                             create_plugin<Model<dim>, dim>("heat", physics, {})})
-                            .read();
+    ProblemReader reader(file,
+                         {problem.ranks, problem.mesh, create_plugin<Model<dim>, dim>("heat", physics, {})});
+    Problem<dim> heat = reader.read();
     refuse_free_motion(heat, whole_file(file), {.advice = heat.model->support_advice()});
     if (problem.exact && !heat.exact)
       file.section("Exact solution")
           .fail("Displacement", "the exact stress needs the exact \"Temperature\" too. Add it.");
 
-    problem.warnings = heat.warnings;
-    problem.conduction = std::make_shared<const Problem<dim>>(std::move(heat));
     if (physics.is_set("Reference temperature"))
       problem.reference_temperature = physics.number("Reference temperature");
+    reader.add_load_cases(heat, problem.reference_temperature);
+    problem.warnings = heat.warnings;
+    problem.unresolved = heat.unresolved;
+    problem.conduction = std::make_shared<const Problem<dim>>(std::move(heat));
   }
 
-  std::vector<std::string> read_materials()
+  void read_materials()
   {
     const std::vector<Section> sections = file.sections("Material");
     if (sections.empty())
@@ -119,28 +138,26 @@ private:
                        "the file has no material. Add a section such as \"subsection Material steel\".");
     problem.cell_materials = assign_materials(sections, *problem.mesh);
 
-    std::vector<std::string> names;
     for (const Section &section : sections)
     {
-      names.push_back(section.name());
       std::shared_ptr<const Material<dim>> material = problem.model->read_material(section);
+      if (!material)
+        section.fail("", fmt::format("the model made no material of the section \"{}\".", section.name()));
       if (problem.conduction && problem.conduction->exact)
         material = as_solid(*material).heated_by([exact = problem.conduction->exact->value,
                                                   zero = problem.reference_temperature](const Point<dim> &x)
                                                  { return exact(x)[0] - zero; });
       problem.materials.push_back(material);
     }
-    return names;
   }
 
-  void read_masses(const Elasticity<dim> &elasticity)
+  void read_masses()
   {
-    problem.gravity = vector_field<dim>(elasticity.read_gravity(physics));
     if (const Section modes = file.section("Modes"); modes.is_set("Count"))
       problem.n_modes = modes.integer("Count", 1, max_modes);
 
     for (const Section &material : file.sections("Material"))
-      if (material.is_set("Density") || problem.gravity || problem.n_modes > 0)
+      if (material.is_set("Density") || problem.n_modes > 0)
         problem.densities.push_back([density = read_coefficient<dim>(material, "Density")](
                                         const Point<dim> &x) { return density.checked(x, "Density"); });
     if (problem.densities.size() < problem.materials.size())
@@ -150,16 +167,9 @@ private:
   const ParameterFile &file;
   Section physics;
   Problem<dim> problem;
+  std::optional<VolumeLoads<dim>> volume_loads;
 };
 
-template <int dim>
-bool is_loaded(const Problem<dim> &problem)
-{
-  const Supports<dim> supports(problem, *problem.mesh->layout(2));
-  return problem.has_body_load() || problem.has_initial_flux() || problem.conduction ||
-         std::ranges::any_of(problem.boundaries, [](const auto &part) { return bool(part.load); }) ||
-         std::ranges::any_of(supports.nodes(), [](const auto &support) { return support.value.norm() > 0; });
-}
 } // namespace
 
 template <int dim>
@@ -168,14 +178,18 @@ std::shared_ptr<const Model<dim>> read_model(const ParameterFile &file)
   const Section physics = file.section("Physics");
   const std::string name = model_name(physics);
   refuse_keys_of_other_models(file, name);
-  return create_plugin<Model<dim>, dim>(name, physics, physics.location("Model"));
+  std::shared_ptr<const Model<dim>> model =
+      create_plugin<Model<dim>, dim>(name, physics, physics.location("Model"));
+  check_model(*model, physics);
+  return model;
 }
 
 template <int dim>
 Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Mesh<dim>> mesh,
                           const Ranks &ranks)
 {
-  Problem<dim> problem = ProblemReader<dim>(file, {ranks, std::move(mesh), read_model<dim>(file)}).read();
+  ProblemReader<dim> reader(file, {ranks, std::move(mesh), read_model<dim>(file)});
+  Problem<dim> problem = reader.read();
 
   const Section physics = file.section("Physics");
   const std::string model = model_name(physics);
@@ -191,15 +205,20 @@ Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Mesh<
     modes.fail("Count", fmt::format("the model \"{}\" has no modes of vibration. Remove the section, or add "
                                     "\"set Model = elasticity\" to the section \"Physics\".",
                                     model));
-  for (const std::vector<Section> &sections :
-       {{physics, file.section("Exact solution")}, file.sections("Material"), file.sections("Boundary")})
+  for (const Section &load : file.sections("Load"))
+    load.is_set("Cases"); // It counts as read.
+  for (const std::vector<Section> &sections : {{physics, file.section("Exact solution")},
+                                               file.sections("Material"),
+                                               file.sections("Boundary"),
+                                               file.sections("Load")})
     for (const Section &section : sections)
       refuse_unread_keys(section, model, dim);
 
-  problem.is_at_rest = problem.n_modes > 0 && !is_loaded(problem);
+  problem.is_at_rest = problem.n_modes > 0 && !problem.conduction && !has_loads(problem);
   const std::string other_cure =
       problem.n_modes > 0 ? " For the modes of the free body, remove its loads." : "";
   refuse_free_motion(problem, whole_file(file), {.advice = problem.model->support_advice() + other_cure});
+  reader.add_load_cases(problem);
   return problem;
 }
 

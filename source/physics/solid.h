@@ -57,6 +57,8 @@ public:
 
   bool has_expansion() const { return bool(*expansion); }
 
+  const Rise &temperature_rise() const { return rise; }
+
   /** The same solid at another temperature. */
   std::shared_ptr<const Solid> heated_by(Rise other_rise) const;
 

@@ -1,6 +1,8 @@
 #include "physics/supports.h"
 
-#include <fmt/core.h>
+#include "physics/given_constraints.h"
+
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -38,12 +40,12 @@ void snap_to_axes(NodeSupport<dim> &support)
   }
 }
 
-/** The last of the holds repeats directions of those before it, which have made `support`. */
+/** The last of the constraints repeats directions of those before it, which have made `support`. */
 template <int dim>
-void check_agreement(const Problem<dim> &problem, const std::span<const Hold<dim>> holds,
+void check_agreement(const Problem<dim> &problem, const std::span<const NodeConstraint<dim>> constraints,
                      const NodeSupport<dim> &support, const Point<dim> &x)
 {
-  const Hold<dim> &last = holds.back();
+  const NodeConstraint<dim> &last = constraints.back();
   const double implied = last.direction * support.value;
   const double gap = std::abs(implied - last.value);
   const double misalignment = (last.direction - support.fixed * last.direction).norm();
@@ -51,14 +53,14 @@ void check_agreement(const Problem<dim> &problem, const std::span<const Hold<dim
   if (gap <= tolerance)
     return;
 
-  const Hold<dim> *rival = &holds.front();
-  for (const Hold<dim> &hold : holds)
+  const NodeConstraint<dim> *rival = &constraints.front();
+  for (const NodeConstraint<dim> &constraint : constraints)
   {
-    const double overlap = std::abs(hold.direction * last.direction);
+    const double overlap = std::abs(constraint.direction * last.direction);
     if (overlap > 0)
-      tolerance += value_uncertainty(problem, hold, x);
-    if (&hold != &last && overlap > std::abs(rival->direction * last.direction))
-      rival = &hold;
+      tolerance += value_uncertainty(problem, constraint, x);
+    if (&constraint != &last && overlap > std::abs(rival->direction * last.direction))
+      rival = &constraint;
   }
   if (gap <= tolerance)
     return;
@@ -77,37 +79,39 @@ void check_agreement(const Problem<dim> &problem, const std::span<const Hold<dim
 }
 
 template <int dim>
-NodeSupport<dim> combine(const Problem<dim> &problem, const std::span<const Hold<dim>> holds,
+NodeSupport<dim> combine(const Problem<dim> &problem, const std::span<const NodeConstraint<dim>> constraints,
                          const Point<dim> &x)
 {
-  NodeSupport<dim> support{holds.front().node};
-  for (std::size_t h = 0; h < holds.size(); ++h)
-    if (!add_hold(support, holds[h].direction, holds[h].value))
-      check_agreement(problem, holds.first(h + 1), support, x);
+  NodeSupport<dim> support{constraints.front().node};
+  for (std::size_t h = 0; h < constraints.size(); ++h)
+    if (!add_constraint(support, constraints[h].direction, constraints[h].value) &&
+        !problem.boundaries[constraints[h].boundary].yields)
+      check_agreement(problem, constraints.first(h + 1), support, x);
   snap_to_axes(support);
   return support;
 }
 
-/** The holds' sizes, relative within each dimension. An edge has none beside a face that holds the same way.
+/** The constraints' sizes, relative within each dimension. An edge has none beside a face that holds the same
+ * way.
  */
 template <int dim>
-std::vector<double> reaction_weights(const std::span<const Hold<dim>> holds)
+std::vector<double> reaction_weights(const std::span<const NodeConstraint<dim>> constraints)
 {
-  std::vector<double> weights(holds.size());
+  std::vector<double> weights(constraints.size());
   Tensor<2, dim> held;
   for (unsigned int dimension = dim; dimension-- > 0;)
   {
     const Tensor<2, dim> held_by_larger = held;
     double largest = 0;
-    for (const Hold<dim> &hold : holds)
-      if (hold.dimension == dimension)
-        largest = std::max(largest, hold.size);
-    for (std::size_t h = 0; h < holds.size(); ++h)
-      if (holds[h].dimension == dimension &&
-          (holds[h].direction - held_by_larger * holds[h].direction).norm() >= smallest_angle)
+    for (const NodeConstraint<dim> &constraint : constraints)
+      if (constraint.dimension == dimension)
+        largest = std::max(largest, constraint.size);
+    for (std::size_t h = 0; h < constraints.size(); ++h)
+      if (constraints[h].dimension == dimension &&
+          (constraints[h].direction - held_by_larger * constraints[h].direction).norm() >= smallest_angle)
       {
-        weights[h] = holds[h].size / largest;
-        extend_projector(held, holds[h].direction);
+        weights[h] = constraints[h].size / largest;
+        extend_projector(held, constraints[h].direction);
       }
   }
   return weights;
@@ -115,7 +119,7 @@ std::vector<double> reaction_weights(const std::span<const Hold<dim>> holds)
 
 /** Writes the force as Σ λ_h d_h with the least Σ λ_h² / w_h, as parallel springs would share it. */
 template <int dim>
-void share_force(const std::span<const Hold<dim>> holds, const Tensor<2, dim> &fixed,
+void share_force(const std::span<const NodeConstraint<dim>> constraints, const Tensor<2, dim> &fixed,
                  const Tensor<1, dim> &force, const Point<dim> &x, std::vector<Reaction<dim>> &reactions)
 {
   const auto add = [&](const Index boundary, const Tensor<1, dim> &share)
@@ -123,25 +127,28 @@ void share_force(const std::span<const Hold<dim>> holds, const Tensor<2, dim> &f
     reactions[boundary].force += share;
     reactions[boundary].moment += cross<dim>(x, share);
   };
-  if (std::ranges::count(holds, holds.front().boundary, &Hold<dim>::boundary) == std::ssize(holds))
+  if (std::ranges::count(constraints, constraints.front().boundary, &NodeConstraint<dim>::boundary) ==
+      std::ssize(constraints))
   {
-    add(holds.front().boundary, fixed * force);
+    add(constraints.front().boundary, fixed * force);
     return;
   }
-  const std::vector<double> weights = reaction_weights(holds);
+  const std::vector<double> weights = reaction_weights(constraints);
   Tensor<2, dim> stiffness = -fixed; // Unit springs in the free directions make it invertible.
   for (unsigned int i = 0; i < dim; ++i)
     stiffness[i][i] += 1;
-  for (std::size_t h = 0; h < holds.size(); ++h)
-    stiffness += weights[h] * dealii::outer_product(fixed * holds[h].direction, fixed * holds[h].direction);
+  for (std::size_t h = 0; h < constraints.size(); ++h)
+    stiffness += weights[h] *
+                 dealii::outer_product(fixed * constraints[h].direction, fixed * constraints[h].direction);
   const Tensor<1, dim> stretch = dealii::invert(stiffness) * (fixed * force);
-  for (std::size_t h = 0; h < holds.size(); ++h)
-    add(holds[h].boundary, weights[h] * (holds[h].direction * stretch) * (fixed * holds[h].direction));
+  for (std::size_t h = 0; h < constraints.size(); ++h)
+    add(constraints[h].boundary,
+        weights[h] * (constraints[h].direction * stretch) * (fixed * constraints[h].direction));
 }
 } // namespace
 
 template <int dim>
-bool add_hold(NodeSupport<dim> &support, const Tensor<1, dim> &direction, const double value)
+bool add_constraint(NodeSupport<dim> &support, const Tensor<1, dim> &direction, const double value)
 {
   const Tensor<1, dim> free_part = extend_projector(support.fixed, direction);
   const double square = free_part.norm_square();
@@ -152,37 +159,40 @@ bool add_hold(NodeSupport<dim> &support, const Tensor<1, dim> &direction, const 
 
 template <int dim>
 Supports<dim>::Supports(const Problem<dim> &problem, const NodeLayout<dim> &layout)
-    : n_boundaries(problem.boundaries.size()), hold_starts{0}
+    : n_boundaries(problem.boundaries.size()), constraint_starts{0}
 {
-  if (const auto given = problem.given_supports.find(layout.degree()); given != problem.given_supports.end())
+  if (problem.given && problem.given->degree == layout.degree())
   {
-    supported = given->second;
-    const std::vector<Hold<dim>> of_boundaries = collect_holds(problem, layout);
+    supported = problem.given->supports;
+    const std::vector<NodeConstraint<dim>> of_boundaries = collect_node_constraints(problem, layout);
     for (const NodeSupport<dim> &support : supported)
     {
       // What no boundary holds goes to one more, as if the node were held on its own.
-      holds.insert(holds.end(), std::ranges::lower_bound(of_boundaries, support.node, {}, &Hold<dim>::node),
-                   std::ranges::upper_bound(of_boundaries, support.node, {}, &Hold<dim>::node));
+      constraints.insert(
+          constraints.end(),
+          std::ranges::lower_bound(of_boundaries, support.node, {}, &NodeConstraint<dim>::node),
+          std::ranges::upper_bound(of_boundaries, support.node, {}, &NodeConstraint<dim>::node));
       for (unsigned int c = 0; c < problem.n_components(); ++c)
-        holds.push_back(
+        constraints.push_back(
             {support.node, Index(n_boundaries), Point<dim>::unit_vector(c), 0, int(c), no_index, 0, 1});
-      for (Hold<dim> &hold : std::span(holds).subspan(hold_starts.back()))
-        if (const Tensor<1, dim> held = support.fixed * hold.direction; held.norm() > smallest_angle)
-          hold.direction = held / held.norm(); // That of an oblique support.
+      for (NodeConstraint<dim> &constraint : std::span(constraints).subspan(constraint_starts.back()))
+        if (const Tensor<1, dim> held = support.fixed * constraint.direction; held.norm() > smallest_angle)
+          constraint.direction = held / held.norm(); // That of an oblique support.
       points.push_back(layout.node(support.node));
-      hold_starts.push_back(holds.size());
+      constraint_starts.push_back(constraints.size());
     }
     return;
   }
 
-  holds = collect_holds(problem, layout);
-  for (std::size_t end = 1; end <= holds.size(); ++end)
-    if (end == holds.size() || holds[end].node != holds[end - 1].node)
+  constraints = collect_node_constraints(problem, layout);
+  for (std::size_t end = 1; end <= constraints.size(); ++end)
+    if (end == constraints.size() || constraints[end].node != constraints[end - 1].node)
     {
-      const std::span<const Hold<dim>> at_node(holds.data() + hold_starts.back(), holds.data() + end);
+      const std::span<const NodeConstraint<dim>> at_node(constraints.data() + constraint_starts.back(),
+                                                         constraints.data() + end);
       supported.push_back(combine(problem, at_node, layout.node(at_node.front().node)));
       points.push_back(layout.node(at_node.front().node));
-      hold_starts.push_back(end);
+      constraint_starts.push_back(end);
     }
 }
 
@@ -199,14 +209,15 @@ std::vector<Reaction<dim>> Supports<dim>::reactions(const std::span<const Tensor
   AssertDimension(nodal_forces.size(), supported.size());
   std::vector<Reaction<dim>> result(n_boundaries + 1);
   for (std::size_t k = 0; k < points.size(); ++k)
-    share_force<dim>({holds.data() + hold_starts[k], holds.data() + hold_starts[k + 1]}, supported[k].fixed,
-                     nodal_forces[k], points[k], result);
+    share_force<dim>(
+        {constraints.data() + constraint_starts[k], constraints.data() + constraint_starts[k + 1]},
+        supported[k].fixed, nodal_forces[k], points[k], result);
   result.pop_back();
   return result;
 }
 
-template bool add_hold(NodeSupport<2> &, const Tensor<1, 2> &, double);
-template bool add_hold(NodeSupport<3> &, const Tensor<1, 3> &, double);
+template bool add_constraint(NodeSupport<2> &, const Tensor<1, 2> &, double);
+template bool add_constraint(NodeSupport<3> &, const Tensor<1, 3> &, double);
 template class Supports<2>;
 template class Supports<3>;
 } // namespace dmlpg::internal

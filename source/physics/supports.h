@@ -1,7 +1,7 @@
 #pragma once
 
 #include "mesh/node_layout.h"
-#include "physics/holds.h"
+#include "physics/node_constraints.h"
 #include "physics/problem.h"
 
 namespace dmlpg::internal
@@ -26,7 +26,7 @@ Tensor<1, 3> cross(const Tensor<1, dim> &a, const Tensor<1, dim> &b)
 /** Adds the equation `direction` · u = `value` to a support. Returns false if that direction is held already.
  */
 template <int dim>
-bool add_hold(NodeSupport<dim> &support, const Tensor<1, dim> &direction, double value);
+bool add_constraint(NodeSupport<dim> &support, const Tensor<1, dim> &direction, double value);
 
 /** The supports of a problem at the nodes of a method. The same on every rank. */
 template <int dim>
@@ -51,8 +51,8 @@ public:
 private:
   std::size_t n_boundaries;
   std::vector<NodeSupport<dim>> supported;
-  std::vector<Point<dim>> points;       // Of each of these.
-  std::vector<Hold<dim>> holds;         // Sorted by node.
-  std::vector<std::size_t> hold_starts; // For each of `supported`.
+  std::vector<Point<dim>> points;               // Of each of these.
+  std::vector<NodeConstraint<dim>> constraints; // Sorted by node.
+  std::vector<std::size_t> constraint_starts;   // For each of `supported`.
 };
 } // namespace dmlpg::internal

@@ -5,8 +5,9 @@
 namespace dmlpg::internal
 {
 /**
- * Evaluates the materials and the source all over the body, so that impossible ones throw before any method
- * starts. Adds the materials' warnings.
+ * Evaluates the materials and the source all over the body, so that impossible ones and those that break
+ * their contract throw before any method starts. Adds the materials' warnings. The names are those of
+ * Problem::material_section().
  */
 template <int dim>
 void try_volume_data(const std::vector<std::string> &material_names, Problem<dim> &problem);

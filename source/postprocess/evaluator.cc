@@ -1,11 +1,12 @@
 #include "postprocess/evaluator.h"
 
 #include "physics/boundaries/total_loads.h"
+#include "postprocess/applied_loads.h"
+#include "postprocess/modes.h"
 #include "postprocess/norms.h"
 #include "postprocess/peaks.h"
 #include "postprocess/trust.h"
 
-#include "postprocess/modes.h"
 #include <deal.II/base/parameter_handler.h>
 
 namespace dmlpg::internal
@@ -27,9 +28,14 @@ RunRecord start_record(const Run<dim> &run)
       .iterations = run.iterations,
       .seconds = {run.seconds.setup, run.seconds.assemble, run.seconds.solve, run.seconds.recover},
       .equilibrium_defect = run.solution.equilibrium_defect,
-      .warnings = problem.warnings};
-  AssertDimension(run.solution.reactions.size(), problem.boundaries.size());
-  for (std::size_t b = 0; b < problem.boundaries.size(); ++b)
+      .round_off = run.solution.round_off,
+      .fitted_share = run.solution.fitted_share,
+      .warnings = problem.warnings,
+      .frame = run.solution.name,
+      .is_static = run.solution.is_static};
+  record.quantities = run.solution.quantities;
+
+  for (std::size_t b = 0; b < run.solution.reactions.size(); ++b)
     if (const BoundaryPart<dim> &part = problem.boundaries[b]; part.is_support() && !part.is_implied)
     {
       const auto &[force, moment] = run.solution.reactions[b];
@@ -42,8 +48,13 @@ RunRecord start_record(const Run<dim> &run)
     record.mass = total_mass(problem);
   std::ranges::transform(run.solution.modes, std::back_inserter(record.frequencies), &Mode::frequency);
   record.n_rigid_modes = std::ranges::count_if(run.solution.modes, &Mode::is_rigid);
-  for (const std::string &warning : run.solution.warnings)
-    if (std::ranges::find(record.warnings, warning) == record.warnings.end())
+  record.has_modes_of_elements = std::ranges::any_of(run.solution.modes, &Mode::has_lost_fits);
+  for (const Mode &mode : run.solution.modes)
+    record.frequency_round_off = std::max(record.frequency_round_off, mode.round_off);
+  std::vector<std::string> warnings = run.solution.warnings;
+  std::ranges::transform(problem.unresolved, std::back_inserter(warnings), &UnresolvedData::warning);
+  for (const std::string &warning : warnings)
+    if (!warning.empty() && std::ranges::find(record.warnings, warning) == record.warnings.end())
       record.warnings.push_back(warning);
   return record;
 }
@@ -64,12 +75,52 @@ void declare_evaluation(dealii::ParameterHandler &parameters)
 template <int dim>
 EvaluatedRun<dim>::EvaluatedRun(Run<dim> run) : record(start_record(run))
 {
+  for (Solution<dim> &frame : std::exchange(run.further_frames, {}))
+  {
+    Run<dim> one{
+        .method = run.method, .description = run.description, .level = run.level, .problem = frame.problem};
+    one.solution = std::move(frame);
+    further_frames.emplace_back(std::move(one));
+  }
+  for_each_frame([](EvaluatedRun &) {});
+
   const PostprocessClock clock({&record});
   solved = std::make_shared<const SolvedRun<dim>>(std::move(run));
   record.spacing = mean_spacing(solved->problem());
+  if (record.is_static)
+    record.loads = applied_loads(solved->problem(), solved.get());
   FoundPeaks found = find_peaks(*solved);
   record.peaks = found.peaks;
   intensity_by_cell = std::move(found.intensity_by_cell);
+}
+
+template <int dim>
+void EvaluatedRun<dim>::for_each_frame(const std::function<void(EvaluatedRun &)> &work)
+{
+  const auto labelled = [](const RunRecord &frame, const std::string &warning)
+  { return frame.frame.empty() ? warning : fmt::format("In \"{}\": {}", frame.frame, warning); };
+
+  const std::size_t n_before = record.warnings.size();
+  work(*this);
+  for (std::string &warning : std::span(record.warnings).subspan(n_before))
+    warning = labelled(record, warning);
+
+  for (EvaluatedRun &frame : further_frames)
+  {
+    work(frame);
+    for (const std::string &warning : std::exchange(frame.record.warnings, {}))
+      if (std::ranges::count(record.warnings, warning) == 0)
+        record.warnings.push_back(labelled(frame.record, warning));
+  }
+}
+
+template <int dim>
+RunRecord EvaluatedRun<dim>::whole_record() const
+{
+  RunRecord whole = record;
+  for (const EvaluatedRun &frame : further_frames)
+    whole.seconds.postprocess += whole.further_frames.emplace_back(frame.record).seconds.postprocess;
+  return whole;
 }
 
 template <int dim>
@@ -119,10 +170,25 @@ std::vector<Difference> compare_runs(std::vector<EvaluatedRun<dim>> &level)
     warn_of_frequency_gap(*record, gaps);
   if (solved.front()->problem().is_at_rest)
     return {};
-  std::vector<Difference> differences = measure_differences(solved);
+
+  // The first frame's differences are reported. Those of the others only give warnings.
+  std::vector<std::vector<Difference>> differences{measure_differences(solved)};
+  for (std::size_t k = 0; k < level.front().further_frames.size(); ++k)
+  {
+    std::ranges::transform(level, solved.begin(),
+                           [&](const EvaluatedRun<dim> &run) { return run.further_frames.at(k).solved; });
+    differences.push_back(measure_differences(solved));
+  }
+  for (std::size_t k = 0; k < differences.size(); ++k)
+    for (Difference &difference : differences[k])
+      for (const EvaluatedRun<dim> &run : level)
+        if (run.record.method == difference.first || run.record.method == difference.second)
+          difference.round_off += (k == 0 ? run : run.further_frames.at(k - 1)).record.round_off;
   for (EvaluatedRun<dim> &run : level)
-    warn_of_disagreement(run.record, differences, run.solved->problem().model->vocabulary());
-  return differences;
+    run.for_each_frame(
+        [next = differences.begin()](EvaluatedRun<dim> &frame) mutable
+        { warn_of_disagreement(frame.record, *next++, frame.solved->problem().model->vocabulary()); });
+  return differences.front();
 }
 
 template <int dim>
@@ -137,6 +203,12 @@ Evaluator<dim>::Evaluator(const ParameterFile &file)
 template <int dim>
 void Evaluator<dim>::evaluate(EvaluatedRun<dim> &run) const
 {
+  run.for_each_frame([this](EvaluatedRun<dim> &frame) { evaluate_frame(frame); });
+}
+
+template <int dim>
+void Evaluator<dim>::evaluate_frame(EvaluatedRun<dim> &run) const
+{
   const PostprocessClock clock({&run.record});
   const SolvedRun<dim> &solved = *run.solved;
   if (estimates && solved.field().has_estimate() && !solved.problem().is_at_rest)
@@ -146,7 +218,7 @@ void Evaluator<dim>::evaluate(EvaluatedRun<dim> &run) const
     run.cell_fields.emplace_back("estimated_" + solved.problem().model->vocabulary().flux + "_error",
                                  std::move(estimate.flux_by_cell));
   }
-  run.record.quantities = postprocessors.evaluate(solved);
+  postprocessors.evaluate(solved, run.record.quantities);
   points.read(solved, run.record);
   cracks.measure(solved, run.record);
   refuse_non_finite(run.record);

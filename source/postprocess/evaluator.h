@@ -23,6 +23,14 @@ struct EvaluatedRun
   RunRecord record;
   std::vector<CellField> cell_fields;
   std::vector<float> intensity_by_cell; // As in FoundPeaks.
+  std::vector<EvaluatedRun> further_frames;
+
+  /** Does the work on this first frame and on each further one. The warnings that it adds become the run's,
+   * with their frame's name. */
+  void for_each_frame(const std::function<void(EvaluatedRun &)> &work);
+
+  /** `record` with those of the further frames in it. */
+  RunRecord whole_record() const;
 };
 
 /** Adds the errors, if there is an exact solution. The runs of a level share its values. For all ranks. */
@@ -54,6 +62,8 @@ public:
   const Probes<dim> &probes() const { return points; }
 
 private:
+  void evaluate_frame(EvaluatedRun<dim> &run) const;
+
   Probes<dim> points;
   StressIntensities<dim> cracks;
   Postprocessors<dim> postprocessors;

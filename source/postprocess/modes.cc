@@ -1,6 +1,8 @@
 #include "postprocess/modes.h"
 
-#include <fmt/core.h>
+#include "postprocess/trust.h"
+
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -28,7 +30,8 @@ std::vector<FrequencyGap> frequency_gaps(const std::vector<const RunRecord *> &r
       for (std::size_t k = std::min(runs[a]->n_rigid_modes, runs[b]->n_rigid_modes); k < first.size(); ++k)
         if (const double size = std::abs(first[k] - second[k]) / std::max(first[k], second[k]);
             !widest || size > widest->size)
-          widest = FrequencyGap{runs[a]->method, runs[b]->method, k, size};
+          widest = FrequencyGap{runs[a]->method, runs[b]->method, k, size,
+                                runs[a]->frequency_round_off + runs[b]->frequency_round_off};
       if (widest)
         gaps.push_back(*widest);
     }
@@ -41,7 +44,6 @@ void warn_of_frequency_gap(RunRecord &run, const std::vector<FrequencyGap> &gaps
   const auto widest = std::ranges::find_if(gaps, [&](const FrequencyGap &gap)
                                            { return gap.first == run.method || gap.second == run.method; });
   if (widest != gaps.end() && widest->is_wide())
-    run.warnings.push_back(widest->text() + ", so at least one of them is far off. Refine the mesh with a "
-                                            "smaller Size factor or more Refinements until they agree.");
+    run.warnings.push_back(widest->text() + advice_on_gap(widest->round_off));
 }
 } // namespace dmlpg::internal

@@ -39,6 +39,7 @@ struct FrequencyGap
   std::string first, second;
   std::size_t mode = 0; // From 0.
   double size = 0;      // Relative to the higher frequency.
+  double round_off = 0; // The sum of the two runs'.
 
   /** Whether two usable results would be closer. */
   bool is_wide() const;

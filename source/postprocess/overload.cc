@@ -1,6 +1,6 @@
 #include "physics/solid.h"
-#include <dmlpg/base/patterns.h>
 
+#include <dmlpg/base/patterns.h>
 #include <dmlpg/postprocess/postprocessor.h>
 
 #include <deal.II/base/parameter_handler.h>

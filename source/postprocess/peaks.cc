@@ -1,6 +1,6 @@
 #include "postprocess/peaks.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <limits>
@@ -13,6 +13,7 @@ namespace
 enum Extreme : unsigned int
 {
   largest_value,
+  smallest_value, // Minus that of a scalar.
   largest_intensity,
   largest_tension,
   largest_compression, // Minus the smallest principal stress.
@@ -50,7 +51,7 @@ public:
                                      describe<dim>(points.point(q))));
       const Triple &u = reading.value;
       const Triple principal = reading.principal.value_or(Triple{});
-      values[q] = {is_scalar ? u[0] : std::hypot(u[0], u[1], u[2]), reading.intensity, principal[0],
+      values[q] = {is_scalar ? u[0] : std::hypot(u[0], u[1], u[2]), -u[0], reading.intensity, principal[0],
                    -principal[2]};
       if (is_left_out && is_left_out(cell, points.point(q)))
         std::fill(values[q].begin() + largest_intensity, values[q].end(),
@@ -157,6 +158,12 @@ FoundPeaks find_peaks(const SolvedRun<dim> &run, const Exclusion<dim> &is_left_o
     peaks.max_principal = peak(largest_tension);
     const Peak compression = peak(largest_compression);
     peaks.min_principal = {0 - compression.value, compression.position};
+  }
+  // The envelope of a cold case and a hot one needs both ends.
+  if (run.problem().n_components() == 1 && !run.run().solution.name.empty())
+  {
+    const Peak lowest = peak(smallest_value);
+    peaks.min_value = {0 - lowest.value, lowest.position};
   }
   FoundPeaks found{peaks};
   for (const Extremes &values : by_cell)

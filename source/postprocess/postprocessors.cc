@@ -6,7 +6,7 @@
 #include "postprocess/norms.h"
 #include "postprocess/probes.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -86,10 +86,10 @@ Postprocessors<dim>::Postprocessors(const Section &section) : chosen_at(section.
 }
 
 template <int dim>
-NamedNumbers Postprocessors<dim>::evaluate(const SolvedRun<dim> &run) const
+void Postprocessors<dim>::evaluate(const SolvedRun<dim> &run, NamedNumbers &numbers) const
 {
   const ResultView<dim> view(run);
-  NamedNumbers numbers;
+
   for (const auto &plugin : plugins)
     for (const auto &[name, number] : plugin->evaluate(view))
     {
@@ -98,7 +98,6 @@ NamedNumbers Postprocessors<dim>::evaluate(const SolvedRun<dim> &run) const
                          fmt::format("two post-processors report \"{}\". Remove one from the list.", name));
       numbers.emplace_back(name, number);
     }
-  return numbers;
 }
 
 template class Postprocessors<2>;

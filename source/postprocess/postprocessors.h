@@ -14,7 +14,7 @@ public:
   explicit Postprocessors(const Section &section);
 
   /** All ranks call it. */
-  NamedNumbers evaluate(const SolvedRun<dim> &run) const;
+  void evaluate(const SolvedRun<dim> &run, NamedNumbers &numbers) const;
 
 private:
   Location chosen_at;

@@ -5,7 +5,7 @@
 #include <deal.II/base/parameter_handler.h>
 
 #include <dmlpg/base/patterns.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -59,7 +59,7 @@ std::vector<CellPoint<dim>> find_sides(const Problem<dim> &problem, const PointL
 
   // A point of a curved interface lies a hair to one side of the mesh's.
   cells = locator.cells_near(x, cells.front().distance + 1e-3 * cells.front().cell_size);
-  const auto material = [&](const CellPoint<dim> &point) { return problem.cell_materials[point.cell]; };
+  const auto material = [&](const CellPoint<dim> &point) { return problem.material_law(point.cell); };
   std::ranges::stable_sort(cells, {}, material);
   const auto are_alike = [&](const auto &a, const auto &b) { return material(a) == material(b); };
   cells.erase(std::unique(cells.begin(), cells.end(), are_alike), cells.end());
@@ -106,15 +106,19 @@ CellPoint<dim> Probes<dim>::place(const Probe &probe, const Problem<dim> &proble
   if (!probe.material)
   {
     if (sides.size() > 1 && !is_checked)
-      log::notice(fmt::format("probe \"{}\" lies on an interface and reports the side of \"{}\". Its key "
-                              "Material chooses the side.",
-                              probe.section.name(),
-                              material_names.at(problem.cell_materials[sides.front().cell])));
+      log::notice(problem.material_section(sides[0].cell) == problem.material_section(sides.back().cell)
+                      ? fmt::format("probe \"{}\" lies where the Temperature of a Load ends, and reports one "
+                                    "side. Move it a little to choose the side.",
+                                    probe.section.name())
+                      : fmt::format("probe \"{}\" lies on an interface and reports the side of \"{}\". Its "
+                                    "key Material chooses the side.",
+                                    probe.section.name(),
+                                    material_names.at(problem.material_section(sides.front().cell))));
     return sides.front();
   }
 
   for (const CellPoint<dim> &near : locator.cells_near(probe.point, probe_margin * sides.front().cell_size))
-    if (problem.cell_materials[near.cell] == *probe.material)
+    if (problem.material_section(near.cell) == *probe.material)
       return near;
   probe.section.fail("Material",
                      fmt::format("material \"{}\" does not reach probe \"{}\". Remove this key or "

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "parameters/parameter_file.h"
 #include "postprocess/solved_run.h"
 
 namespace dmlpg::internal

@@ -38,11 +38,38 @@ std::vector<NamedPeak> Results::peaks(const RunRecord &run) const
   std::vector<NamedPeak> all{
       {"max_" + words.value, "max " + spoken(words.value), run.peaks.value},
       {"max_" + words.intensity, "max " + spoken_intensity(words), run.peaks.intensity}};
+  if (run.peaks.min_value && has_cases())
+    all.push_back({"min_" + words.value, "min " + spoken(words.value), *run.peaks.min_value, true});
   if (run.peaks.max_principal)
     all.push_back({"max_principal_stress", "max principal stress", *run.peaks.max_principal});
   if (run.peaks.min_principal)
-    all.push_back({"min_principal_stress", "min principal stress", *run.peaks.min_principal});
+    all.push_back({"min_principal_stress", "min principal stress", *run.peaks.min_principal, true});
   return all;
+}
+
+std::vector<NamedPeak> Results::envelope(const RunRecord &run) const
+{
+  std::vector<NamedPeak> extremes = peaks(run);
+  for (NamedPeak &extreme : extremes)
+    extreme.frame = run.frame;
+
+  for (const RunRecord &frame : run.further_frames)
+    for (std::size_t p = 0; const NamedPeak &own : peaks(frame))
+      if (NamedPeak &extreme = extremes.at(p++);
+          frame.is_static &&
+          (own.is_minimum ? own.peak.value < extreme.peak.value : own.peak.value > extreme.peak.value))
+        std::tie(extreme.peak, extreme.frame) = std::tie(own.peak, frame.frame);
+  return extremes;
+}
+
+Results Results::of_frame(const std::size_t frame) const
+{
+  Results view = *this;
+  view.is_at_rest = is_at_rest && frame == 0;
+  for (RunRecord &run : view.runs)
+    if (frame > 0)
+      run = RunRecord(run.further_frames.at(frame - 1));
+  return view;
 }
 
 std::vector<Component> Results::components() const

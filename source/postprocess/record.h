@@ -47,6 +47,7 @@ struct Peaks
   Peak intensity;
   std::optional<Peak> max_principal;
   std::optional<Peak> min_principal;
+  std::optional<Peak> min_value; // Of a scalar in a load case.
 };
 
 struct ProbeRecord
@@ -99,6 +100,7 @@ struct SingularRecord
   bool is_bounded = false; // The flux only jumps there.
   Triple position{};       // Where it is the largest.
   std::pair<Triple, Triple> bounds;
+  double radius = 0; // The peaks of the flux leave out what is nearer to it.
 };
 
 /** What a run adds if it is a pass of a study with tolerances. */
@@ -109,7 +111,18 @@ struct PassRecord
   double summed_seconds = 0; // Of this pass and those before it, from meshing to the estimate.
   std::optional<double> estimated_peak_error;
   std::vector<SingularRecord> singular_places;
-  double singular_radius = 0; // The peaks of the flux leave out what is nearer to these places.
+  double singular_radius = 0;        // The largest of theirs.
+  std::optional<Peak> excluded_peak; // The largest intensity within those radii.
+};
+
+/** What a `Boundary`, a `Load` or `Physics` applies. */
+struct LoadRecord
+{
+  std::string name;
+  double size = 0;
+  Triple centroid{};
+  Triple force{};
+  std::optional<Triple> moment; // About the centroid. None for a scalar or a ring.
 };
 
 /** The numbers of one method on one level. */
@@ -140,6 +153,7 @@ struct RunRecord
   std::vector<ProbeRecord> probes;
   std::vector<LineRecord> lines;
   std::vector<CrackRecord> cracks;
+  std::vector<LoadRecord> loads;
   std::vector<std::pair<std::string, Triple>> reactions;
   std::vector<Triple> reaction_moments; // For each reaction, about its centroid. None for a scalar or a ring.
   std::optional<double> mass;
@@ -147,11 +161,23 @@ struct RunRecord
   unsigned int n_rigid_modes = 0; // The first so many.
   Peaks peaks;
   double equilibrium_defect = 0;
-  NamedNumbers quantities; // From the post-processor plugins.
+  double round_off = 0;               // As in Solution.
+  double frequency_round_off = 0;     // The largest among the modes.
+  std::optional<double> fitted_share; // As in Solution.
+  bool has_modes_of_elements = false; // Those of its fits could not be trusted.
+  NamedNumbers quantities;            // From the post-processor plugins.
   std::vector<std::string> warnings;
   std::string field_file;
   std::string further_field_file; // In the chosen `Output format`; may be empty.
   std::optional<PassRecord> pass;
+
+  /** The numbers above that depend on the load are those of the first frame. This is its name, if it has one.
+   */
+  std::string frame;
+  bool is_static = true;
+  /** The other load cases, the combinations, and the frames of other analyses. Their warnings stand among the
+   * run's. */
+  std::vector<RunRecord> further_frames;
 };
 
 /** Shares the seconds of its life among the runs, as their post-processing. */
@@ -184,6 +210,7 @@ struct Difference
   std::string second;
   double value = 0;
   double flux = 0;
+  double round_off = 0; // The sum of the two runs'.
 };
 
 /** One number of a Reading. */
@@ -208,6 +235,8 @@ struct NamedPeak
   std::string name;  // "max_von_mises"
   std::string label; // "max von Mises stress"
   Peak peak;
+  bool is_minimum = false;
+  std::string frame; // In an envelope, the one that has it.
 };
 
 /** All runs of a study, level by level. */
@@ -223,7 +252,8 @@ struct Results
   std::vector<RunRecord> runs;
   std::vector<Difference> differences;
   std::vector<FailedRun> failures;
-  bool is_unfinished = false; // More passes were to come.
+  bool is_unfinished = false;                 // More levels or passes were to come.
+  std::vector<std::string> notices, warnings; // All that the terminal has shown.
 
   bool is_scalar() const { return n_components == 1; }
   bool is_study() const { return runs.front().level != runs.back().level; }
@@ -238,6 +268,16 @@ struct Results
 
   /** The extremes of a run, each with its key in `results.json` and its label. */
   std::vector<NamedPeak> peaks(const RunRecord &run) const;
+
+  /** The same over its load cases and combinations. */
+  std::vector<NamedPeak> envelope(const RunRecord &run) const;
+
+  /** Whether the file names load cases. */
+  bool has_cases() const { return !runs.front().frame.empty(); }
+  std::size_t n_frames() const { return 1 + runs.front().further_frames.size(); }
+
+  /** The same study with one frame in the place of each run. */
+  Results of_frame(std::size_t frame) const;
 
   /** For each method, its runs level by level. A method may lack some levels. */
   std::vector<std::vector<const RunRecord *>> by_method() const;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/scheme.h"
+#include "discretization/solution.h"
 
 namespace dmlpg::internal
 {
@@ -8,20 +8,16 @@ namespace dmlpg::internal
 template <int dim>
 struct Run
 {
-  struct Seconds
-  {
-    double setup = 0;
-    double assemble = 0;
-    double solve = 0;
-    double recover = 0; // Counts as post-processing.
-  };
 
   std::string method;
   std::string description;
   unsigned int level = 0;
   unsigned int iterations = 0;
-  Seconds seconds;
+  StepSeconds seconds;
   std::shared_ptr<const Problem<dim>> problem;
   Solution<dim> solution;
+
+  /** The frames after this first one. */
+  std::vector<Solution<dim>> further_frames;
 };
 } // namespace dmlpg::internal

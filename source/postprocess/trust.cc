@@ -1,8 +1,10 @@
 #include "postprocess/trust.h"
 
+#include "solver/round_off.h"
+
 #include <dmlpg/base/error.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -19,6 +21,27 @@ double width_of(const Difference &difference)
   return std::max(difference.value / 0.1, difference.flux / 0.4);
 }
 } // namespace
+
+std::string conclusion_from_gap(const double round_off)
+{
+  return round_off > dominant_round_off ? ", and round-off spoils at least one of them."
+                                        : ", so at least one of them is far off.";
+}
+
+std::string advice_on_gap(const double round_off)
+{
+  return conclusion_from_gap(round_off) +
+         (round_off > dominant_round_off
+              ? ""
+              : " Refine the mesh with a smaller Size factor or more Refinements until they agree.");
+}
+
+bool is_fem_in_effect(const RunRecord &run)
+{
+  // Nine tenths of the error are then the elements' own, and cancel in a comparison with FEM.
+  constexpr double least_telling_share = 0.1;
+  return run.fitted_share.value_or(1) < least_telling_share;
+}
 
 std::string describe_disagreement(const Difference &difference, const Vocabulary &words)
 {
@@ -45,11 +68,12 @@ void warn_if_unusable(RunRecord &run, const Vocabulary &words)
         "The solution is zero everywhere. Add a load, and check that it does not act on a support.");
 
   if (run.estimated_error.value_or(0) > largest_usable_error)
-    run.warnings.push_back(
-        fmt::format("The estimated {} error of {} is {:.0f}%, too large to use the result. "
-                    "Refine the mesh with a smaller Size factor or more Refinements, or "
-                    "raise the Degree.",
-                    spoken(words.flux), run.method, 100 * run.estimated_error.value_or(0)));
+    run.warnings.push_back(fmt::format(
+        "The estimated {} error of {} is {:.0f}%, too large to use the result.{}", spoken(words.flux),
+        run.method, 100 * run.estimated_error.value_or(0),
+        run.round_off > dominant_round_off
+            ? ""
+            : " Refine the mesh with a smaller Size factor or more Refinements, or raise the Degree."));
 }
 
 void warn_of_disagreement(RunRecord &run, const std::span<const Difference> differences,
@@ -58,10 +82,7 @@ void warn_of_disagreement(RunRecord &run, const std::span<const Difference> diff
   const auto involves_run = [&](const Difference &difference)
   { return difference.first == run.method || difference.second == run.method; };
   if (const Difference *widest = widest_disagreement(differences, involves_run))
-    run.warnings.push_back(
-        describe_disagreement(*widest, words) +
-        ", so at least one of them is far off. Refine the mesh with a smaller Size factor or "
-        "more Refinements until they agree.");
+    run.warnings.push_back(describe_disagreement(*widest, words) + advice_on_gap(widest->round_off));
 }
 
 void refuse_non_finite(const RunRecord &run)

@@ -10,6 +10,15 @@ namespace dmlpg::internal
 /** Beyond this relative error, not even the first digit of a stress is sure. */
 inline constexpr double largest_usable_error = 0.3;
 
+/** How a sentence on two results that differ widely goes on, for the sum of their errors by round-off. */
+std::string conclusion_from_gap(double round_off);
+
+/** The same with the cure, unless the warning of round-off has given it. */
+std::string advice_on_gap(double round_off);
+
+/** Whether so few of a run's vertices have fits that it is quadratic FEM under another name. */
+bool is_fem_in_effect(const RunRecord &run);
+
 /** "fem and dmlpg disagree by 137% in displacement and 140% in stress" */
 std::string describe_disagreement(const Difference &difference, const Vocabulary &words);
 

@@ -10,8 +10,7 @@
 
 namespace dmlpg::internal
 {
-LinearOperator algebraic_multigrid(const BlockMatrix &matrix, std::vector<double> modes,
-                                   const unsigned int n_modes)
+LinearOperator algebraic_multigrid(const BlockMatrix &matrix, const std::vector<std::vector<double>> &modes)
 {
   struct Hierarchy
   {
@@ -19,7 +18,9 @@ LinearOperator algebraic_multigrid(const BlockMatrix &matrix, std::vector<double
     std::vector<double> modes;
     std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> cycle;
   };
-  const auto hierarchy = std::make_shared<Hierarchy>(Hierarchy{matrix.to_trilinos(), std::move(modes)});
+  const auto hierarchy = std::make_shared<Hierarchy>(Hierarchy{matrix.to_trilinos()});
+  for (const std::vector<double> &mode : modes)
+    hierarchy->modes.insert(hierarchy->modes.end(), mode.begin(), mode.end());
   hierarchy->modes.push_back(0); // ML refuses a null pointer from a rank that owns nothing.
 
   constexpr int sweeps = 2;
@@ -37,7 +38,7 @@ LinearOperator algebraic_multigrid(const BlockMatrix &matrix, std::vector<double
   // ML has no threads, so the finest level, which is most of the work, is smoothed outside it.
   parameters.set("smoother: type (level 0)", "do-nothing");
   parameters.set("null space: type", "pre-computed");
-  parameters.set("null space: dimension", int(n_modes));
+  parameters.set("null space: dimension", int(modes.size()));
   parameters.set("null space: vectors", hierarchy->modes.data());
   ML_set_random_seed(1); // So that a result does not depend on the solves before it.
   hierarchy->cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*hierarchy->matrix, parameters);
@@ -45,14 +46,15 @@ LinearOperator algebraic_multigrid(const BlockMatrix &matrix, std::vector<double
   if (!hierarchy->cycle->IsPreconditionerComputed())
     throw SolveError("the algebraic multigrid could not be set up. Set Solver/Type = direct.");
 
-  const LinearOperator coarse = [hierarchy](const double *x, double *result)
+  const auto coarse = [hierarchy](NodalVector &result, const NodalVector &x)
   {
-    const Epetra_Vector given(View, hierarchy->matrix->RowMap(), const_cast<double *>(x));
-    Epetra_Vector answer(View, hierarchy->matrix->RowMap(), result);
+    const Epetra_Vector given(View, hierarchy->matrix->RowMap(), const_cast<double *>(x.begin()));
+    Epetra_Vector answer(View, hierarchy->matrix->RowMap(), result.begin());
     if (hierarchy->cycle->ApplyInverse(given, answer) != 0)
       throw SolveError("a cycle of the algebraic multigrid failed. Set Solver/Type = direct.");
   };
-  return [coarse, smoother = std::make_shared<Smoother>(matrix, sweeps, smoothing_range)](
-             const double *x, double *result) { smoother->cycle(coarse, x, result); };
+  return {[coarse = LinearOperator{coarse},
+           smoother = std::make_shared<Smoother>(matrix, sweeps, smoothing_range)](
+              NodalVector &result, const NodalVector &x) { smoother->cycle(coarse, result, x); }};
 }
 } // namespace dmlpg::internal

@@ -5,10 +5,7 @@
 
 namespace dmlpg::internal
 {
-/**
- * One cycle of smoothed aggregation for a symmetric positive definite matrix, which must outlive it. `modes`
- * holds the fields that cost no energy, as owned vectors end to end.
- */
-LinearOperator algebraic_multigrid(const BlockMatrix &matrix, std::vector<double> modes,
-                                   unsigned int n_modes);
+/** One cycle of smoothed aggregation for a symmetric positive definite matrix, with this rank's part of the
+ * fields that cost no energy. */
+LinearOperator algebraic_multigrid(const BlockMatrix &matrix, const std::vector<std::vector<double>> &modes);
 } // namespace dmlpg::internal

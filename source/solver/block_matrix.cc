@@ -7,50 +7,73 @@
 
 #include <dmlpg/base/error.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
 namespace
 {
-template <unsigned int n>
+/** A node has `n_blocks` sets of n components, to each of which the blocks apply. */
+template <unsigned int n, unsigned int n_blocks>
 void multiply_block_rows(const BlockMatrix &matrix, const IndexRange nodes, const double *x, double *result)
 {
+  const Sparsity &sparsity = matrix.sparsity();
   for (Index node = nodes.begin; node < nodes.end; ++node)
   {
-    const std::span<const Index> columns = matrix.columns(node);
+    const std::size_t length = matrix.columns(node).size();
+    const Index *columns =
+        sparsity.local_columns() + sparsity.columns.starts[node - sparsity.partition.owned().begin];
     const double *entries = matrix.row(node, 0);
-    std::array<double, n * n> sums{};
-    for (std::size_t k = 0; k < columns.size(); ++k)
+    std::array<double, n_blocks * n * n> sums{};
+    for (std::size_t k = 0; k < length; ++k)
     {
       // A node's rows are read side by side, which the processor's own prefetcher cannot follow.
       constexpr std::size_t ahead = 512;
       __builtin_prefetch(entries + k * n * n + ahead);
-      for (unsigned int c = 0; c < n; ++c)
-        for (unsigned int d = 0; d < n; ++d)
-          sums[c * n + d] += entries[(c * columns.size() + k) * n + d] * x[std::size_t(columns[k]) * n + d];
+      for (unsigned int b = 0; b < n_blocks; ++b)
+        for (unsigned int c = 0; c < n; ++c)
+          for (unsigned int d = 0; d < n; ++d)
+            sums[(b * n + c) * n + d] +=
+                entries[(c * length + k) * n + d] * x[(std::size_t(columns[k]) * n_blocks + b) * n + d];
     }
 
-    double *product = result + std::size_t(node - matrix.partition().owned().begin) * n;
-    for (unsigned int c = 0; c < n; ++c)
+    double *product = result + sparsity.partition.offset(node);
+    for (unsigned int c = 0; c < n_blocks * n; ++c)
       product[c] = std::accumulate(&sums[c * n], &sums[c * n] + n, 0.);
   }
 }
 } // namespace
 
-BlockMatrix::BlockMatrix(const Partition &partition, Graph couplings)
-    : layout(partition),
-      pattern(std::move(couplings)),
-      values(make_large_array<double>(n_entries())),
-      ghosts(partition, pattern.entries)
+BlockMatrix::BlockMatrix(std::shared_ptr<const Sparsity> sparsity, const unsigned int block_size)
+    : pattern(std::move(sparsity)), block(block_size), first_node(partition().owned().begin)
 {
-  for_each_piece(layout.owned(), 4096,
-                 [&](const IndexRange nodes)
+  const auto own = std::make_shared<Rows>(
+      Rows{std::vector<double *>(pattern->columns.size()), make_large_array<double>(n_entries())});
+  const auto start = [&](const Index row)
+  { return own->values.get() + pattern->columns.starts[row] * block * block; };
+  for_each_piece({0, pattern->columns.size()}, 4096,
+                 [&](const IndexRange piece)
                  {
-                   const std::size_t block = layout.n_components() * layout.n_components();
-                   std::fill(row(nodes.begin, 0),
-                             row(nodes.end - 1, 0) + block * columns(nodes.end - 1).size(), 0.);
+                   for (Index row = piece.begin; row < piece.end; ++row)
+                     own->starts[row] = start(row);
+                   std::fill(start(piece.begin), start(piece.end), 0.);
                  });
+  rows = own;
+}
+
+BlockMatrix BlockMatrix::with_own_rows(const std::span<const Index> nodes) const
+{
+  const auto length = [&](const Index node) { return columns(node).size() * block * block; };
+  const std::size_t total =
+      std::transform_reduce(nodes.begin(), nodes.end(), std::size_t(0), std::plus(), length);
+  const auto own = std::make_shared<Rows>(Rows{rows->starts, make_large_array<double>(total), rows});
+  double *next = own->values.get();
+  for (const Index node : nodes)
+    own->starts[node - first_node] = std::exchange(next, std::copy_n(row(node, 0), length(node), next));
+
+  BlockMatrix copy = *this;
+  copy.rows = own;
+  return copy;
 }
 
 unsigned int BlockMatrix::position(const Index node, const Index column) const
@@ -64,13 +87,18 @@ unsigned int BlockMatrix::position(const Index node, const Index column) const
   return first;
 }
 
-void BlockMatrix::multiply(const double *x, double *result) const
+void BlockMatrix::vmult(NodalVector &result, const NodalVector &x) const
 {
-  const double *whole = ghosts.with_ghosts(x);
-  const auto multiply_rows = std::array{multiply_block_rows<1>, multiply_block_rows<2>,
-                                        multiply_block_rows<3>}[layout.n_components() - 1];
-  for_each_piece(layout.owned(), 512,
-                 [&](const IndexRange nodes) { multiply_rows(*this, nodes, whole, result); });
+  AssertDimension(x.size(), partition().n_unknowns());
+  AssertDimension(result.size(), x.size());
+  constexpr std::array coupled{multiply_block_rows<1, 1>, multiply_block_rows<2, 1>,
+                               multiply_block_rows<3, 1>};
+  constexpr std::array componentwise{multiply_block_rows<1, 1>, multiply_block_rows<1, 2>,
+                                     multiply_block_rows<1, 3>};
+  const auto multiply_rows = (block > 1 ? coupled : componentwise).at(partition().n_components() - 1);
+  const double *local = pattern->ghosts.read(x.begin());
+  for_each_piece(partition().owned(), 512,
+                 [&](const IndexRange nodes) { multiply_rows(*this, nodes, local, result.begin()); });
 }
 
 void refuse_too_many_entries(const double n_entries)
@@ -83,27 +111,18 @@ void refuse_too_many_entries(const double n_entries)
 
 std::shared_ptr<Epetra_CrsMatrix> BlockMatrix::to_trilinos() const
 {
-  refuse_too_many_entries(layout.ranks().max(double(n_entries())));
+  const Partition &layout = partition();
   const unsigned int n = layout.n_components();
   const IndexRange owned = layout.owned();
+  AssertDimension(block, n);
+  refuse_too_many_entries(layout.ranks().max(double(n_entries())));
 
-  // Trilinos numbers the columns locally: the owned ones, then the ghosts by their owners.
-  std::vector<Index> local_nodes(layout.n_nodes(), no_index);
-  for (const Index node : pattern.entries)
-    local_nodes[node] = 0;
+  // Trilinos numbers the columns as Ghosts does.
   std::vector<int> column_unknowns;
-  const auto add_column = [&](const Index node)
-  {
-    local_nodes[node] = column_unknowns.size() / n;
+  for (Index local = 0; local < pattern->ghosts.n_local(); ++local)
     for (unsigned int c = 0; c < n; ++c)
-      column_unknowns.push_back(node * n + c);
-  };
-  for (Index node = owned.begin; node < owned.end; ++node)
-    add_column(node);
-  for (Index node = 0; node < layout.n_nodes(); ++node)
-    if (!owned.contains(node) && local_nodes[node] != no_index)
-      add_column(node);
-  const Epetra_Map &map = layout.trilinos_map();
+      column_unknowns.push_back(pattern->ghosts.global(local) * n + c);
+  const Epetra_Map map = layout.owned_unknowns().make_trilinos_map(layout.ranks().communicator());
   const Epetra_Map column_map(-1, column_unknowns.size(), column_unknowns.data(), 0, map.Comm());
 
   std::vector<int> lengths;
@@ -118,7 +137,7 @@ std::shared_ptr<Epetra_CrsMatrix> BlockMatrix::to_trilinos() const
     indices.clear();
     for (const Index column : columns(node))
       for (unsigned int d = 0; d < n; ++d)
-        indices.push_back(local_nodes[column] * n + d);
+        indices.push_back(pattern->ghosts.local(column) * n + d);
     for (unsigned int c = 0; c < n; ++c)
       status |=
           matrix->InsertMyValues((node - owned.begin) * n + c, indices.size(), row(node, c), indices.data());

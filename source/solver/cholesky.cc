@@ -1,9 +1,10 @@
+#include "base/without_openmp.h"
 #include "solver/direct.h"
+#include "solver/round_off.h"
 
 #include <dmlpg/base/error.h>
 
 #include <cholmod.h>
-#include <dlfcn.h>
 
 #include <algorithm>
 
@@ -33,10 +34,7 @@ public:
 
   void factorize(const BlockMatrix &matrix)
   {
-    // CHOLMOD would start four OpenMP threads of its own, whatever the user asked for.
-    if (void *function = dlsym(RTLD_DEFAULT, "omp_set_max_active_levels"))
-      reinterpret_cast<void (*)(int)>(function)(0);
-
+    const WithoutOpenMP serial;
     std::vector<Long> order = order_unknowns(matrix);
     Triangle triangle(matrix, matrix.partition().n_components());
     common.nmethods = 1;
@@ -49,6 +47,7 @@ public:
 
   void solve(const double *right_hand_side, double *result)
   {
+    const WithoutOpenMP serial;
     const std::size_t n = factor->n;
     cholmod_dense given{
         n, 1, n, n, const_cast<double *>(right_hand_side), nullptr, CHOLMOD_REAL, CHOLMOD_DOUBLE};
@@ -119,11 +118,11 @@ private:
   void check() const
   {
     if (common.status == CHOLMOD_NOT_POSDEF)
-      throw SolveError(
-          "the stiffness matrix is singular. Check that the supports hold every part, and that no "
-          "material is many orders of magnitude softer than the rest.");
+      throw SolveError(std::string("the stiffness matrix is singular to within round-off. ") +
+                       round_off_advice);
     if (common.status == CHOLMOD_OUT_OF_MEMORY || common.status == CHOLMOD_TOO_LARGE)
-      throw SolveError("the direct solver ran out of memory. Set Solver/Type = iterative.");
+      throw SolveError(
+          "the memory ran out in the direct solver. Use a coarser mesh, or set Solver/Type = iterative.");
     if (common.status < CHOLMOD_OK)
       throw SolveError("the direct solver failed with CHOLMOD's status " + std::to_string(common.status) +
                        ". Set Solver/Type = iterative.");
@@ -144,6 +143,7 @@ LinearOperator invert_positive_definite(const BlockMatrix &matrix)
 
   const auto cholesky = std::make_shared<Cholesky>();
   cholesky->factorize(matrix);
-  return [cholesky](const double *x, double *result) { cholesky->solve(x, result); };
+  return {[cholesky](NodalVector &result, const NodalVector &x)
+          { cholesky->solve(x.begin(), result.begin()); }};
 }
 } // namespace dmlpg::internal

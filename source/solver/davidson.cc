@@ -7,14 +7,6 @@ namespace dmlpg::internal
 {
 namespace
 {
-using OwnedVector = std::vector<double>;
-
-void add_multiple_of(const OwnedVector &x, const double factor, OwnedVector &sum)
-{
-  AssertDimension(x.size(), sum.size());
-  for (std::size_t i = 0; i < x.size(); ++i)
-    sum[i] += factor * x[i];
-}
 
 /** All eigenpairs of a small matrix. deal.II 9.4 computes the vectors, but does not hand them out. */
 struct DensePairs
@@ -42,7 +34,7 @@ struct DensePairs
 /** A vector with its images. */
 struct SearchVector
 {
-  OwnedVector x, ax, bx;
+  NodalVector x, ax, bx;
 };
 
 /** An orthonormal basis V, on which A and B are projected. */
@@ -56,29 +48,22 @@ public:
 
   std::size_t size() const { return basis.size(); }
 
-  double dot(const OwnedVector &x, const OwnedVector &y) const
-  {
-    return partition.ranks().sum(std::transform_reduce(x.begin(), x.end(), y.begin(), 0.));
-  }
-
   /** Leaves out a vector that the basis has already. */
-  void add(OwnedVector x)
+  void add(NodalVector x)
   {
-    const double length = std::sqrt(dot(x, x));
+    const double length = x.l2_norm();
     for (unsigned int pass = 0; pass < 2; ++pass)
     {
       const std::vector<double> shares = dots(&SearchVector::x, x);
       for (std::size_t k = 0; k < size(); ++k)
-        add_multiple_of(basis[k].x, -shares[k], x);
+        x.add(-shares[k], basis[k].x);
     }
-    const double rest = std::sqrt(dot(x, x));
+    const double rest = x.l2_norm();
     if (!(rest > 1e-9 * length))
       return;
 
-    std::ranges::transform(x, x.begin(), [&](const double entry) { return entry / rest; });
-    SearchVector &added = basis.emplace_back(SearchVector{x, x, x});
-    a(x.data(), added.ax.data());
-    b(x.data(), added.bx.data());
+    x /= rest;
+    SearchVector &added = basis.emplace_back(SearchVector{x, a * x, b * x});
     const std::vector<double> column_a = dots(&SearchVector::x, added.ax),
                               column_b = dots(&SearchVector::x, added.bx),
                               row_a = dots(&SearchVector::ax, added.x),
@@ -128,7 +113,7 @@ public:
 
 private:
   /** With one part of each direction, in one message. */
-  std::vector<double> dots(const OwnedVector SearchVector::*part, const OwnedVector &x) const
+  std::vector<double> dots(const NodalVector SearchVector::*part, const NodalVector &x) const
   {
     std::vector<double> products(size());
     for (std::size_t k = 0; k < size(); ++k)
@@ -140,11 +125,10 @@ private:
   template <typename Weight>
   SearchVector combination(const Weight &weight) const
   {
-    const OwnedVector zero(partition.n_owned_unknowns());
-    SearchVector sum{zero, zero, zero};
+    SearchVector sum{partition.vector(), partition.vector(), partition.vector()};
     for (unsigned int j = 0; j < size(); ++j)
-      for (OwnedVector SearchVector::*part : {&SearchVector::x, &SearchVector::ax, &SearchVector::bx})
-        add_multiple_of(basis[j].*part, weight(j), sum.*part);
+      for (NodalVector SearchVector::*part : {&SearchVector::x, &SearchVector::ax, &SearchVector::bx})
+        (sum.*part).add(weight(j), basis[j].*part);
     return sum;
   }
 
@@ -155,13 +139,13 @@ private:
 };
 
 /** A x - λ B x; of a complex pair, the real or the imaginary part. */
-OwnedVector residual_of(const std::vector<std::complex<double>> &values,
+NodalVector residual_of(const std::vector<std::complex<double>> &values,
                         const std::vector<SearchVector> &directions, const std::size_t k)
 {
-  OwnedVector residual = directions[k].ax;
-  add_multiple_of(directions[k].bx, -values[k].real(), residual);
+  NodalVector residual = directions[k].ax;
+  residual.add(-values[k].real(), directions[k].bx);
   if (values[k].imag() != 0)
-    add_multiple_of(directions[values[k].imag() < 0 ? k + 1 : k - 1].bx, values[k].imag(), residual);
+    residual.add(values[k].imag(), directions[values[k].imag() < 0 ? k + 1 : k - 1].bx);
   return residual;
 }
 } // namespace
@@ -175,25 +159,24 @@ std::optional<Eigenpairs> refine_pairs(const Partition &partition, const LinearO
       1e-5; // In the energy norm. An eigenvalue is far better, since A is nearly symmetric.
 
   SearchSpace space(partition, a, b);
-  for (const OwnedVector &vector : start.vectors)
+  for (const NodalVector &vector : start.vectors)
     space.add(vector);
 
   unsigned int n_solves = start.n_solves;
   for (unsigned int round = 0; round < max_rounds; ++round)
   {
     const auto [values, directions] = space.ritz_pairs(start.vectors.size());
-    std::vector<OwnedVector> corrections;
+    std::vector<NodalVector> corrections;
     for (std::size_t k = 0; k < n_sure || (k < values.size() && values[k].imag() > 0); ++k)
     {
-      const OwnedVector residual = residual_of(values, directions, k);
-      OwnedVector correction(residual.size());
-      preconditioner(residual.data(), correction.data());
+      const NodalVector residual = residual_of(values, directions, k);
+      NodalVector correction = preconditioner * residual;
       ++n_solves;
 
       // A rigid mode has next to no energy of its own to measure by.
       const double energy = std::max(std::abs(values[k]), 1e-4 * std::abs(values.back())) *
-                            space.dot(directions[k].x, directions[k].bx);
-      if (!(std::abs(space.dot(residual, correction)) <= tolerance * tolerance * energy))
+                            (directions[k].x * directions[k].bx);
+      if (!(std::abs(residual * correction) <= tolerance * tolerance * energy))
         corrections.push_back(std::move(correction));
     }
 
@@ -210,7 +193,7 @@ std::optional<Eigenpairs> refine_pairs(const Partition &partition, const LinearO
       for (const SearchVector &direction : directions)
         space.add(direction.x);
     }
-    for (OwnedVector &correction : corrections)
+    for (NodalVector &correction : corrections)
       space.add(std::move(correction));
   }
   return std::nullopt;

@@ -5,10 +5,12 @@
 
 namespace dmlpg::internal
 {
-/** The inverse by MUMPS, on any number of ranks. Throws a SolveError if the matrix is singular. */
+/** The inverse by MUMPS or else UMFPACK, on any number of ranks. Throws a SolveError if the matrix is
+ * singular. */
 LinearOperator invert_by_lu(const BlockMatrix &matrix);
 LinearOperator invert_by_lu(std::shared_ptr<Epetra_CrsMatrix> matrix);
 
-/** The inverse of a symmetric positive definite matrix: by CHOLMOD on one rank, and by MUMPS on several. */
+/** The inverse of a symmetric positive definite matrix: by CHOLMOD on one rank, and by invert_by_lu() on
+ * several. */
 LinearOperator invert_positive_definite(const BlockMatrix &matrix);
 } // namespace dmlpg::internal

@@ -1,9 +1,9 @@
 #pragma once
 
-// The lowest eigenvalues of A x = λ B x. Vectors are owned ones, and all ranks make the same calls.
+// The lowest eigenvalues of A x = λ B x. All ranks make the same calls.
 
 #include "solver/linear_operator.h"
-#include "solver/partition.h"
+#include "space/partition.h"
 
 #include <complex>
 
@@ -13,7 +13,7 @@ namespace dmlpg::internal
 struct Eigenpairs
 {
   std::vector<std::complex<double>> values;
-  std::vector<std::vector<double>> vectors;
+  std::vector<NodalVector> vectors;
   unsigned int n_solves = 0;
 };
 
@@ -26,11 +26,14 @@ inline unsigned int most_eigenpairs(const std::size_t n_free)
 /**
  * By ARPACK's Lanczos method on A⁻¹ B, for symmetric positive definite A and B. That may miss a copy of a
  * repeated eigenvalue. So it then searches the rest of the space, until nothing there is lower than the first
- * `n_sure`. Throws a SolveError if it fails.
+ * `n_sure`. The pairs beyond those may be fewer than asked for.
+ *
+ * Only pairs that satisfy their equation count, as far as the relative `error_of_inverse` lets them. Throws a
+ * SolveError if they are too few.
  */
 Eigenpairs lowest_symmetric_pairs(const Partition &partition, const LinearOperator &inverse_of_a,
                                   const LinearOperator &b, std::size_t n_free, unsigned int n_sure,
-                                  unsigned int n_pairs);
+                                  unsigned int n_pairs, double error_of_inverse);
 
 /**
  * Carries the first `n_sure` pairs over to nearby, unsymmetric A and B, by Davidson's method. The other pairs

@@ -2,144 +2,100 @@
 
 #include <dmlpg/base/error.h>
 
-#include <deal.II/base/index_set.h>
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/solver_gmres.h>
-#include <deal.II/lac/trilinos_vector.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
 namespace
 {
-using TrilinosVector = dealii::TrilinosWrappers::MPI::Vector;
-
-struct TrilinosOperator
-{
-  const LinearOperator &apply;
-
-  void vmult(TrilinosVector &result, const TrilinosVector &x) const
-  {
-    if (x.all_zero())
-      result = 0;
-    else
-      apply(x.begin(), result.begin());
-  }
-};
-
 /** Restarts slow GMRES down, and vectors are only allocated as they are needed. */
-constexpr unsigned int gmres_basis_size = multigrid_patience + 2;
+constexpr unsigned int gmres_basis_size = multigrid_iteration_limit + 2;
 
 constexpr double rough_error = 1e-7;
+
+/** The solvers begin with the product of their first guess, which is mostly zero. */
+LinearOperator skipping_zeros(const LinearOperator &product)
+{
+  return {[&product](NodalVector &result, const NodalVector &x)
+          {
+            if (x.all_zero())
+              result = 0;
+            else
+              product.vmult(result, x);
+          }};
+}
 } // namespace
 
-Iterated try_to_iterate(const Krylov method, const Partition &partition, const LinearOperator &matrix,
-                        const LinearOperator &preconditioner, const std::span<const double> right_hand_side,
-                        const SolverSettings &settings, const LinearOperator &rough_matrix)
+Iterated iterate(const KrylovSystem &system, const NodalVector &right_hand_side, const double tolerance,
+                 const unsigned int max_iterations, const NodalVector *guess)
 {
-  dealii::IndexSet owned(partition.n_unknowns());
-  owned.add_range(partition.first_unknown(), partition.first_unknown() + partition.n_owned_unknowns());
-  TrilinosVector given(owned, partition.ranks().communicator());
-  TrilinosVector solution(given);
-  std::ranges::copy(right_hand_side, given.begin());
-
-  const double norm = given.l2_norm();
+  const double norm = right_hand_side.l2_norm();
   if (!std::isfinite(norm))
     throw SolveError("the loads or the material constants overflow. Use other units.");
+  Iterated result{right_hand_side};
   if (norm == 0)
-    return {std::vector<double>(right_hand_side.size())};
-  given /= norm;
+    return result;
 
-  dealii::SolverControl control(settings.max_iterations, settings.tolerance, false, false);
-  dealii::PrimitiveVectorMemory<TrilinosVector> memory;
+  NodalVector given = right_hand_side;
+  given /= norm;
+  if (guess != nullptr)
+    result.values.equ(1 / norm, *guess);
+  else
+    result.values = 0;
+
+  dealii::SolverControl control(max_iterations, tolerance, false, false);
+  dealii::PrimitiveVectorMemory<NodalVector> memory;
   const auto run = [&](const LinearOperator &product)
   {
-    if (method == Krylov::conjugate_gradients)
-      dealii::SolverCG<TrilinosVector>(control, memory)
-          .solve(TrilinosOperator{product}, solution, given, TrilinosOperator{preconditioner});
+    using GMRES = dealii::SolverGMRES<NodalVector>;
+    if (system.is_symmetric)
+      dealii::SolverCG<NodalVector>(control, memory)
+          .solve(skipping_zeros(product), result.values, given, skipping_zeros(system.preconditioner));
     else
-      dealii::SolverGMRES<TrilinosVector>(
-          control, memory, dealii::SolverGMRES<TrilinosVector>::AdditionalData(gmres_basis_size, true))
-          .solve(TrilinosOperator{product}, solution, given, TrilinosOperator{preconditioner});
-    return control.last_step();
+      GMRES(control, memory, GMRES::AdditionalData(gmres_basis_size, true))
+          .solve(skipping_zeros(product), result.values, given, skipping_zeros(system.preconditioner));
+    result.iterations += control.last_step();
   };
 
-  unsigned int iterations = 0;
-  bool has_converged = true;
   try
   {
     // The error of a product reaches the solution in proportion to the residual at that step, and the more so
     // the slower the convergence (Simoncini and Szyld). So late products may be rough. The second run checks
     // the true residual; the margin spares it a restart.
-    if (rough_matrix)
+    if (system.rough_matrix.vmult)
     {
-      const auto product = [&](const double *x, double *result)
-      {
-        const double harm = rough_error * control.last_value() * (control.last_step() + 1.);
-        (harm < settings.tolerance ? rough_matrix : matrix)(x, result);
-      };
-      control.set_tolerance(0.7 * settings.tolerance);
-      iterations = run(product);
-      control.set_tolerance(settings.tolerance);
+      control.set_tolerance(0.7 * tolerance);
+      control.check(0, 1);
+      run({[&](NodalVector &product, const NodalVector &x)
+           {
+             const double harm = rough_error * control.last_value() * (control.last_step() + 1.);
+             (harm < tolerance ? system.rough_matrix : system.matrix).vmult(product, x);
+           }});
+      control.set_tolerance(tolerance);
     }
-    iterations += run(matrix);
+    run(system.matrix);
   }
   catch (const dealii::SolverControl::NoConvergence &failure)
   {
-    iterations += failure.last_step;
-    has_converged = false;
+    result.iterations += failure.last_step;
+    result.has_converged = false;
   }
-
-  solution *= norm;
-  return {{solution.begin(), solution.end()}, iterations, control.last_value(), has_converged};
-}
-
-Iterated iterate(const Krylov method, const Partition &partition, const LinearOperator &matrix,
-                 const LinearOperator &preconditioner, const std::span<const double> right_hand_side,
-                 const SolverSettings &settings, const LinearOperator &rough_matrix)
-{
-  Iterated result =
-      try_to_iterate(method, partition, matrix, preconditioner, right_hand_side, settings, rough_matrix);
-  if (!result.has_converged)
-    throw SolveError(
-        fmt::format("the solver did not converge: after {} iterations the residual is {:.1e} of the "
-                    "load, not {:.1e}. Raise Solver/Maximum iterations, or {}.",
-                    result.iterations, result.residual, settings.tolerance,
-                    settings.type == SolverSettings::Type::iterative ? "set Solver/Type = direct"
-                                                                     : "use a finer or more even mesh"));
+  result.values *= norm;
+  result.residual = control.last_value();
   return result;
 }
 
-bool may_factorize(const Partition &partition, const SolverSettings &settings)
+void refuse_unconverged(const Iterated &found, const SolverSettings &settings)
 {
-  // Beyond this size a factorization in 3D is no way out.
-  constexpr std::size_t largest_factorized = 600000;
-  return settings.type == SolverSettings::Type::automatic && partition.n_unknowns() <= largest_factorized;
-}
-
-Iterated iterate_or_factorize(const Krylov method, const Partition &partition, const LinearOperator &matrix,
-                              const std::function<LinearOperator(bool)> &make_preconditioner,
-                              const bool is_direct, const std::span<const double> right_hand_side,
-                              const SolverSettings &settings, const LinearOperator &rough_matrix)
-{
-  if (is_direct || !may_factorize(partition, settings))
-    return iterate(method, partition, matrix, make_preconditioner(is_direct), right_hand_side, settings,
-                   rough_matrix);
-
-  SolverSettings impatient = settings;
-  impatient.max_iterations = std::min(settings.max_iterations, multigrid_patience);
-  try
-  {
-    return iterate(method, partition, matrix, make_preconditioner(false), right_hand_side, impatient,
-                   rough_matrix);
-  }
-  catch (const SolveError &)
-  {
-    Iterated result = iterate(method, partition, matrix, make_preconditioner(true), right_hand_side, settings,
-                              rough_matrix);
-    result.iterations += impatient.max_iterations;
-    return result;
-  }
+  if (!found.has_converged)
+    throw SolveError(fmt::format("the solver did not converge: after {} iterations the residual is {:.1e} of "
+                                 "the load, not {:.1e}. Raise Solver/Maximum iterations, or {}.",
+                                 found.iterations, found.residual, settings.tolerance,
+                                 settings.type == SolverSettings::Type::iterative
+                                     ? "set Solver/Type = direct"
+                                     : "use a finer or more even mesh"));
 }
 } // namespace dmlpg::internal

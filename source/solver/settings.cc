@@ -2,7 +2,7 @@
 
 #include <deal.II/base/parameter_handler.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -15,8 +15,10 @@ std::vector<SectionKind> solver_sections()
     prm.declare_entry("Type", "auto", Patterns::Selection("auto|direct|iterative"),
                       "`direct`, `iterative` (algebraic multigrid), or `auto`, which chooses by size. On "
                       "`patch` this is the solver of the elements' matrix that preconditions GMRES.");
-    prm.declare_entry("Tolerance", fmt::format("{}", defaults.tolerance), Patterns::Double(),
-                      "Iterations stop when the residual has fallen by this factor.");
+    prm.declare_entry(
+        "Tolerance", fmt::format("{}", defaults.tolerance), Patterns::Double(),
+        "Iterations stop when the residual has fallen by this factor. The level of a temperature, or a "
+        "support's shift of the whole body, does not count as a load.");
     prm.declare_entry("Maximum iterations", std::to_string(defaults.max_iterations),
                       Patterns::Integer(1, 1000000), "A solve that needs more has failed.");
   };

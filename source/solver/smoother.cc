@@ -34,7 +34,7 @@ Smoother::Smoother(const BlockMatrix &matrix, const unsigned int degree, const d
       right_hand_side(scales.size()),
       current(scales.size()),
       previous(scales.size()),
-      residual(scales.size())
+      defect(matrix.partition().vector())
 {
   const unsigned int n = matrix.partition().n_components();
   const IndexRange owned = matrix.partition().owned();
@@ -47,18 +47,20 @@ Smoother::Smoother(const BlockMatrix &matrix, const unsigned int degree, const d
                            1 / std::sqrt(matrix.row(node, c)[k * n + c]);
                  });
 
-  const double *all_scales = matrix.ghost_exchange().with_ghosts(scales.data());
+  const Sparsity &sparsity = matrix.sparsity();
+  const double *local_scales = sparsity.ghosts.read(scales.data());
   const auto copy_rows = [&](const IndexRange nodes)
   {
     for (Index node = nodes.begin; node < nodes.end; ++node)
       for (unsigned int c = 0; c < n; ++c)
       {
         const double *entry = matrix.row(node, c);
-        const double scale = all_scales[std::size_t(node) * n + c];
-        float *copy = values.get() + matrix.couplings().starts[node - owned.begin] * n * n + c;
-        for (const Index column : matrix.columns(node))
+        const double scale = scales[matrix.partition().offset(node) + c];
+        const std::size_t first = sparsity.columns.starts[node - owned.begin];
+        float *copy = values.get() + first * n * n + c;
+        for (const Index column : std::span(sparsity.local_columns() + first, matrix.columns(node).size()))
           for (unsigned int d = 0; d < n; ++d, copy += n)
-            *copy = float(*entry++ * scale * all_scales[std::size_t(column) * n + d]);
+            *copy = float(*entry++ * scale * local_scales[std::size_t(column) * n + d]);
       }
   };
   for_each_piece(owned, 4096, copy_rows);
@@ -69,15 +71,15 @@ Smoother::Smoother(const BlockMatrix &matrix, const unsigned int degree, const d
 template <typename Use>
 void Smoother::multiply(const double *x, const Use &use) const
 {
-  const double *whole = matrix.ghost_exchange().with_ghosts(x);
+  const double *local = matrix.sparsity().ghosts.read(x);
   const unsigned int n = matrix.partition().n_components();
-  const sparse_kernel::Matrix blocks{n, matrix.couplings().starts.data(), matrix.couplings().entries.data(),
-                                     values.get()};
+  const sparse_kernel::Matrix blocks{n, matrix.sparsity().columns.starts.data(),
+                                     matrix.sparsity().local_columns(), values.get()};
   for_each_piece({0, matrix.partition().owned().size()}, rows_per_piece,
                  [&](const IndexRange rows)
                  {
                    std::array<double, 3 * rows_per_piece> product;
-                   sparse_kernel::multiply(blocks, rows, whole, product.data());
+                   sparse_kernel::multiply(blocks, rows, local, product.data());
                    const std::size_t first = std::size_t(rows.begin) * n;
 #pragma omp simd
                    for (std::size_t i = first; i < first + rows.size() * n; ++i)
@@ -90,6 +92,8 @@ double Smoother::largest_eigenvalue()
   const Ranks &ranks = matrix.partition().ranks();
   const auto dot = [&](const std::vector<double> &a, const std::vector<double> &b)
   { return ranks.sum(std::transform_reduce(a.begin(), a.end(), b.begin(), 0.)); };
+
+  std::vector<double> &residual = right_hand_side; // It is not needed yet.
 
   // The start is rough, and the same on any number of ranks.
   for (std::size_t i = 0; i < residual.size(); ++i)
@@ -151,16 +155,21 @@ void Smoother::smooth(const bool starts_from_zero)
   }
 }
 
-void Smoother::cycle(const LinearOperator &coarse, const double *x, double *result)
+void Smoother::cycle(const LinearOperator &coarse, NodalVector &result, const NodalVector &x)
 {
   const std::size_t size = scales.size();
-  for_each_entry(size, [&](const std::size_t i) { right_hand_side[i] = scales[i] * x[i]; });
+  const double *given = x.begin();
+  double *residual = defect.begin();
+  for_each_entry(size, [&](const std::size_t i) { right_hand_side[i] = scales[i] * given[i]; });
   smooth(true);
+
   multiply(current.data(), [&](const std::size_t i, const double product)
            { residual[i] = (right_hand_side[i] - product) / scales[i]; });
-  coarse(residual.data(), result);
-  for_each_entry(size, [&](const std::size_t i) { current[i] += result[i] / scales[i]; });
+  coarse.vmult(result, defect);
+  double *answer = result.begin();
+  for_each_entry(size, [&](const std::size_t i) { current[i] += answer[i] / scales[i]; });
+
   smooth(false);
-  for_each_entry(size, [&](const std::size_t i) { result[i] = scales[i] * current[i]; });
+  for_each_entry(size, [&](const std::size_t i) { answer[i] = scales[i] * current[i]; });
 }
 } // namespace dmlpg::internal

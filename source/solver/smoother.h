@@ -13,11 +13,11 @@ namespace dmlpg::internal
 class Smoother
 {
 public:
-  /** The symmetric positive definite matrix must outlive the smoother. */
+  /** For a symmetric positive definite matrix. */
   Smoother(const BlockMatrix &matrix, unsigned int degree, double smoothing_range);
 
   /** A symmetric approximation of result = A⁻¹ x. `coarse` gives a correction from a residual. */
-  void cycle(const LinearOperator &coarse, const double *x, double *result);
+  void cycle(const LinearOperator &coarse, NodalVector &result, const NodalVector &x);
 
 private:
   /** Calls `use(i, entry)` on the threads, for each entry of the scaled matrix times x. */
@@ -27,12 +27,13 @@ private:
   double largest_eigenvalue();
   void smooth(bool starts_from_zero);
 
-  const BlockMatrix &matrix;
+  BlockMatrix matrix;
   unsigned int degree;
   double smoothing_range;
   std::vector<double> scales;
   LargeArray<float> values;
-  std::vector<double> right_hand_side, current, previous, residual;
+  std::vector<double> right_hand_side, current, previous;
+  NodalVector defect;
   double upper_bound = 0;
 };
 } // namespace dmlpg::internal

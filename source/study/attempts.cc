@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "study/failure.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {

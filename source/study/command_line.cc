@@ -3,7 +3,7 @@
 #include "base/text.h"
 
 #include <boost/program_options.hpp>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <sstream>
 

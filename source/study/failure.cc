@@ -12,6 +12,7 @@
 #include <chrono>
 #include <iostream>
 #include <sstream>
+#include <system_error>
 #include <thread>
 
 namespace dmlpg::internal
@@ -59,6 +60,15 @@ ProgramFailure describe_failure(const std::exception_ptr &exception)
   {
     return {status_solve_failed,
             "the memory ran out. Use a coarser mesh, a lower degree or the iterative solver."};
+  }
+  catch (const std::system_error &error)
+  {
+    const bool lacks_room = error.code() == std::errc::resource_unavailable_try_again ||
+                            error.code() == std::errc::not_enough_memory;
+    return {status_solve_failed, lacks_room
+                                     ? "a thread or process could not start, since the memory ran out "
+                                       "or their number is capped. Use a coarser mesh, or fewer threads."
+                                     : error.what()};
   }
   catch (const dealii::ExceptionBase &error)
   {

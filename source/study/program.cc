@@ -2,6 +2,7 @@
 
 #include "base/code_page.h"
 #include "base/log.h"
+#include "base/memory_cap.h"
 #include "base/text.h"
 #include "parameters/similar_file.h"
 #include "study/command_line.h"
@@ -11,6 +12,7 @@
 
 #include <deal.II/base/config.h>
 
+#include <csignal>
 #include <iostream>
 #include <optional>
 
@@ -102,15 +104,25 @@ int run_program(int argc, char **argv)
 {
   const std::vector<std::string> arguments(argv + std::min(argc, 1), argv + argc);
 
+  // Under a cap on the size of files, a write then fails as on a full disk, and does not kill the program.
+  std::signal(SIGXFSZ, SIG_IGN);
+
   // MPI takes half a second to start. A single process puts that off until its parameter file is read.
   std::optional<ParallelRuntime> runtime;
   const auto start_runtime = [&]
   {
     if (!runtime)
-      runtime.emplace(argc, argv);
+      start_within_memory_cap([&] { runtime.emplace(argc, argv); }, status_solve_failed);
   };
-  if (started_by_mpirun())
-    start_runtime();
+  try
+  {
+    if (started_by_mpirun())
+      start_runtime();
+  }
+  catch (...)
+  {
+    return FailureReporter().report(describe_failure(std::current_exception()));
+  }
 
   const FailureReporter reporter;
   try

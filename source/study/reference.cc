@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "parameters/declared_keys.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

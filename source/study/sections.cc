@@ -1,17 +1,18 @@
 #include "study/sections.h"
 
+#include "analysis/analyses.h"
 #include "base/plugin_loader.h"
 #include "base/text.h"
-#include "discretization/method.h"
+#include "discretization/method_choice.h"
 #include "mesh_input/mesh_source.h"
 #include "output/recorder.h"
 #include "physics/read_problem.h"
 #include "solver/settings.h"
+#include "study/adaptive/tolerances.h"
 #include "study/study.h"
 
 #include <dmlpg/base/patterns.h>
 
-#include "study/adaptive/tolerances.h"
 #include <deal.II/base/parameter_handler.h>
 
 namespace dmlpg::internal
@@ -40,6 +41,7 @@ void declare_study(dealii::ParameterHandler &prm)
       "Ratio", "2", dealii::Patterns::Double(),
       "Each level divides the cell size by this. A study with a tolerance chooses its own sizes.");
   declare_tolerances(prm);
+  declare_analyses(prm);
 }
 
 SectionKind top_level()

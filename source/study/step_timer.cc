@@ -2,7 +2,7 @@
 
 #include "base/log.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <condition_variable>

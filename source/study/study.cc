@@ -1,19 +1,21 @@
 #include "study/study.h"
 
+#include "analysis/analyses.h"
 #include "base/log.h"
-#include "discretization/method.h"
 #include "mesh_input/cloud/point_cloud.h"
 #include "mesh_input/mesh_source.h"
 #include "output/describe_mesh.h"
+#include "output/load_table.h"
 #include "output/recorder.h"
 #include "physics/cracks.h"
 #include "physics/read_problem.h"
+#include "postprocess/applied_loads.h"
+#include "study/adaptive/passes.h"
 #include "study/attempts.h"
 #include "study/step_timer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "study/adaptive/passes.h"
 #include <map>
 #include <sstream>
 
@@ -46,6 +48,17 @@ MeshData make_mesh(const ParameterFile &file, const MeshSource &source, const Re
   return data;
 }
 
+/** Puts them before the problem's own, which all of its runs get. */
+template <int dim>
+Problem<dim> with_warnings(Problem<dim> problem, const std::vector<std::string> &warnings)
+{
+  problem.warnings.insert(problem.warnings.begin(), warnings.begin(), warnings.end());
+  if (!problem.cases.empty() && !warnings.empty()) // The first case stands for the run.
+    problem.cases[0].problem =
+        std::make_shared<const Problem<dim>>(with_warnings(*problem.cases[0].problem, warnings));
+  return problem;
+}
+
 std::filesystem::path output_directory(const ParameterFile &file, const StudyOptions &options)
 {
   const Section top = file.section("");
@@ -63,10 +76,10 @@ unsigned int count_levels(const ParameterFile &file, const unsigned int dim)
 }
 
 template <int dim>
-void refuse_oversized(const MeshSource &source, const std::vector<Method<dim>> &methods,
+void refuse_oversized(const MeshSource &source, const std::vector<MethodChoice<dim>> &methods,
                       const unsigned int n_components, const Resolution &finest)
 {
-  for (const Method<dim> &method : methods)
+  for (const MethodChoice<dim> &method : methods)
     source.check_memory({finest.level, finest.ratio, method.refinements},
                         method.bytes_per_vertex(n_components));
 }
@@ -75,7 +88,7 @@ void refuse_oversized(const MeshSource &source, const std::vector<Method<dim>> &
 template <int dim>
 void refuse_oversized_early(const ParameterFile &file, const MeshSource &source, const bool on_all_levels)
 {
-  std::vector<Method<dim>> methods;
+  std::vector<MethodChoice<dim>> methods;
   unsigned int n_components = dim;
   Resolution finest;
   try
@@ -108,7 +121,8 @@ public:
         n_levels(count_levels(file, dim)),
         ratio(file.section("Study").number("Ratio")),
         methods(read_methods<dim>(file)),
-        solver(read_solver_settings(file.section("Solver"))),
+        analyses(file, [this](const std::string &step, const std::function<void()> &work)
+                 { return ranks.max(timed_step(step, work)); }),
         evaluator(file),
         recorder(file, output_directory(file, options), ranks),
         attempts(n_levels > 1 || tolerances, options.have_all_failed),
@@ -124,14 +138,24 @@ public:
 
   void check(std::ostream &terminal)
   {
-    prepare_first_level();
+    const std::shared_ptr<const Problem<dim>> problem = prepare_first_level().front().problem;
     if (!ranks.is_first())
       return;
+    for (const UnresolvedData &data : problem->unresolved)
+      if (!tolerances && !data.warning.empty())
+        log::warning(data.warning);
+    for (const ProblemCase<dim> &load_case : cases_of(problem))
+      if (const std::vector<LoadRecord> loads = applied_loads(*load_case.problem); !loads.empty())
+        terminal << '\n'
+                 << load_table(loads, empty_results(*problem), load_case.name,
+                               std::ranges::none_of(problem->boundaries,
+                                                    [](const auto &part) { return bool(part.film); }))
+                        .text();
     terminal << (tolerances ? fmt::format("\nThe input is valid. In at most {} passes each it would run:\n",
                                           tolerances->most_passes)
                             : fmt::format("\nThe input is valid. On {} level{} it would run:\n", n_levels,
                                           n_levels > 1 ? "s" : ""));
-    for (const Method<dim> &method : methods)
+    for (const MethodChoice<dim> &method : methods)
       terminal << fmt::format("  {}: {}\n", method.name, method.description);
   }
 
@@ -154,19 +178,23 @@ public:
 private:
   struct Job
   {
-    const Method<dim> *method;
+    const MethodChoice<dim> *method;
     std::shared_ptr<const Problem<dim>> problem;
-    std::unique_ptr<Scheme<dim>> discretization;
   };
+
+  Job make_job(const MethodChoice<dim> &method, std::shared_ptr<const Problem<dim>> problem) const
+  {
+    analyses.check(method, *problem);
+    return {&method, std::move(problem)};
+  }
 
   void run_levels()
   {
     for (unsigned int level = 0; level < n_levels; ++level)
     {
       std::vector<EvaluatedRun<dim>> runs;
-      for (Job &job : level == 0 ? prepare_first_level() : prepare_later_level(level))
-        attempts.succeeds({job.method->name}, level,
-                          [&] { runs.push_back(solve_on_level(std::move(job), level)); });
+      for (const Job &job : level == 0 ? prepare_first_level() : prepare_later_level(level))
+        attempts.succeeds({job.method->name}, level, [&] { runs.push_back(solve_on_level(job, level)); });
       if (!runs.empty())
         timed_step("post-processing", [&] { record(std::move(runs), level); });
     }
@@ -179,10 +207,9 @@ private:
     std::vector<FirstPass<dim>> starts;
     for (const Job &job : std::exchange(jobs, {}))
       starts.push_back({job.method, job.problem, seconds});
-    const auto solve_pass = [&](const Method<dim> &method, std::shared_ptr<const Problem<dim>> problem,
-                                const unsigned int pass) {
-      return solve({&method, problem, method.discretize(*problem)}, pass);
-    };
+    const auto solve_pass = [&](const MethodChoice<dim> &method, std::shared_ptr<const Problem<dim>> problem,
+                                const unsigned int pass)
+    { return solve(make_job(method, std::move(problem)), pass); };
     run_passes<dim>(wanted, std::move(starts),
                     {source, evaluator, recorder, attempts,
                      [&](const Resolution &resolution) { return make_problem(resolution); }, solve_pass});
@@ -193,12 +220,12 @@ private:
   {
     std::map<unsigned int, std::shared_ptr<const Problem<dim>>> problems; // By refinements.
     std::vector<Job> jobs;
-    for (const Method<dim> &method : methods)
+    for (const MethodChoice<dim> &method : methods)
     {
       std::shared_ptr<const Problem<dim>> &problem = problems[method.refinements];
       if (!problem)
         problem = make_problem({0, ratio, method.refinements});
-      jobs.push_back({&method, problem, method.discretize(*problem)});
+      jobs.push_back(make_job(method, problem));
     }
     if (tolerances && jobs.front().problem->is_at_rest)
       throw InputError(file.section("Study").location(),
@@ -213,7 +240,7 @@ private:
   std::vector<Job> prepare_later_level(const unsigned int level)
   {
     std::map<unsigned int, std::vector<std::string>> names; // By refinements.
-    for (const Method<dim> &method : methods)
+    for (const MethodChoice<dim> &method : methods)
       names[method.refinements].push_back(method.name);
     std::map<unsigned int, std::shared_ptr<const Problem<dim>>> problems;
     for (const auto &group : names)
@@ -223,12 +250,9 @@ private:
                         });
 
     std::vector<Job> jobs;
-    for (const Method<dim> &method : methods)
+    for (const MethodChoice<dim> &method : methods)
       if (const std::shared_ptr<const Problem<dim>> problem = problems[method.refinements])
-        attempts.succeeds({method.name}, level,
-                          [&] {
-                            jobs.push_back({&method, problem, method.discretize(*problem)});
-                          });
+        attempts.succeeds({method.name}, level, [&] { jobs.push_back(make_job(method, problem)); });
     return jobs;
   }
 
@@ -259,51 +283,51 @@ private:
       for (const std::string &warning : std::span(runs[r].record.warnings).subspan(n_told[r]))
         log::warning((n_levels > 1 ? fmt::format("level {}: ", level) : "") + warning);
     recorder.add_level(std::move(runs), differences);
+    if (n_levels > 1)
+      recorder.save_levels();
   }
 
   std::shared_ptr<const Problem<dim>> make_problem(const Resolution &resolution)
   {
-    const std::shared_ptr<const Mesh<dim>> mesh =
-        coarsest && resolution.level == 0 && resolution.refinements == 0
-            ? coarsest
-            : std::make_shared<const Mesh<dim>>(make_mesh(file, source, resolution));
-    auto problem = std::make_shared<const Problem<dim>>(read_problem<dim>(file, mesh, ranks));
+    std::shared_ptr<const Mesh<dim>> mesh = coarsest;
+    std::vector<std::string> mesh_warnings;
+    if (!mesh || resolution.level > 0 || resolution.refinements > 0)
+    {
+      const MeshData data = make_mesh(file, source, resolution);
+      mesh_warnings = data.warnings;
+      mesh = std::make_shared<const Mesh<dim>>(data);
+    }
+    auto problem = std::make_shared<const Problem<dim>>(
+        with_warnings(read_problem<dim>(file, mesh, ranks), mesh_warnings));
     for (const std::string &warning : problem->warnings)
       log::warning(warning);
     evaluator.check(*problem);
+    recorder.learn_model(problem);
     return problem;
   }
 
-  EvaluatedRun<dim> solve_on_level(Job &&job, const unsigned int level) const
+  EvaluatedRun<dim> solve_on_level(const Job &job, const unsigned int level) const
   {
     const std::string label = job.method->name + (n_levels > 1 ? fmt::format(", level {}", level) : "");
     log::progress(fmt::format("Solving {} ({}) on {} cells", label, job.method->description,
                               job.problem->mesh->n_cells()));
-    Run<dim> run = solve(std::move(job), level);
-    for (const std::string &warning : run.solution.warnings)
-      log::warning(run.method + ": " + warning);
+    Run<dim> run = solve(job, level);
+
     std::optional<EvaluatedRun<dim>> evaluated;
     timed_step("post-processing", [&] { evaluated.emplace(std::move(run)); });
+    for (const std::string &warning :
+         std::span(evaluated.value().record.warnings).subspan(job.problem->warnings.size()))
+      log::warning(job.method->name + ": " + warning);
     return std::move(evaluated).value();
   }
 
-  /** Takes the job, so that its matrices are freed before post-processing. */
-  Run<dim> solve(Job &&waiting, const unsigned int level) const
+  Run<dim> solve(const Job &job, const unsigned int level) const
   {
-    const Job job = std::move(waiting);
-    Run<dim> run{.method = job.method->name,
-                 .description = job.method->description,
-                 .level = level,
-                 .problem = job.problem};
-    Scheme<dim> &steps = *job.discretization;
-    run.seconds.setup = ranks.max(timed_step("setting up", [&] { steps.setup(); }));
-    run.seconds.assemble = ranks.max(timed_step("assembling", [&] { steps.assemble_for(solver); }));
-    run.seconds.solve = ranks.max(timed_step("solving", [&] { run.iterations = steps.solve(solver); }));
-    run.seconds.recover =
-        ranks.max(timed_step("recovering the field", [&] { run.solution = steps.recover(); }));
-    if (run.solution.completed_problem)
-      run.problem = run.solution.completed_problem;
-    return run;
+    Findings<dim> findings = analyses.run(*job.method, job.problem);
+    const Solution<dim> first = std::move(findings.frames.front());
+    findings.frames.erase(findings.frames.begin());
+    return {job.method->name, job.method->description, level, findings.iterations,
+            findings.seconds, first.problem,           first, std::move(findings.frames)};
   }
 
   const ParameterFile &file;
@@ -312,8 +336,8 @@ private:
   const std::optional<Tolerances> tolerances;
   const unsigned int n_levels;
   const double ratio;
-  const std::vector<Method<dim>> methods;
-  const SolverSettings solver;
+  const std::vector<MethodChoice<dim>> methods;
+  const Analyses<dim> analyses;
   Evaluator<dim> evaluator;
   Recorder<dim> recorder;
   Attempts attempts;

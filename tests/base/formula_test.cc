@@ -1,7 +1,7 @@
 #include "parameters/formula_parser.h"
 #include "support/solve.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <rapidcheck.h>
 
@@ -184,6 +184,46 @@ RandomFormula random_formula(const std::array<std::complex<double>, 3> &x, const
        {fmt::format("-sin({})", a.text), -std::sin(a.value)},
        {fmt::format("({} < 0.123 ? {} : 2)", a.text, b.text), a.value.real() < 0.123 ? b.value : 2.}}};
   return choices.at(draw(choices.size()));
+}
+
+TEST(Formula, ARangeHoldsEveryValueInItsBox)
+{
+  std::vector<std::string> texts{"x^y",
+                                 "x^-2",
+                                 "x^18",
+                                 "atan2(y, x)",
+                                 "hypot(x, y)",
+                                 "x/y",
+                                 "min(x, y) - max(x, 1)",
+                                 "x <= y ? x*x : -y",
+                                 "x == x && y > 0"};
+  for (const ElementaryFunction &function : elementary_functions())
+    texts.push_back(fmt::format("{}(2*x - y)", function.name));
+  EXPECT_TRUE(rc::check(
+      [&]
+      {
+        const auto number = [](const int low, const int high)
+        { return *rc::gen::resize(100, rc::gen::inRange(low, high)) / 97.; };
+        const double x = number(-300, 300), y = number(-300, 300), width = number(1, 200);
+        for (const std::string &text : texts)
+        {
+          const Formula formula = compile(text);
+          const Interval range = formula.range({Interval{x, x + width}, Interval{y, y + width}});
+          for (unsigned int i = 0; i < 49; ++i)
+            if (const double value = formula.value(
+                    {x + width * (i % 7 + 0.5) / 7, y + width * (std::floor(i / 7.) + 0.5) / 7});
+                std::isfinite(value) && (text != "x^y" || x > 0))
+              RC_ASSERT(range.low - 1e-9 * std::abs(value) <= value &&
+                        value <= range.high + 1e-9 * std::abs(value));
+        }
+      }));
+}
+
+TEST(Formula, ARangeShowsANarrowPeakOnlyWhereItIs)
+{
+  const Formula spike = compile("3*exp(-((x - 0.3)/1e-6)^2)");
+  EXPECT_EQ(spike.range({Interval{0, 1}}).high, 3);
+  EXPECT_EQ(spike.range({Interval{0.31, 1}}).high, 0);
 }
 
 TEST(Formula, RandomFormulasMatchComplexStepDifferentiation)

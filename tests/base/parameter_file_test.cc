@@ -66,6 +66,27 @@ TEST(ParameterText, ALineThatDealIITakesForACommentGetsAWarning)
               ElementsAre(HasSubstr("a.prm:3: this line is read, but deal.II"), HasSubstr("a.prm:5: ")));
 }
 
+TEST(ParameterText, ACommentGoesOnAfterABackslashWhereTheFileWouldElseBeRefused)
+{
+  const ParameterText prose =
+      ParameterText::scan("# set A = 1 + \\\n  2 + \\\n  3\nset B = 4 # In \\\n  metres.\n", "a.prm");
+  ASSERT_EQ(prose.blocks[0].settings.size(), 1U);
+  EXPECT_EQ(prose.blocks[0].settings[0].value, "4");
+  EXPECT_THAT(prose.warnings, IsEmpty());
+  EXPECT_THAT(ParameterText::scan("set A = 1 # One \\\n + 1\n", "a.prm").warnings,
+              ElementsAre(HasSubstr("a.prm:2: this line is taken")));
+
+  for (const std::string line : {"set the load here", "set A = 1", "end", "include the weight"})
+  {
+    const ParameterText text = ParameterText::scan("# Do not \\\n" + line + "\nset A = 2\n", "a.prm");
+    ASSERT_EQ(text.blocks[0].settings.size(), 1U);
+    EXPECT_EQ(text.blocks[0].settings[0].value, "2");
+    EXPECT_THAT(text.warnings, ElementsAre(HasSubstr("a.prm:2: this line is taken, as in deal.II,")));
+  }
+  EXPECT_THAT(test::input_error_of([] { ParameterText::scan("# A \\\ncomment\nno more\n", "a.prm"); }),
+              HasSubstr("a.prm:3: cannot read"));
+}
+
 TEST(ParameterFile, ReadsTextAsItIsTyped)
 {
   const ParameterFile file = sample_file("\xEF\xBB\xBF# A comment \\\r\n"

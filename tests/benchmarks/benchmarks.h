@@ -17,10 +17,15 @@ void measure_cores();
 void measure_size();
 void measure_start_up();
 void measure_system();
+void measure_load_cases();
 
 /** These are for doc/verification.md. */
 void verify();
 void measure_modes();
+
+/** These are for doc/adaptivity.md. */
+void sweep_known_studies();
+void sweep_tuning_studies();
 
 /** These are for doc/paper.md. */
 void race_with_mlpg();

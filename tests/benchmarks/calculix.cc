@@ -1,6 +1,6 @@
 #include "benchmarks/runs.h"
-#include "discretization/fem/galerkin.h"
-#include "physics/supports.h"
+#include "discretization/elements/galerkin.h"
+#include "forms/forms.h"
 #include "support/temporary_directory.h"
 
 #include <fmt/format.h>
@@ -15,7 +15,8 @@ namespace
 /** The same nodes, supports and nodal loads as quadratic FEM has. The supports must lie along the axes. */
 std::string calculix_deck(const internal::Problem<3> &problem, const std::string &solver)
 {
-  const internal::NodeLayout<3> layout(*problem.mesh, 2);
+  const internal::NodalSpace<3> space(problem, 2);
+  const internal::NodeLayout<3> &layout = *space.layout();
   std::string deck = "*NODE, NSET=ALL\n";
   const auto out = std::back_inserter(deck);
   for (internal::Index i = 0; i < layout.size(); ++i)
@@ -39,15 +40,15 @@ std::string calculix_deck(const internal::Problem<3> &problem, const std::string
                  mu * (3 * lambda + 2 * mu) / (lambda + mu), lambda / (2 * (lambda + mu)));
 
   fmt::format_to(out, "*STEP\n*STATIC, SOLVER={}\n*BOUNDARY\n", solver);
-  const internal::Supports<3> supports(problem, layout);
-  for (const internal::NodeSupport<3> &support : supports.nodes())
+
+  for (const internal::NodeSupport<3> &support : space.supports().nodes())
     for (unsigned int c = 0; c < 3; ++c)
       if (support.fixed[c][c] > 0.5)
         fmt::format_to(out, "{0}, {1}, {1}, {2:.12e}\n", support.node + 1, c + 1, support.value[c]);
 
   deck += "*CLOAD\n";
   const std::vector<double> loads =
-      assemble_loads(problem, layout, {.degree = 2, .flux_degree = 1}, partition_nodes(problem, layout));
+      space.partition().gather(assemble_loads(space, *make_equilibrium(problem), internal::element_tests(2)));
   for (std::size_t i = 0; i < loads.size(); ++i)
     if (loads[i] != 0)
       fmt::format_to(out, "{}, {}, {:.12e}\n", i / 3 + 1, i % 3 + 1, loads[i]);

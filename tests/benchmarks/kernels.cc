@@ -1,11 +1,13 @@
 #include "benchmarks/benchmarks.h"
 #include "benchmarks/machine_kernel.h"
 #include "benchmarks/runs.h"
-#include "discretization/fem/galerkin.h"
-#include "discretization/patch/quadratic/correction.h"
+#include "discretization/corrected/correction.h"
+#include "discretization/elements/galerkin.h"
+#include "forms/forms.h"
+#include "space/node_stencils.h"
 
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 
@@ -143,24 +145,26 @@ void measure_operator()
              "|\n|---|---|---|---|---|\n");
 
   const Problem<3> problem = Case::example("hollow_sphere").problem();
-  const SiteGraph<3> graph(*problem.mesh, problem.cell_materials);
-  const NodeLayout<3> &layout = *problem.mesh->layout(2);
-  const Partition partition = partition_nodes(problem, layout);
-  const VertexFits<3> fits(graph, layout, problem.ranks, {});
-  const QuadraticCorrection<3> correction(problem, Law<3>(problem), layout, fits, partition, 0);
-  const BlockMatrix stiffness(partition, couple_nodes(problem, layout));
+  const NodalSpace<3> space(problem, 2);
+  const NodeStencils<3> stencils(space.cloud());
+  const FitSettings fitting{4, {}, false};
+  const VertexFits<3> fits(space, 4, [&] { return stencils.rule(fitting); },
+                           {.lowest_degree = 3, .amplification = [&](const unsigned int degree) {
+                              return fitting.largest_amplification(degree);
+                            }});
+  const CellwiseCorrection<3> correction(space, *make_equilibrium(problem), element_tests(2), fits, 0);
+  const BlockMatrix stiffness(space.couplings(), 3);
 
-  std::vector<double> product(partition.n_unknowns());
-  const std::array rates =
-      calls_per_second({[&] { correction.add_product(numbers.get(), product.data(), Precision::full); },
-                        [&] { correction.add_product(numbers.get(), product.data(), Precision::rough); },
-                        [&] { stiffness.multiply(numbers.get(), product.data()); },
-                        [&] { read_memory(numbers.get(), count); }});
+  NodalVector x = space.partition().vector(), product = x;
+  x = 1;
+  const std::array rates = calls_per_second(
+      {[&] { correction.vmult_add(product, x); }, [&] { correction.rough_vmult_add(product, x); },
+       [&] { stiffness.vmult(product, x); }, [&] { read_memory(numbers.get(), count); }});
   const double bandwidth = rates.back() * count * sizeof(double);
   const std::array operators{std::pair{"C Φ, full precision", correction.n_bytes(Precision::full)},
                              std::pair{"C Φ, single precision", correction.n_bytes(Precision::rough)},
                              std::pair{"K", stiffness.n_entries() * sizeof(double) +
-                                                stiffness.couplings().entries.size() * sizeof(Index)}};
+                                                stiffness.sparsity().columns.entries.size() * sizeof(Index)}};
   for (unsigned int i = 0; i < operators.size(); ++i)
   {
     const auto [name, bytes] = operators[i];

@@ -10,15 +10,25 @@
 int main(int argc, char **argv)
 {
   using namespace dmlpg::benchmarks;
-  const std::vector<std::pair<std::string, void (*)()>> tables{
-      {"verification", verify},       {"modes", measure_modes},
-      {"kernels", measure_kernels},   {"plate", race_on_plate},
-      {"sphere", race_on_sphere},     {"le10", race_on_thick_plate},
-      {"bracket", race_on_bracket},   {"quadrilaterals", race_on_quadrilaterals},
-      {"adaptive", race_adaptively},  {"parts", sweep_parts},
-      {"cores", measure_cores},       {"size", measure_size},
-      {"start-up", measure_start_up}, {"system", measure_system},
-      {"mlpg", race_with_mlpg},       {"cubes", measure_cubes}};
+  const std::vector<std::pair<std::string, void (*)()>> tables{{"verification", verify},
+                                                               {"modes", measure_modes},
+                                                               {"kernels", measure_kernels},
+                                                               {"plate", race_on_plate},
+                                                               {"sphere", race_on_sphere},
+                                                               {"le10", race_on_thick_plate},
+                                                               {"bracket", race_on_bracket},
+                                                               {"quadrilaterals", race_on_quadrilaterals},
+                                                               {"adaptive", race_adaptively},
+                                                               {"parts", sweep_parts},
+                                                               {"cores", measure_cores},
+                                                               {"size", measure_size},
+                                                               {"start-up", measure_start_up},
+                                                               {"system", measure_system},
+                                                               {"mlpg", race_with_mlpg},
+                                                               {"cubes", measure_cubes},
+                                                               {"cases", measure_load_cases},
+                                                               {"trust", sweep_known_studies},
+                                                               {"trust-tuning", sweep_tuning_studies}};
   std::vector<std::string> names(tables.size());
   std::ranges::transform(tables, names.begin(), [](const auto &table) { return table.first; });
   const std::vector<std::string> chosen = argc > 1 ? std::vector<std::string>(argv + 1, argv + argc) : names;

@@ -58,6 +58,26 @@ void measure_cores()
   }
 }
 
+void measure_load_cases()
+{
+  fmt::print(
+      "| Method | Solver | Unknowns | One case, seconds | Ten cases | Ratio |\n|---|---|---|---|---|---|\n");
+  const test::TemporaryDirectory directory;
+  for (const Method &method : {Method{"dmlpg", 4}, Method{"fem", 2}})
+    for (const std::string solver : {"iterative", "direct"})
+    {
+      const Case one =
+          clamped_cube(directory, 12).with("Solver/Type=" + solver).with("Boundary x1/Cases=case 0");
+      Case ten = one;
+      for (unsigned int k = 1; k < 10; ++k)
+        ten = ten.with(fmt::format("Load {0}/Cases=case {0}", k))
+                  .with(fmt::format("Load {0}/Body force=sin({0}*y); cos({0}*z); sin({0}*x)", k));
+      const nlohmann::json first = run(one, method, {3}), all = run(ten, method, {3});
+      fmt::print("| {} | {} | {} | {:.2f} | {:.2f} | {:.1f} |\n", method.label(), solver,
+                 first["unknowns"].get<long>(), seconds(first), seconds(all), seconds(all) / seconds(first));
+    }
+}
+
 void measure_size()
 {
   const test::TemporaryDirectory directory;

@@ -1,5 +1,6 @@
 #include "benchmarks/benchmarks.h"
 #include "benchmarks/runs.h"
+#include "mesh/node_layout.h"
 
 #include <dmlpg/library/system.h>
 
@@ -8,7 +9,6 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "mesh/node_layout.h"
 #include <chrono>
 
 namespace dmlpg::benchmarks

@@ -43,6 +43,12 @@ public:
           << method;
   }
 
+  /** Where the solution is smooth, fits of degree 4 must at least halve the error of quadratic elements. */
+  void expect_gain_over_fem(const std::string &quantity) const
+  {
+    EXPECT_LT(value("dmlpg", quantity), value("fem", quantity) / 2) << quantity;
+  }
+
 private:
   Solved solved;
 };
@@ -52,7 +58,8 @@ TEST(KnownAnswers, ThePlateWithAHoleFollowsKirsch)
   const Example plate("plate_with_hole");
   plate.expect_below("/errors/displacement", 2e-5);
   plate.expect_near("/probes/peak/stress/0/0", 3, 0.3);
-  EXPECT_LT(plate.value("dmlpg", "/errors/stress"), 5e-6);
+  plate.expect_gain_over_fem("/errors/stress");
+  plate.expect_gain_over_fem("/errors/displacement");
   plate.expect_honest_estimate();
 }
 
@@ -100,6 +107,7 @@ TEST(KnownAnswers, TheHollowSphereFollowsLame)
   const Example sphere("hollow_sphere");
   sphere.expect_below("/errors/displacement", 6e-4);
   sphere.expect_below("/errors/stress", 1e-2);
+  sphere.expect_gain_over_fem("/errors/stress");
   sphere.expect_honest_estimate();
 }
 
@@ -107,6 +115,7 @@ TEST(KnownAnswers, TheInclusionFollowsLame)
 {
   const Example disc("inclusion");
   disc.expect_below("/errors/stress", 1e-2);
+  disc.expect_gain_over_fem("/errors/stress");
   disc.expect_honest_estimate();
   disc.expect_near("/probes/interface/displacement/0", 2. / 21, 0.1);
 }
@@ -120,6 +129,7 @@ TEST(KnownAnswers, TheHeatedDiscHasTheExactThermalStress)
 {
   const Example disc("heated_disc");
   disc.expect_below("/errors/displacement", 1e-5);
+  disc.expect_gain_over_fem("/errors/displacement");
   disc.expect_near("/probes/rim/stress/1/1", 100, 0.3); // E alpha T(0) / 2
 }
 
@@ -140,6 +150,14 @@ TEST(KnownAnswers, TheOrthotropicPlateFollowsLekhnitskii)
   Example("orthotropic_plate")
       .expect_near("/probes/peak/stress/0/0", 1 + std::sqrt(2 * (std::sqrt(181 / 10.3) - 0.28) + 181 / 7.17),
                    0.3);
+}
+
+TEST(KnownAnswers, TheHangingBarHasTheSumsOfItsCases)
+{
+  const Example bar("load_cases");
+  bar.expect_near("/cases/ballast/probes/tip/displacement/1", -1.5, 1e-5);
+  bar.expect_near("/cases/design/probes/tip/displacement/1", -(1.35 * 3.5 + 1.5 * 4), 1e-5);
+  bar.expect_near("/envelope/max_von_mises", 1.35 * 1.5 + 1.5, 1e-5);
 }
 
 TEST(KnownAnswers, TheHotPipeHasTheExactHoopStress)

@@ -1,5 +1,6 @@
 // K and J against closed forms and handbook values, with the default methods.
 
+#include "base/text.h"
 #include "bodies.h"
 
 #include <gmock/gmock.h>
@@ -54,21 +55,74 @@ TEST(Handbook, InclinedCrack)
   EXPECT_THAT(solved.terminal, testing::HasSubstr("slit: K II"));
 }
 
+/** At a point of the front of `prm/penny_crack.prm`, which gives the sources. */
+struct ExactPenny
+{
+  explicit ExactPenny(const nlohmann::json &point)
+      : k{largest[0], largest[1] * point["point"][0].get<double>(),
+          largest[2] * point["point"][1].get<double>()},
+        j((0.91 * (k[0] * k[0] + k[1] * k[1]) + 1.3 * k[2] * k[2]) / 210e3)
+  {
+  }
+
+  static inline const std::array<double, 3> largest = {2 / root_pi, 4 / root_pi / 1.7,
+                                                       0.7 * 4 / root_pi / 1.7};
+  std::array<double, 3> k;
+  double j;
+};
+
+/**
+ * One section, turned about the axis. Irregular cells along a front scatter K III by about 2% at any size,
+ * since the domains shrink with them, and each version of Gmsh makes other ones.
+ */
+const Files turned_penny = {{"penny_crack.geo", R"geo(
+Point(1) = {0, 0, 0}; Point(2) = {1, 0, 0}; Point(3) = {10, 0, 0};
+Point(4) = {10, 0, 10}; Point(5) = {0, 0, 10}; Point(6) = {10, 0, -10}; Point(7) = {0, 0, -10};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 4}; Line(4) = {4, 5}; Line(5) = {5, 1};
+Line(6) = {3, 6}; Line(7) = {6, 7}; Line(8) = {7, 1};
+Curve Loop(1) = {1:5}; Plane Surface(1) = {1}; Curve Loop(2) = {1, 2, 6:8}; Plane Surface(2) = {2};
+upper[] = {1}; lower[] = {2};
+For quarter In {1:4}
+  upper[] = Extrude{{0, 0, 1}, {0, 0, 0}, Pi/2}{ Surface{upper[0]}; Layers{12}; };
+  lower[] = Extrude{{0, 0, 1}, {0, 0, 0}, Pi/2}{ Surface{lower[0]}; Layers{12}; };
+EndFor
+Physical Surface("penny") = Surface In BoundingBox{-1.1, -1.1, -0.1, 1.1, 1.1, 0.1};
+Physical Surface("outside") = CombinedBoundary{ Volume{:}; }; Physical Volume("body") = Volume{:};
+Field[1] = MathEval; Field[1].F = "0.05 + 0.6*sqrt((x - 1)^2 + z^2)";
+Background Field = 1; Mesh.MeshSizeExtendFromBoundary = 0;
+)geo"}};
+
 TEST(Handbook, PennyInTensionAndShear)
 {
-  const Solved solved = solve_example("penny_crack");
+  const Solved solved = solve(internal::read_bytes(source_directory() / "prm/penny_crack.prm"), turned_penny);
   for (const auto &point : points_of(solved, "penny", 40))
   {
-    const double x = point["point"][0], y = point["point"][1], sliding = 4 / root_pi / 1.7;
-    EXPECT_NEAR(point["K"][0], 2 / root_pi, 0.02 * 2 / root_pi) << point;
-    EXPECT_NEAR(point["K"][1], sliding * x, 0.02 * sliding) << point;
-    EXPECT_NEAR(point["K"][2], 0.7 * sliding * y, 0.02 * 0.7 * sliding) << point;
-    const double release =
-        (0.91 * (4 / std::numbers::pi + std::pow(sliding * x, 2)) + 1.3 * std::pow(0.7 * sliding * y, 2)) /
-        210e3;
-    EXPECT_NEAR(point["J"], release, point["J_error"]) << point;
-    EXPECT_LT(point["J_error"], 0.1 * release) << point;
+    const ExactPenny exact(point);
+    for (unsigned int mode = 0; mode < 3; ++mode)
+      EXPECT_NEAR(point["K"][mode], exact.k[mode], 0.02 * exact.largest[mode]) << point;
+    EXPECT_NEAR(point["J"], exact.j, point["J_error"]) << point;
+    EXPECT_LT(point["J_error"], 0.1 * exact.j) << point;
   }
+}
+
+TEST(Handbook, PennyOnIrregularCellsIsRightInTheMeanAndWithinItsBars)
+{
+  const Solved solved = solve_example("penny_crack");
+  std::map<std::pair<std::string, unsigned int>, double> mean_squares;
+  for (const auto &point : points_of(solved, "penny", 40))
+  {
+    const ExactPenny exact(point);
+    const double n_points = solved.run(point["method"])["cracks"]["penny"].size();
+    for (unsigned int mode = 0; mode < 3; ++mode)
+    {
+      const double error = point["K"][mode].get<double>() - exact.k[mode];
+      EXPECT_LT(std::abs(error), point["K_error"][mode].get<double>()) << point;
+      mean_squares[{point["method"], mode}] += std::pow(error / exact.largest[mode], 2) / n_points;
+    }
+    EXPECT_NEAR(point["J"], exact.j, point["J_error"]) << point;
+  }
+  // That of a sine whose height is 2%.
+  EXPECT_THAT(mean_squares, testing::Each(testing::Pair(testing::_, testing::Lt(0.02 * 0.02 / 2))));
   EXPECT_TRUE(std::filesystem::exists(solved.directory / "plot-crack-penny-0-K_III.svg"));
 }
 
@@ -169,13 +223,22 @@ Physical Surface("mirrors") = {1, side[0], side[3], side[6]}; Physical Volume("b
 
 TEST(Intensities, AFrontWithCornersInAPlaneOfSymmetryOnlyOpens)
 {
-  const Files square = {{"body.geo", R"geo(
-SetFactory("OpenCASCADE");
-Box(1) = {-6, -6, -6, 12, 12, 12}; Rectangle(7) = {-1, -1, 0, 2, 2}; Surface{7} In Volume{1};
-Physical Surface("outside") = {1:6}; Physical Surface("slit") = {7}; Physical Volume("body") = {1};
-Field[1] = MathEval; Field[1].F = "0.2 + 0.6*sqrt((max(abs(x), abs(y)) - 1)^2 + z^2)";
-Background Field = 1; Mesh.MeshSizeExtendFromBoundary = 0;
-)geo"}};
+  // The mesh is symmetric too. At a corner, irregular cells alone make some percent of K III.
+  const Files square = {{"body.geo", R"(
+Point(1) = {-6, -6, 0};
+x1[] = Extrude{5, 0, 0}{ Point{1}; Layers{{1, 1, 1}, {0.75, 0.94, 1}}; };
+x2[] = Extrude{2, 0, 0}{ Point{x1[0]}; Layers{8}; };
+x3[] = Extrude{5, 0, 0}{ Point{x2[0]}; Layers{{1, 1, 1}, {0.06, 0.25, 1}}; };
+y1[] = Extrude{0, 5, 0}{ Curve{x1[1], x2[1], x3[1]}; Layers{{1, 1, 1}, {0.75, 0.94, 1}}; Recombine; };
+y2[] = Extrude{0, 2, 0}{ Curve{y1[0], y1[4], y1[8]}; Layers{8}; Recombine; };
+y3[] = Extrude{0, 5, 0}{ Curve{y2[0], y2[4], y2[8]}; Layers{{1, 1, 1}, {0.06, 0.25, 1}}; Recombine; };
+plane[] = Surface{:};
+For side In {-1:1:2}
+  Extrude{0, 0, 6*side}{ Surface{plane[]}; Layers{{1, 1, 1}, {0.04, 0.2, 1}}; Recombine; }
+EndFor
+Physical Surface("outside") = CombinedBoundary{ Volume{:}; };
+Physical Surface("slit") = {y2[5]}; Physical Volume("body") = Volume{:};
+)"}};
   const Solved solved =
       solve(cracked_body, square,
             {"Boundary outside/Displacement=0; 0; 0", "Boundary slit/Pressure=1", "Method fem/Type=fem"});

@@ -1,11 +1,10 @@
 // What a `Crack` section does to the mesh and the stencils, and what it refuses.
 
 #include "bodies.h"
-
 #include "mesh/cracks/opening.h"
 #include "mesh/stencil_search.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 namespace dmlpg::test

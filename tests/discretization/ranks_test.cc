@@ -13,11 +13,15 @@ std::map<std::string, std::vector<double>> findings(const nlohmann::json &runs)
   std::map<std::string, std::vector<double>> lists;
   for (unsigned int i = 0; i < runs.size(); ++i)
     for (const std::string key : {"unknowns", "errors", "estimated_stress_error", "probes", "reactions",
-                                  "max_displacement", "max_von_mises"})
+                                  "max_displacement", "max_von_mises", "cases", "envelope"})
       if (runs[i].contains(key))
-        for (const nlohmann::json &leaf : runs[i][key].flatten())
-          if (leaf.is_number())
-            lists["/" + std::to_string(i) + "/" + key].push_back(leaf);
+      {
+        // Where an extreme is zero, its point is a matter of round-off.
+        const nlohmann::json leaves = runs[i][key].flatten();
+        for (const auto &leaf : leaves.items())
+          if (leaf.value().is_number() && leaf.key().find("principal_stress_point") == std::string::npos)
+            lists["/" + std::to_string(i) + "/" + key].push_back(leaf.value());
+      }
   return lists;
 }
 
@@ -57,8 +61,14 @@ TEST(Ranks, AgreeWithMultigridOnCurvedTetrahedra)
 
 TEST(Ranks, AgreeWithADirectSolverOnTwoMaterials)
 {
-  expect_ranks_to_agree("inclusion", {"Solver/Type=direct", "Method fem/Type=fem", "Method hats/Degree=4",
-                                      "Method dual/Weak form=dmlpg5", "Method balls/Subdomain=ball"});
+  expect_ranks_to_agree("inclusion",
+                        {"Solver/Type=direct", "Method fem/Type=fem", "Method hats/Test degree=1",
+                         "Method dual/Weak form=dmlpg5", "Method balls/Subdomain=ball"});
+}
+
+TEST(Ranks, AgreeOnLoadCasesAndTheirEnvelope)
+{
+  expect_ranks_to_agree("load_cases", {"Solver/Tolerance=1e-12"});
 }
 
 TEST(Ranks, AgreeOnHeatWithConvection)

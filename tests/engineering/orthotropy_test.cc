@@ -2,7 +2,7 @@
 
 #include <deal.II/base/tensor.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 namespace dmlpg::test

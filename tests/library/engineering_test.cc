@@ -87,6 +87,47 @@ TEST(SharedMesh, AnOrthotropicBarHasTheModesOfItsAxes)
   }
 }
 
+TEST(SharedMesh, HangingNodesAllowReactionsAndModes)
+{
+  for (const MethodKeys &keys : {MethodKeys(), MethodKeys{{"Type", "fem"}}})
+  {
+    Program<2> program(8);
+    program.refine_around({0.1, 0.3}, 0.4);
+    program.number(FE_Q<2>(2), 2);
+    slide_along(program, 0, 0);
+    slide_along(program, 2, 1);
+    slide_along(program, 3, 1);
+    program.constraints.close();
+    System<2> system(program.dofs, program.constraints, keys);
+    system.set_material(elastic_solid<2>(8., 0., Plane::stress));
+    system.set_density(2.);
+    system.set_gravity(Tensor<1, 2>({3, 0}));
+    solution_of(system);
+    EXPECT_NEAR(system.reaction(0).force[0], -6, 1e-8);
+    EXPECT_NEAR(system.modes(1).frequencies.at(0), 0.5, 1e-5); // √(E / ρ) / 4
+  }
+}
+
+TEST(Engineering, RoundOffGetsAWarningInStaticsAndModes)
+{
+  for (const double contrast : {1e3, 4e12})
+  {
+    Program<2> program(6);
+    for (const auto &cell : program.mesh.active_cell_iterators())
+      cell->set_material_id(cell->center()[0] > 0.5 ? 1 : 0);
+    program.number(FE_Q<2>(2), 2);
+    System<2> system = program.system_with(Functions::ZeroFunction<2>(2), {0});
+    system.set_material(elastic_solid<2>(1., 0., Plane::stress));
+    system.set_material(1, elastic_solid<2>(contrast, 0., Plane::stress));
+    system.set_density(1.);
+    system.add_force(1, Tensor<1, 2>({1, 0}));
+    solution_of(system);
+    for (const std::vector<std::string> &warnings : {system.warnings(), system.modes(1).warnings})
+      EXPECT_EQ(testing::Value(warnings, testing::Contains(testing::HasSubstr("Round-off spoils"))),
+                contrast > 1e3);
+  }
+}
+
 TEST(Engineering, AFreeBodyHasModesAndBadInputIsRefused)
 {
   using testing::HasSubstr;

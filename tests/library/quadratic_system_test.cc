@@ -77,18 +77,59 @@ TEST(SharedMesh, FemKeepsItsOwnDegreeExactOnHangingNodes)
   }
 }
 
-TEST(SharedMesh, OnHangingNodesDmlpgIsMoreAccurateThanQuadraticFem)
+TEST(SharedMesh, DmlpgKeepsAQuarticExactOnHangingNodes)
 {
-  const auto flux_error = [](const MethodKeys &method)
+  Program<2> program(8);
+  program.refine_around({0.9, 0.3}, 0.5);
+  program.refine_around({0.9, 0.3}, 0.2);
+  program.number(FE_Q<2>(2));
+  EXPECT_LT(quartic_error(program, {}), 1e-9);
+}
+
+TEST(SharedMesh, HangingNodesKeepTheOrderOfDmlpg)
+{
+  const auto flux_error = [](const unsigned int n_cells)
   {
-    Program<2> program(12);
+    Program<2> program(n_cells);
     program.refine_around({0.9, 0.3}, 0.4);
     program.number(FE_Q<2>(2));
-    System<2> system = program.system_with(Harmonic(), {0, 1, 2, 3}, method);
+    System<2> system = program.system_with(Harmonic(), {0, 1, 2, 3});
     system.set_material(conductor<2>(1));
     return system.field(solution_of(system)).errors(Harmonic()).at("flux");
   };
-  EXPECT_LT(flux_error({}), flux_error(as_fem) / 3);
+  EXPECT_GT(std::log2(flux_error(8) / flux_error(16)), 4 - 0.5);
+}
+
+TEST(SharedMesh, FitsThatTheGuardDropsAreGoneFromTheSolutionTheFieldAndTheProduct)
+{
+  Program<2> program(8);
+  program.refine_around({0.9, 0.3}, 0.4);
+  program.number(FE_Q<2>(2));
+  System<2> guarded = program.system_with(Harmonic(), {0, 1, 2, 3}),
+            fem(program.dofs, program.constraints, as_fem);
+  guarded.set_material(conductor<2>(1));
+  fem.set_material(conductor<2>(1));
+  const Vector<double> of_fem = solution_of(fem);
+
+  // Conjugate gradients gain a dozen digits in each step. GMRES gains up to three, so it seems to stall.
+  guarded.assemble();
+  TrilinosWrappers::MPI::Vector solution;
+  guarded.solve(solution, 1e-250);
+  ASSERT_THAT(guarded.warnings(), testing::Contains(testing::HasSubstr("dropped")));
+  TrilinosWrappers::MPI::Vector residual(solution);
+  guarded.vmult(residual, solution);
+  EXPECT_LT((residual -= guarded.right_hand_side()).linfty_norm(), 1e-10);
+
+  // With the factors of several ranks, GMRES may get through before the last few fits have gone.
+  if (solution.locally_owned_size() < solution.size())
+    return;
+  ASSERT_THAT(guarded.warnings(),
+              testing::Contains(testing::HasSubstr("this is the solution of quadratic FEM")));
+  Vector<double> whole(solution);
+  EXPECT_NEAR(guarded.field(whole).errors(Harmonic()).at("flux") /
+                  fem.field(of_fem).errors(Harmonic()).at("flux"),
+              1, 1e-8);
+  EXPECT_LT((whole -= of_fem).linfty_norm(), 1e-11);
 }
 
 TEST(SharedMesh, AUsersOwnSolverTakesTheFactoredOperator)

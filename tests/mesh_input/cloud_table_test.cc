@@ -1,8 +1,7 @@
 #include "mesh_input/cloud/cloud_table.h"
-
 #include "workbench.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <rapidcheck.h>
 

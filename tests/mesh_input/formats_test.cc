@@ -1,8 +1,8 @@
-// UNV, Nastran, Medit, UCD, Gmsh 1 and STL.
+// Medit, UCD, Gmsh 1 and STL, and each format as Gmsh writes it.
 
 #include "workbench.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 namespace dmlpg::test
@@ -49,74 +49,6 @@ TEST(Formats, EachGivesTheMeshOfTheMsh)
   expect_cube_like_msh("a.msh", "tetrahedra", 1, "Mesh.MshFileVersion = 1;");
 }
 
-const std::string salome_unv = R"(    -1
-   164
-         1  SI: Meter (newton)         2
-    -1
-    -1
-  2411
- 1 1 1 11
- 0.0D+00 0 0
- 2 1 1 11
- 2 0 0
- 3 1 1 11
- 0 2 0
- 4 1 1 11
- 1 0 0
- 5 1 1 11
- 1 1 0
- 6 1 1 11
- 0 1 0
-    -1
-    -1
-  2412
- 1 22 2 1 7 3
- 0 1 1
- 2 5 3
- 2 42 2 1 7 6
- 1 4 2 5 3 6
-    -1
-    -1
-  2467
- 1 0 0 0 0 0 0 1
-long side
- 8 1 0 0
- 2 0 0 0 0 0 0 3
-wall
- 7 1 0 0 7 6 0 0
- 7 3 0 0
-    -1
-)";
-
-TEST(Unv, SalomesEdgesAndGroupsAreRead)
-{
-  const Body body = Workbench().read_text("a.unv", salome_unv);
-  EXPECT_NEAR(body.whole.size, 2, 1e-12);
-  EXPECT_NEAR(body.sets.at("long side").size, std::sqrt(8.), 1e-12);
-  EXPECT_NEAR(body.sets.at("wall").size, 2, 1e-12);
-  EXPECT_NEAR(body.sets.at("wall").center[0], 0, 1e-12);
-}
-
-const std::string nastran_plate =
-    "SOL 101\nCEND\nTITLE = A plate, 2 by 1\nBEGIN BULK\n$ Nodes in each kind of field.\n"
-    "GRID           1              0.      0.      0.\n"
-    "grid,2,,+20.-1\n"
-    "GRID*                  3                              2.           1.0D0*A\n"
-    "*A                    0.\n"
-    "GRID\t4\t\t0.\t.1+1\n"
-    "CQUAD4         1       5       1       2       3       4     30.\n"
-    "CBAR,2,8,2,3,0.,0.,1.\n";
-
-TEST(Nastran, EveryKindOfFieldIsRead)
-{
-  const Body body = Workbench().read_text("a.bdf", nastran_plate + "ENDDATA\nCQUAD4,9\n");
-  EXPECT_NEAR(body.regions.at("5").size, 2, 1e-12);
-  EXPECT_NEAR(body.sets.at("8").center[0], 2, 1e-12);
-  const std::string unnumbered = "GRID,5,,4.\nGRID,6,,4.,1.\nCTRIA3,3,,2,5,6\nCTRIA3,4,,2,6,3\n";
-  EXPECT_NEAR(Workbench().read_text("a.bdf", nastran_plate + unnumbered).regions.at("0").size, 2, 1e-12);
-  EXPECT_THAT(Workbench().read_text("a.bdf", nastran_plate + "RBE2,9,1,123,2\n").warnings, HasSubstr("RBE2"));
-}
-
 const std::string medit_plate =
     "# By hand.\nMeshVersionFormatted\n1\nDimension 2\nVertices 4\n0 0 1  2 0 1\n2 1 3\n0 1 4\n"
     "Corners 1 1\nEdges\n1\n2 3 8\nTriangles 2 1 2 3 0\n1 3 4 5\n";
@@ -127,6 +59,25 @@ TEST(Medit, APlaneMeshMayBeLaidOutFreely)
   EXPECT_NEAR(body.regions.at("0").center[0], 4. / 3, 1e-12);
   EXPECT_NEAR(body.regions.at("5").center[0], 2. / 3, 1e-12);
   EXPECT_NEAR(body.sets.at("8").center[0], 2, 1e-12);
+}
+
+TEST(Medit, AnnotationsArePassedOver)
+{
+  const std::string notes = "Identifier\n\"\"\nGeometry \"a plate.geo\"\nComments 1\nTwo words\nPolyhedra 0\n"
+                            "RequiredEdges 1 1\nNormals 1 0.6 -0.8\n";
+  const Body body = Workbench().read_text("a.mesh", medit_plate + notes + "Edges 1 1 2 9\nEnd\n");
+  EXPECT_NEAR(body.sets.at("9").size, 2, 1e-12);
+  EXPECT_EQ(body.warnings, "");
+  EXPECT_THAT(Workbench().read_text("a.mesh", medit_plate).warnings, HasSubstr("may be cut off"));
+}
+
+TEST(Medit, PrismsAndPyramidsAreRead)
+{
+  const Body body = Workbench().read_text(
+      "a.mesh", "MeshVersionFormatted 2 Dimension 3 Vertices 7\n0 0 0 0  1 0 0 0  0 1 0 0  0 0 1 0  1 0 1 0\n"
+                "0 1 1 0  0 -2 0 0\nPrisms 1 1 2 3 4 5 6 1\nPyramids 1 1 2 5 4 7 2\nEnd\n");
+  EXPECT_NEAR(body.regions.at("1").size, 0.5, 1e-12);
+  EXPECT_NEAR(body.regions.at("solid 2").size, 2. / 3, 1e-12);
 }
 
 const std::string house_nodes =
@@ -148,6 +99,21 @@ TEST(Ucd, ItGivesTheMeshOfTheMsh)
     EXPECT_NEAR(body.regions.at("2").size, 1. / 3, 1e-12);
     EXPECT_NEAR(body.sets.at("7").size, 1, 1e-12);
   }
+}
+
+TEST(Ucd, WhatIsNotReadIsRefusedByName)
+{
+  const Workbench bench;
+  const std::string cube = house_nodes + "1 1 hex 5 6 7 8 1 2 3 4\n";
+  const std::vector<std::array<std::string, 2>> faults = {
+      {std::string("\7\0\0\0\3\0\0\0\1", 9), ": this is a binary UCD file"},
+      {"1\ndata\nstep1\n9 1\n" + cube, ":1: UCD files with steps"},
+      {"9 1 0 0 0\n" + cube + "2 2 pyr 90 5 6 7 8\n", ":12: the file has more nodes or cells"},
+      {"9 2 0 0 0\n" + cube + "2 2 tet2 1 2 3 4 5 6 7 8 90 1\n", ":12: cells of the type \"tet2\""}};
+  for (const std::string file : {"a.ucd", "a.inp"})
+    for (const auto &[text, message] : faults)
+      EXPECT_THAT(bench.refusal(file, text), HasSubstr(file + message));
+  EXPECT_NEAR(bench.read_text("a.ucd", "9 1 0 1 0\n" + cube + "1 1\nheat, W\n1 2.5\n").whole.size, 1, 1e-12);
 }
 
 TEST(Stl, AClosedSurfaceIsFilledButForItsCavity)
@@ -172,17 +138,12 @@ TEST(Formats, WhatWouldBeMisreadIsRefusedWithItsPlace)
 {
   const Workbench bench;
   const std::vector<std::array<std::string, 3>> faults = {
-      {"a.bdf", nastran_plate + "GRID,5,2,1.,1.,1.\n",
-       "a.bdf:13: these nodes are given in a coordinate system"},
-      {"a.bdf", nastran_plate + "INCLUDE 'more.bdf'\n", "a.bdf:13: INCLUDE is not supported"},
-      {"a.bdf", nastran_plate + "CELAS2,3,1.,1,1\n", "a.bdf:13: elements of the type CELAS2"},
-      {"a.bdf", nastran_plate + "PBAR,8,1\n", "a.bdf:12: this CBAR has a property"},
-      {"a.bdf", nastran_plate + "CTRIA6,3,5,1,2,3,4\n", "a.bdf:13: a CTRIA6 must have 3 or 6 nodes"},
-      {"a.mesh", medit_plate + "Prisms 1\n", "a.mesh:15: \"Prisms\" in a Medit file"},
+      {"a.mesh", medit_plate + "Polyhedra\n1\n", "a.mesh:15: \"Polyhedra\" in a Medit file"},
+      {"a.mesh", medit_plate + "TrianglesP2Ordering 6\n",
+       "a.mesh:15: \"TrianglesP2Ordering\" in a Medit file"},
+      {"a.mesh", medit_plate + "Triangles 1 1 2 5 0\n", "a.mesh:15: there is no vertex 5"},
       {"a.mesh", medit_plate + "1 2 4 5\n", "a.mesh:15: the list above has more numbers"},
       {"a.mesh", "MFEM mesh v1.0\n", "not a Medit mesh"},
-      {"a.unv", salome_unv + "    -1\n  2412\n 9 136 1 1 7 2\n 1 2\n    -1\n",
-       "a.unv:40: elements of the type 136"},
       {"a.stl",
        "solid\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 "
        "0\nendloop\nendfacet\nendsolid\n",
@@ -196,9 +157,7 @@ TEST(Formats, WhatWouldBeMisreadIsRefusedWithItsPlace)
 TEST(Formats, DamageIsRefusedOrLeavesAValidMesh)
 {
   expect_damage_is_handled("a.ucd", ucd_house);
-  expect_damage_is_handled("a.unv", salome_unv, 20);
-  expect_damage_is_handled("a.bdf", nastran_plate, 20);
-  expect_damage_is_handled("a.mesh", medit_plate, 20);
+  expect_damage_is_handled("a.mesh", medit_plate);
 }
 } // namespace
 } // namespace dmlpg::test

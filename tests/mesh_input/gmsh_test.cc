@@ -228,6 +228,25 @@ TEST(GmshScript, WhatThisGmshLacksIsPassedOver)
               HasSubstr("Mesh.NoSuchOption"));
 }
 
+TEST(GmshScript, AnAlgorithmThatCrashesGivesWayToTheDefault)
+{
+  // Debian's Gmsh 4.8 crashes in algorithm 8. Another may not, and then there is nothing to tell.
+  const Workbench bench;
+  const std::string square =
+      "SetFactory(\"OpenCASCADE\"); Rectangle(1) = {0, 0, 0, 1, 1}; Mesh.MeshSizeMax = 0.2;";
+  const Body usual = bench.read_text("a.geo", square);
+  for (const char *lines :
+       {"Mesh.Algorithm = 8;", "Mesh.Algorithm=8; Mesh 2;", "MeshAlgorithm Surface{1} = 8;"})
+  {
+    const Body body = bench.read_text("a.geo", square + lines);
+    EXPECT_NEAR(body.whole.size, 1, 1e-12) << lines;
+    if (body.mesh.points == usual.mesh.points)
+    {
+      EXPECT_THAT(body.notices, HasSubstr("the default algorithms made the mesh")) << lines;
+    }
+  }
+}
+
 TEST(GmshScript, FilesAreWrittenBesideTheScript)
 {
   const Workbench bench;
@@ -322,6 +341,24 @@ TEST(Cad, TouchingSolidsAreJoined)
   EXPECT_NEAR(body.surface, 16 + 4, 1e-9);
 }
 
+TEST(Cad, ANoticeNamesTheGrooveThatRulesTheSizeAndTheKeyLowersIt)
+{
+  const Workbench bench;
+  bench.save(R"(SetFactory("OpenCASCADE"); Cylinder(1) = {0, 0, 0, 0, 0, 10, 5}; Torus(2) = {0, 0, 3, 5, 0.4};
+    BooleanDifference{Volume{1}; Delete;}{Volume{2}; Delete;})",
+             "shaft.step");
+  const Body fine = bench.read("shaft.step", "set Element size = 3");
+  EXPECT_THAT(
+      fine.notices,
+      testing::ContainsRegex(R"(on "face 2", which has a radius of about 0\.[34].*lower Cells per circle)"));
+  EXPECT_NEAR(fine.sets.at("face 2").center[2], 3, 1e-2);
+
+  // Half the cells around a circle are a quarter of those on the groove.
+  const Body coarse = bench.read("shaft.step", "set Element size = 3\nset Cells per circle = 8");
+  EXPECT_LT(coarse.n_nodes, fine.n_nodes / 2);
+  EXPECT_THAT(bench.refusal("a.geo", square_script, "set Cells per circle = 8"), HasSubstr("has no effect"));
+}
+
 TEST(Cad, APlaneFaceIsMeshedAtADefaultSize)
 {
   const Workbench bench;
@@ -330,6 +367,7 @@ TEST(Cad, APlaneFaceIsMeshedAtADefaultSize)
   EXPECT_EQ(body.mesh.dim, 2U);
   EXPECT_NEAR(body.whole.size / (300 * 300 * pi), 1, 1e-6);
   EXPECT_THAT(body.notices, HasSubstr("no Element size is given, so it is 12"));
+  EXPECT_THAT(body.notices, Not(HasSubstr("curvature rules")));
 }
 } // namespace
 } // namespace dmlpg::test

@@ -1,10 +1,9 @@
-#include "mesh_input/cloud/point_cloud.h"
-
 #include "base/text.h"
 #include "mesh_input/cloud/cloud_table.h"
+#include "mesh_input/cloud/point_cloud.h"
 #include "workbench.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <numbers>

@@ -4,7 +4,7 @@
 #include "mesh/cell_points.h"
 #include "study/sections.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <numeric>

@@ -1,6 +1,8 @@
 #include "base/text.h"
 #include "physics/problems.h"
 
+#include <numbers>
+
 namespace dmlpg::test
 {
 namespace
@@ -32,16 +34,20 @@ struct Installation
     fs::rename(scratch.path() / "first", prefix);
     configure(examples, build, "-DCMAKE_PREFIX_PATH=" + prefix.string());
     succeed({CMAKE_COMMAND, "--build", build, "--parallel", "2"});
+    configure(source_directory() / "tests/package/self_solving", build / "self_solving",
+              "-DCMAKE_PREFIX_PATH=" + prefix.string());
+    succeed({CMAKE_COMMAND, "--build", build / "self_solving"});
   }
 
-  Solved solve(const fs::path &file, const fs::path &plugin, const Overrides &overrides = {}) const
+  Solved solve(const fs::path &file, const fs::path &plugin, const Overrides &overrides = {},
+               const unsigned int n_ranks = 1) const
   {
     const TemporaryDirectory output;
     std::vector<std::string> command{prefix / "bin/dmlpg", file,    "--output",
                                      output.path(),        "--set", "Plugins=" + (build / plugin).string()};
     for (const std::string &assignment : overrides)
       command.insert(command.end(), {"--set", assignment});
-    const std::string terminal = succeed(command);
+    const std::string terminal = succeed(on_ranks(n_ranks, command));
     return {.results = read_results(output.path()), .terminal = terminal};
   }
 
@@ -149,17 +155,76 @@ TEST(Installed, TheModelPluginWorksWithEveryMethod)
 
 const fs::path discretization_plugin = "discretization_plugin/libselective.so";
 
-TEST(Installed, TheDiscretizationPluginDoesNotLock)
+/** The same method as a Discretization, which solves by itself. */
+const fs::path self_solving_plugin = "self_solving/libselective.so";
+
+TEST(Installed, TheDiscretizationPluginsDoNotLock)
 {
-  const Solved beam = installed().solve(installed().examples / "discretization_plugin/rubber_beam.prm",
-                                        discretization_plugin);
-  const auto error = [&](const char *method)
-  { return beam.run(method).at("errors").at("displacement").get<double>(); };
-  EXPECT_LT(error("selective"), 0.02);
-  EXPECT_GT(error("linear"), 0.2);
-  EXPECT_NEAR(beam.run("selective").at("reactions").at("wall").at(1).get<double>(), 1, 1e-8);
-  EXPECT_EQ(beam.run("selective").at("field_file"), "selective-0.vtu");
-  EXPECT_THAT(beam.terminal, HasSubstr("selective"));
+  for (const fs::path &plugin : {discretization_plugin, self_solving_plugin})
+  {
+    SCOPED_TRACE(plugin);
+    const Solved beam =
+        installed().solve(installed().examples / "discretization_plugin/rubber_beam.prm", plugin);
+    const auto error = [&](const char *method)
+    { return beam.run(method).at("errors").at("displacement").get<double>(); };
+    EXPECT_LT(error("selective"), 0.02);
+    EXPECT_GT(error("linear"), 0.2);
+    EXPECT_NEAR(beam.run("selective").at("reactions").at("wall").at(1).get<double>(), 1, 1e-8);
+    EXPECT_EQ(beam.run("selective").at("field_file"), "selective-0.vtu");
+    EXPECT_THAT(beam.terminal, HasSubstr("selective"));
+  }
+}
+
+/** A rod of length 2 with E = ρ = 1, between sliding walls. Linear elements are exact at its nodes. */
+const std::string rod_with_cases =
+    rectangle + plane_stress +
+    subsection("Material m", {"Young's modulus = 1", "Poisson's ratio = 0", "Density = 1"}) +
+    subsection("Boundary walls", {"Names = 0, 2, 3", "Symmetry = true"}) +
+    subsection("Boundary end", {"Names = 1", "Traction = 1; 0", "Cases = pull"}) +
+    subsection("Load own", {"Gravity = 3; 0", "Cases = weight"}) +
+    subsection("Combination both", {"Factors = pull: 2; weight: -1"}) +
+    subsection("Probe tip", {"Point = 2, 0.5"}) + subsection("Method selective", {"Type = selective"});
+
+void expect_cases_of_the_rod(const Solved &rod)
+{
+  expect_in_all_runs(rod, "/cases/pull/probes/tip/displacement", {2, 0});
+  expect_in_all_runs(rod, "/cases/weight/probes/tip/displacement", {6, 0});
+  expect_in_all_runs(rod, "/cases/both/probes/tip/displacement", {-2, 0});
+  expect_in_all_runs(rod, "/cases/both/reactions/walls/0", {4});
+}
+
+TEST(Installed, AMethodGetsModesLoadCasesAndRanksForNothing)
+{
+  const TemporaryDirectory input;
+  const Solved rod =
+      installed().solve(input.write("rod.prm", rod_with_cases), discretization_plugin, {"Modes/Count=1"}, 2);
+  expect_cases_of_the_rod(rod);
+  // The exact eigenvalue of linear elements, for the wave number π / 4 and h = 1 / 6.
+  const double cosine = std::cos(std::numbers::pi / 24);
+  expect_in_all_runs(rod, "/frequencies",
+                     {6 * std::sqrt(6 * (1 - cosine) / (2 + cosine)) / (2 * std::numbers::pi)});
+}
+
+TEST(Installed, ASelfSolvingDiscretizationGetsLoadCases)
+{
+  const TemporaryDirectory input;
+  expect_cases_of_the_rod(installed().solve(input.write("rod.prm", rod_with_cases), self_solving_plugin));
+}
+
+TEST(Installed, TheAnalysisPluginWorksWithEveryMethod)
+{
+  for (const unsigned int n_ranks : {1U, 2U})
+  {
+    const Solved rod = installed().solve(
+        installed().examples / "analysis_plugin/rod.prm", "analysis_plugin/libforced_vibration.so",
+        {"Method hats/Test degree=1", "Method cube/Subdomain=cube", "Method cube/Degree=4"}, n_ranks);
+    ASSERT_EQ(rod.results.at("runs").size(), 4);
+    // u = sin(x) / cos(1)
+    expect_in_all_runs(rod, "/cases/forced/probes/tip/displacement", {std::tan(1.), 0}, 1e-4);
+    expect_in_all_runs(rod, "/probes/tip/displacement", {1, 0});
+    EXPECT_NEAR(rod.run("dmlpg").at("quantities").at("kinetic energy, forced").get<double>(),
+                (2 - std::sin(2.)) / (32 * std::pow(std::cos(1.), 2)), 1e-6);
+  }
 }
 
 // With full integration the plugin is plain FEValues, so it also checks our closed form on straight cells.

@@ -82,12 +82,13 @@ TEST(Cantilever, DegreeThreeIsExactAndClassicalMlpgIsClose)
   EXPECT_LT(displacement_error(solved.run("mlpg5-ball")), 3e-2);
 }
 
-TEST(Cantilever, ACoarseBeamComesWithAWarningThatPointsToPatch)
+TEST(Cantilever, ACoarseBeamIsRightOrComesWithAWarningThatPointsToPatch)
 {
   const json run =
       solve(with_methods("paper/cantilever", {"dmlpg1-ball"}), {}, {"Study/Levels=1"}).run("dmlpg1-ball");
-  ASSERT_GT(displacement_error(run), 0.05);
-  EXPECT_THAT(run.at("warnings").dump(), testing::HasSubstr("Subdomain = patch"));
+  EXPECT_TRUE(displacement_error(run) < 0.05 ||
+              run.at("warnings").dump().find("Subdomain = patch") != std::string::npos)
+      << run;
 }
 
 TEST(Cantilever, RanksAndThreadsDoNotChangeTheResult)

@@ -176,9 +176,9 @@ TEST(Sharing, EqualSubdomainsShareOneIntegral)
   const auto cube = plain_plugin<SubdomainShape<2>, 2>("cube");
   LocalIntegrator<2> integrator(settings, *cube, 1);
 
-  const auto *first_points = integrator.integrals({}, {2, 2}, {}).rule.inside.data();
-  EXPECT_NEAR(integrator.integrals({{cut<2>({0, 1})}, {1}}, {2, 2}, {}).volume[0][0], 8. / 9, 1e-14);
-  const LocalIntegrals<2> &again = integrator.integrals({}, {2, 2}, {});
+  const auto *first_points = integrator.integrals({}, {2, 2}, {}, {}).rule.inside.data();
+  EXPECT_NEAR(integrator.integrals({{cut<2>({0, 1})}, {1}}, {2, 2}, {}, {}).volume[0][0], 8. / 9, 1e-14);
+  const LocalIntegrals<2> &again = integrator.integrals({}, {2, 2}, {}, {});
   EXPECT_NEAR(again.volume[0][0], 16. / 9, 1e-14);
   EXPECT_EQ(again.rule.inside.data(), first_points);
 }

@@ -4,7 +4,7 @@
 #include "support/box_mesh.h"
 #include "support/solve.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 namespace dmlpg::test

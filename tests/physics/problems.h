@@ -2,7 +2,7 @@
 
 #include "support/solve.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 namespace dmlpg::test

@@ -1,7 +1,6 @@
-#include "postprocess/convergence.h"
-
 #include "output/verdict.h"
 #include "postprocess/cases.h"
+#include "postprocess/convergence.h"
 
 #include <gmock/gmock.h>
 

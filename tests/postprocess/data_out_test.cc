@@ -158,6 +158,93 @@ TEST(DealII, TheDataPostprocessorServesTheTriangulationThatAMeshWasMadeFrom)
     EXPECT_NEAR(row.at(4), row[0] + 2 * row[1], 1e-5);
 }
 
+/** The file in this format of a unit cube with u = (x, 2 y, 3 z) / 100, and with one mode. */
+std::string stretched_cube_file(const std::string &format, const bool has_hexahedra = false)
+{
+  const std::string script =
+      R"(SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; Transfinite Curve{:} = 3;
+    Transfinite Surface{:}; Transfinite Volume{1};)";
+  const Solved solved =
+      solve(R"(
+    subsection Geometry
+      set File = cube.geo
+    end
+    subsection Material m
+      set Young's modulus = 100
+      set Poisson's ratio = 0
+      set Density         = 1
+    end
+    subsection Boundary all
+      set Condition    = 1
+      set Displacement = x/100; 2*y/100; 3*z/100
+    end
+    subsection Modes
+      set Count = 1
+    end)",
+            {{"cube.geo", script + (has_hexahedra ? "Recombine Surface{:};\n" : "\n")}},
+            {"Method m/Type=fem", "Method m/Degree=2", "Postprocess/Output format=" + format});
+  return internal::read_bytes(solved.directory / solved.run("m").at("further_field_file").get<std::string>());
+}
+
+TEST(DealII, EachComponentHasItsOwnNameWhereAFormatHasNoVectors)
+{
+  for (const std::string format : {"ucd", "gmv", "gnuplot", "tecplot", "deal.II intermediate"})
+  {
+    const std::string text = stretched_cube_file(format);
+    for (const char *name : {"displacement_x", "displacement_y", "displacement_z", "mode_1_x", "mode_1_z"})
+      EXPECT_NE(text.find(name), std::string::npos) << format << ' ' << name;
+  }
+  EXPECT_NE(stretched_cube_file("vtk").find("VECTORS displacement double"), std::string::npos);
+  EXPECT_NE(stretched_cube_file("vtu").find(R"(Name="displacement" NumberOfComponents="3")"),
+            std::string::npos);
+}
+
+/** From the faces, with the vertices in VTK's order. It is exact where they are plane. */
+double hexahedron_volume(const std::array<Point<3>, 8> &x)
+{
+  constexpr std::array<std::array<unsigned int, 4>, 6> faces = {
+      {{0, 3, 2, 1}, {4, 5, 6, 7}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}}};
+  double volume = 0;
+  for (const auto &[a, b, c, d] : faces)
+    volume += x[a] * dealii::cross_product_3d(x[c] - x[a], x[d] - x[b]) / 6;
+  return volume;
+}
+
+TEST(DealII, TheCellsOfAUcdFileArePositiveAndKeepTheirValues)
+{
+  for (const bool has_hexahedra : {false, true})
+  {
+    std::istringstream words(stretched_cube_file("ucd", has_hexahedra));
+    std::size_t n_points = 0, n_cells = 0, n_fields = 0, number = 0;
+    std::string unused;
+    while (words.peek() == '#')
+      std::getline(words, unused);
+    words >> n_points >> n_cells >> n_fields >> unused >> unused;
+    std::vector<Point<3>> points(n_points);
+    for (Point<3> &point : points)
+      words >> unused >> point;
+    double volume = 0;
+    for (std::size_t cell = 0; cell < n_cells; ++cell)
+    {
+      words >> unused >> unused >> unused;
+      std::array<Point<3>, 8> vertices;
+      for (Point<3> &vertex : vertices)
+        vertex = words >> number ? points.at(number - 1) : vertex;
+      volume += hexahedron_volume(vertices);
+    }
+    EXPECT_NEAR(volume, 1, 1e-5) << has_hexahedra;
+
+    for (std::size_t line = 0; line <= n_fields; ++line) // The sizes of the fields, and their names.
+      std::getline(words >> std::ws, unused);
+    for (const Point<3> &x : points)
+    {
+      Point<3> u;
+      std::getline(words >> number >> u, unused);
+      EXPECT_LT(u.distance(Point<3>(x[0], 2 * x[1], 3 * x[2]) / 100), 1e-6) << has_hexahedra;
+    }
+  }
+}
+
 TEST(DealII, EveryOutputFormatWritesTrianglesOrIsRefusedBeforeTheSolve)
 {
   for (const std::string format :
@@ -168,7 +255,7 @@ TEST(DealII, EveryOutputFormatWritesTrianglesOrIsRefusedBeforeTheSolve)
     EXPECT_GT(std::filesystem::file_size(solved.directory / name),
               20 * solved.run("m")["cells"].get<std::size_t>())
         << format;
-    EXPECT_NE(name, solved.run("m")["field_file"]);
+    EXPECT_NE(name, solved.run("m")["field_file"].get<std::string>());
   }
   EXPECT_THAT(input_error(bar, {}, {"Postprocess/Output format=vkt"}), testing::HasSubstr("Choose one of"));
   EXPECT_THAT(input_error_of([] { solve_example("hollow_sphere", {"Postprocess/Output format=eps"}); }),

@@ -55,15 +55,17 @@ TEST_F(EarlierResults, SurviveAFailureAFullDiskAndAKill)
   EXPECT_TRUE(snapshot(out) == before);
 
   // A limit on the size of files makes a write fail as a full disk does: here, on the last level.
-  const ProgramOutcome full =
-      run({"Method m/Type=fem", "Study/Levels=5"}, R"(trap '' XFSZ; ulimit -f 9000; exec "$@")");
+  const ProgramOutcome full = run({"Method m/Type=fem", "Study/Levels=5"}, R"(ulimit -f 9000; exec "$@")");
   EXPECT_EQ(full.status, 1);
   EXPECT_THAT(full.err, HasSubstr("m-4.vtu"));
+  EXPECT_EQ(read_results(out / "incomplete-1").at("runs").size(), 4);
+  fs::remove_all(out / "incomplete-1");
   EXPECT_TRUE(snapshot(out) == before);
 
   const ProgramOutcome killed = run({"Study/Levels=6"}, R"("$@" &
       while kill -0 $! && ! ls out/.dmlpg-*/*.vtu; do sleep 0.02; done; kill -9 $!; wait $!)");
   EXPECT_EQ(killed.status, 128 + SIGKILL);
+  fs::remove_all(out / "incomplete-1"); // It has any level that was finished by then.
   Files after = snapshot(out);
   EXPECT_EQ(std::erase_if(after, [](const auto &file) { return file.first.starts_with(".dmlpg-"); }), 1);
   EXPECT_TRUE(after == before);

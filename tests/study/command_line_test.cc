@@ -91,7 +91,12 @@ protected:
   /** With a third rank that has an option of its own, and so fails alone. */
   ProgramOutcome run_with_one_bad_rank(const std::string &assignment) const
   {
-    return run({":", "-np", "1", test::build_directory() / "dmlpg", "bar.prm", "--set", assignment}, 2);
+    // A shell tells the ranks apart, since Open MPI 5.0.7 crashes on two commands with a colon between them.
+    return test::run_command({"mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-np",
+                              "3", "sh", "-c",
+                              R"([ "$OMPI_COMM_WORLD_RANK" = 2 ] || set --; exec "$0" bar.prm "$@")",
+                              test::build_directory() / "dmlpg", "--set", assignment},
+                             directory.path());
   }
 
   test::TemporaryDirectory directory;

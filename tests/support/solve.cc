@@ -126,24 +126,20 @@ std::string input_error_of(const std::function<void()> &work)
   return "";
 }
 
+std::vector<std::string> on_ranks(const unsigned int n_ranks, std::vector<std::string> command)
+{
+  if (n_ranks > 1)
+    command.insert(command.begin(), {"mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none",
+                                     "--mca", "mpi_yield_when_idle", "1", "-np", std::to_string(n_ranks)});
+  return command;
+}
+
 ProgramOutcome run_program(const std::vector<std::string> &arguments,
                            const std::filesystem::path &working_directory, const unsigned int n_ranks)
 {
-  std::vector<std::string> command;
-  if (n_ranks > 1)
-    command = {"mpirun",
-               "--allow-run-as-root",
-               "--oversubscribe",
-               "--bind-to",
-               "none",
-               "--mca",
-               "mpi_yield_when_idle",
-               "1",
-               "-np",
-               std::to_string(n_ranks)};
-  command.push_back(build_directory() / "dmlpg");
+  std::vector<std::string> command{build_directory() / "dmlpg"};
   command.insert(command.end(), arguments.begin(), arguments.end());
-  return run_command(command, working_directory);
+  return run_command(on_ranks(n_ranks, command), working_directory);
 }
 
 ProgramOutcome run_command(std::vector<std::string> command, const std::filesystem::path &working_directory)

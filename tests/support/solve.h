@@ -64,7 +64,10 @@ struct ProgramOutcome
 ProgramOutcome run_program(const std::vector<std::string> &arguments,
                            const std::filesystem::path &working_directory = {}, unsigned int n_ranks = 1);
 
-/** The same for any program, which is the first word. */
+/** The command under mpirun, for more than one rank. */
+std::vector<std::string> on_ranks(unsigned int n_ranks, std::vector<std::string> command);
+
+/** Runs any program, which is the first word. */
 ProgramOutcome run_command(std::vector<std::string> command,
                            const std::filesystem::path &working_directory = {});
 } // namespace dmlpg::test

@@ -1,5 +1,5 @@
 # Builds the tutorial together with dmlpg, which need not be installed. Give -DDMLPG_URL=<git URL>.
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 project(fetch_content CXX)
 
 include(FetchContent)

@@ -91,6 +91,8 @@ public:
   Section with_defaults(void (*declare)(dealii::ParameterHandler &)) const;
 
 private:
+  friend struct internal::SectionData;
+
   std::shared_ptr<const internal::SectionData> data;
 };
 } // namespace dmlpg

@@ -11,9 +11,13 @@ class ReductionControl;
 namespace dmlpg
 {
 /**
- * A way to solve a problem, which `Type` in a `Method` section chooses. Its own parameters stand in that
- * section too. The program makes a new one for each problem, calls setup(), assemble() and solve() in turn
- * and times them. From the solution it then derives errors, estimates, probes and pictures, as for `fem`.
+ * A method that solves the static problem by itself. A Method gives operators instead, and so serves modes,
+ * films, rings, ranks and any Analysis too.
+ *
+ * `Type` in a `Method` section chooses it. Its own parameters stand in that
+ * section too. The program makes a new one for each problem and load case, calls setup(), assemble() and
+ * solve() in turn and times them. From the solution it then derives errors, estimates, probes and pictures,
+ * as for `fem`.
  *
  * Under MPI every rank solves the whole problem, so the vectors live on MPI_COMM_SELF. An exception in any
  * step fails this method and no other.

@@ -41,7 +41,7 @@ struct Modes
  * copies of it for a displacement. For DMLPG the element's degree is the test degree: 2 is best, and 1 works.
  *
  * A constrained unknown stays in the system, with its constraint as its equation. A solution therefore has
- * all its values, and needs no AffineConstraints::distribute(). At a hanging node of degree 1 the equation
+ * all its values, and needs no AffineConstraints::distribute(). At a hanging node the equation
  * interpolates u - p, with p the fitted polynomial; distribute() would interpolate u, which is less accurate.
  *
  * The triangulation is a serial one, or a parallel::shared one on any communicator without artificial cells.
@@ -129,21 +129,20 @@ public:
 
   /**
    * Resizes the solution, and returns the number of iterations. The tolerance is relative. It takes the
-   * solvers of the program `dmlpg`, but a factorization if constraints couple different nodes.
+   * solvers of the program `dmlpg`.
    */
   unsigned int solve(Vector &solution, double tolerance = 1e-10) const;
   unsigned int solve(dealii::Vector<double> &solution, double tolerance = 1e-10) const;
 
   /**
-   * After solve(): what the constraints on these faces exert on the body, or the heat that enters there. No
-   * constraint may couple different nodes.
+   * After solve(): what the constraints on these faces exert on the body, or the heat that enters there.
    */
   Reaction reaction(dealii::types::boundary_id id) const;
 
   /** These two need densities, and no assemble(). The body may be free. */
   double mass() const;
 
-  /** Loads play no part. No constraint may couple different nodes. */
+  /** Loads play no part.  */
   Modes modes(unsigned int count) const;
 
   /** For probes, errors, estimates and DataOut. */

@@ -1,8 +1,9 @@
 #include "discretization/local/local_balance.h"
 
-#include <fmt/core.h>
+#include "forms/form_values.h"
 
-#include "physics/solid.h"
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -31,50 +32,41 @@ struct NodalForces
 };
 
 template <int dim>
-void add_cell_forces(const Problem<dim> &problem, const CellPoints<dim> &points, FieldSampler<dim> &sampler,
-                     const IndexRange rows, std::vector<NodalForces<dim>> &forces)
+void add_cell_forces(const Mesh<dim> &mesh, FormValues<dim> &form, const CellPoints<dim> &points,
+                     FieldSampler<dim> &sampler, const IndexRange rows, std::vector<NodalForces<dim>> &forces)
 {
-  const Material<dim> &material = problem.material(points.cell());
-  const std::span<const Index> nodes = problem.mesh->cell_nodes(points.cell());
+  const Index cell = points.cell();
+  const std::span<const Index> nodes = mesh.cell_nodes(cell);
   const std::span<const FieldValue<dim>> values = sampler.evaluate(points, Gradient::own);
-  Tensor<4, dim> tangent;
-  double stiffness = 0;
+  const auto terms = form.tangent(cell, form.is_uniform(cell) ? points.all().first(1) : points.all());
+  const std::vector<Tensor<2, dim>> &initial_fluxes = form.initial_flux(cell, points.all());
+  const std::vector<Tensor<1, dim>> &sources = form.source(cell, points.all());
+  const double stiffness = gradient_tangent<dim>(terms[0]).norm(), diameter = mesh.diameter();
+
   for (unsigned int q = 0; q < points.size(); ++q)
   {
-    if (q == 0 || !material.is_uniform())
-    {
-      tangent = material.tangent(points.point(q));
-      stiffness = tangent.norm();
-    }
-    const Point<dim> &x = points.point(q);
-    Tensor<2, dim> stretch = values[q].gradient;
-    double hoop = 0, hoop_energy = 0;
-    if (problem.has_hoop_strain())
-    {
-      const ThirdAxis<dim> third = as_solid(material).third_axis(x);
-      hoop = values[q].value[0] / x[0];
-      stretch += hoop * third.contraction;
-      hoop_energy = third.modulus * hoop * hoop;
-    }
-    const Tensor<2, dim> elastic = apply_tangent(tangent, stretch);
-    const Tensor<2, dim> flux = elastic + material.initial_flux(x);
-    const double hoop_pull =
-        problem.has_hoop_strain() ? as_solid(material).out_of_plane_stress(x, flux, hoop) / x[0] : 0;
-    const Tensor<1, dim> source = problem.body_load(problem.cell_materials[points.cell()], points.point(q));
-    const double diameter = problem.mesh->diameter();
+    const auto channel = [&](const unsigned int c, const unsigned int i)
+    { return i < dim ? values[q].gradient[c][i] : values[q].value[c]; };
     const double motion = values[q].gradient.norm() + values[q].value.norm() / diameter;
+    Tensor<2, dim> flux = initial_fluxes[q];
+    Tensor<1, dim> pull; // On the value of a test function, as of a hoop stress.
+    double energy = 1e-9 * stiffness * motion * motion;
+    for (const auto &[c, i, d, j, value] : terms[terms.size() > 1 ? q : 0])
+    {
+      const double part = value * channel(d, j);
+      (i < dim ? flux[c][i] : pull[c]) += part;
+      energy += part * channel(c, i);
+    }
     const double least_size = (0.1 * flux.norm() + 1e-6 * stiffness * motion) / diameter;
-    const double energy =
-        dealii::scalar_product(elastic, stretch) + hoop_energy + 1e-9 * stiffness * motion * motion;
+
     for (unsigned int a = 0; a < nodes.size(); ++a)
       if (rows.contains(nodes[a]))
       {
         const Tensor<1, dim> slope = points.hat_gradient(q, a) * points.JxW(q);
         const double weight = points.hat(q, a) * points.JxW(q);
         NodalForces<dim> &force = forces[nodes[a]];
-        force.internal += flux * slope;
-        force.internal[0] += weight * hoop_pull;
-        force.external += weight * source;
+        force.internal += flux * slope + weight * pull;
+        force.external += weight * sources[q];
         force.least_size += weight * least_size;
         force.energy += weight * energy;
       }
@@ -104,7 +96,8 @@ void add_boundary_forces(const Problem<dim> &problem, const PolynomialField<dim>
 }
 
 template <int dim>
-std::vector<NodalForces<dim>> nodal_forces(const Problem<dim> &problem, const PolynomialField<dim> &field)
+std::vector<NodalForces<dim>> nodal_forces(const Problem<dim> &problem, const Form<dim> &given,
+                                           const PolynomialField<dim> &field)
 {
   const Mesh<dim> &mesh = *problem.mesh;
   const dealii::Quadrature<dim> rule = reference_rule<dim>(mesh.is_simplex(), field.degree() + 1);
@@ -117,12 +110,13 @@ std::vector<NodalForces<dim>> nodal_forces(const Problem<dim> &problem, const Po
     std::ranges::sort(cells);
     cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
 
+    FormValues<dim> form(given, problem);
     CellPoints<dim> points(mesh, rule);
     const auto sampler = field.sampler(rule.get_points());
     for (const Index cell : cells)
     {
       points.reinit(cell);
-      add_cell_forces(problem, points, *sampler, rows, forces);
+      add_cell_forces(mesh, form, points, *sampler, rows, forces);
     }
   };
   problem.ranks.all_or_none([&] { for_each_piece(problem.ranks.share(mesh.n_nodes()), 1024, add_piece); });
@@ -130,77 +124,70 @@ std::vector<NodalForces<dim>> nodal_forces(const Problem<dim> &problem, const Po
   constexpr std::size_t n_numbers = 2 * dim + 2;
   static_assert(sizeof(NodalForces<dim>) == n_numbers * sizeof(double));
   problem.ranks.sum(std::span(&forces[0].internal[0], forces.size() * n_numbers));
-  for (const BoundaryPart<dim> &part : problem.boundaries)
+  for (const BoundaryPart<dim> &part : FormValues<dim>(given, problem).boundaries())
     if (part.load || part.film)
       add_boundary_forces(problem, field, part, forces);
   return forces;
 }
 } // namespace
 
-std::optional<std::string> Imbalance::warning(const std::vector<double> &drift) const
-{
-  AssertDimension(drift.size(), left_over.size());
-  const double drift_energy = std::inner_product(drift.begin(), drift.end(), left_over.begin(), 0.);
-  if (defect <= trusted_defect && std::abs(work) <= trusted_work * energy &&
-      drift_energy <= trusted_drift * trusted_drift * energy)
-    return std::nullopt;
-  return fmt::format(
-      "This result cannot be trusted: loads and reactions are out of balance by {:.1f}%, and the work by "
-      "{:.1f}%. Use a finer mesh, with several cells through any thin wall, or Type = dmlpg with Subdomain = "
-      "patch, which balances exactly.",
-      100 * defect, 100 * std::max(std::abs(work), drift_energy) / energy);
-}
-
 template <int dim>
-Imbalance measure_balance(const Problem<dim> &problem, const Supports<dim> &supports,
-                          const PolynomialField<dim> &field, Solution<dim> &solution)
+void measure_balance(const NodalSpace<dim> &space, const StaticState<dim> &state, PolynomialField<dim> &field,
+                     Solution<dim> &solution)
 {
-  const Mesh<dim> &mesh = *problem.mesh;
-  const std::vector<NodalForces<dim>> forces = nodal_forces(problem, field);
-  const auto value_at = [&](const Index node)
-  { return field.evaluate(field.sites().sites_of(node).begin, mesh.node(node)).value; };
-  Tensor<1, dim> mean;
-  for (Index node = 0; node < mesh.n_nodes(); ++node)
-    mean += value_at(node) / mesh.n_nodes();
+  const Mesh<dim> &mesh = *space.problem().mesh;
+  const Partition &partition = space.partition();
+  const unsigned int n = partition.n_components();
 
-  std::vector<Tensor<1, dim>> reactions;
-  std::vector<double> left_over;
-  Tensor<1, dim> resultant;
-  double sizes = 0, least_size = 0, energy = 0, work = 0;
-  for (Index node = 0; node < mesh.n_nodes(); ++node)
+  std::vector<double> residuals;
+  double sizes = 0, least_size = 0, energy = 0;
+  for (const NodalForces<dim> &force : nodal_forces(space.problem(), state.form, field))
   {
-    Tensor<1, dim> residual = forces[node].internal - forces[node].external;
-    if (const NodeSupport<dim> *support = supports.find(node))
-    {
-      reactions.push_back(support->fixed * residual);
-      residual -= reactions.back();
-      sizes += reactions.back().norm();
-    }
-    std::copy_n(&residual[0], problem.n_components(), std::back_inserter(left_over));
-    resultant += residual;
-    sizes += forces[node].external.norm();
-    least_size += forces[node].least_size;
-    energy += forces[node].energy;
-    work += residual * (value_at(node) - mean);
+    Tensor<1, dim> residual = force.internal - force.external;
+    std::copy_n(&residual[0], n, std::back_inserter(residuals));
+    sizes += force.external.norm();
+    least_size += force.least_size;
+    energy += force.energy;
   }
-  solution.reactions = supports.reactions(reactions);
+
+  NodalVector left_over = partition.owned_part(residuals);
+  const std::vector<Tensor<1, dim>> reactions = supported_forces(space, left_over);
+  for (const Tensor<1, dim> &reaction : reactions)
+    sizes += reaction.norm();
+  solution.reactions = space.supports().reactions(reactions);
+
+  space.constraints().condense(left_over);
+  residuals = partition.gather(left_over);
+  Tensor<1, dim> resultant, mean;
+  std::vector<Tensor<1, dim>> values(mesh.n_nodes());
+  for (Index node = 0; node < mesh.n_nodes(); ++node)
+    mean += (values[node] = field.evaluate(field.sites().sites_of(node).begin, mesh.node(node)).value) /
+            mesh.n_nodes();
+  double work = 0;
+  for (std::size_t i = 0; i < residuals.size(); ++i)
+  {
+    resultant[i % n] += residuals[i];
+    work += residuals[i] * (values[i / n][i % n] - mean[i % n]);
+  }
   solution.equilibrium_defect = sizes > 0 ? resultant.norm() / std::max(sizes, least_size) : 0;
-  return {std::move(left_over), solution.equilibrium_defect, work, energy};
+
+  NodalVector drift = state.elements.estimate(left_over, 1e-2, 1000);
+  const double drift_energy = drift * left_over;
+  space.constraints().keep_free(drift);
+  space.constraints().of_elements().distribute(drift);
+  field.set_drift(partition.gather(drift));
+
+  if (!(solution.equilibrium_defect <= trusted_defect && std::abs(work) <= trusted_work * energy &&
+        drift_energy <= trusted_drift * trusted_drift * energy))
+    solution.warnings.push_back(fmt::format(
+        "This result cannot be trusted: loads and reactions are out of balance by {:.1f}%, and the work by "
+        "{:.1f}%. Use a finer mesh, with several cells through any thin wall, or Type = dmlpg with Subdomain "
+        "= patch, which balances exactly.",
+        100 * solution.equilibrium_defect, 100 * std::max(std::abs(work), drift_energy) / energy));
 }
 
-template <int dim>
-std::vector<double> hat_forces(const Problem<dim> &problem, const PolynomialField<dim> &field)
-{
-  std::vector<double> whole;
-  for (const NodalForces<dim> &at_node : nodal_forces(problem, field))
-    std::copy_n(&at_node.internal[0], problem.n_components(), std::back_inserter(whole));
-  return whole;
-}
-
-template std::vector<double> hat_forces(const Problem<2> &, const PolynomialField<2> &);
-template std::vector<double> hat_forces(const Problem<3> &, const PolynomialField<3> &);
-template Imbalance measure_balance(const Problem<2> &, const Supports<2> &, const PolynomialField<2> &,
-                                   Solution<2> &);
-template Imbalance measure_balance(const Problem<3> &, const Supports<3> &, const PolynomialField<3> &,
-                                   Solution<3> &);
+template void measure_balance(const NodalSpace<2> &, const StaticState<2> &, PolynomialField<2> &,
+                              Solution<2> &);
+template void measure_balance(const NodalSpace<3> &, const StaticState<3> &, PolynomialField<3> &,
+                              Solution<3> &);
 } // namespace dmlpg::internal

@@ -62,7 +62,7 @@ Facet<dim> with_conditions(const Problem<dim> &problem, const Entity &face)
   for (const BoundaryPart<dim> &part : problem.boundaries)
     if (std::binary_search(part.entities.begin(), part.entities.end(), face))
     {
-      facet.parts.push_back(&part);
+      facet.parts.push_back(&part - problem.boundaries.data());
       is_symmetry |= part.is_symmetry;
       for (unsigned int c = 0; c < dim; ++c)
         if (part.prescribed[c])

@@ -23,8 +23,8 @@ struct Facet
   bool is_flat = true; // Whether the face is.
 
   std::optional<unsigned int> other_material; // On an interface.
-  std::vector<const BoundaryPart<dim> *> parts;
-  Tensor<2, dim> free; // The projector on the directions that no support prescribes.
+  std::vector<Index> parts;                   // Among the problem's boundaries.
+  Tensor<2, dim> free;                        // The projector on the directions that no support prescribes.
 
   Point<dim> center() const;
 

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "discretization/scheme.h"
-#include "discretization/support_weights.h"
+#include "physics/problem.h"
+#include "space/support_weights.h"
 
+#include <dmlpg/discretization/method.h>
 #include <dmlpg/weak_form/weak_form.h>
 
 namespace dmlpg::internal
@@ -32,10 +33,11 @@ struct LocalFormSettings
   Location boundary_names_location;
 
   Location location;
+  std::string description;
 };
 
-/** The paper's methods: DMLPG or MLPG on independent subdomains, such as cubes and balls. */
+/** The methods of Mirzaei's paper, which doc/paper.md cites: DMLPG or MLPG on independent subdomains, such as
+ * cubes and balls. */
 template <int dim>
-std::unique_ptr<OpenScheme<dim>> make_local_form(const Problem<dim> &problem,
-                                                 const LocalFormSettings<dim> &settings);
+std::unique_ptr<Method<dim>> make_local_form(LocalFormSettings<dim> settings);
 } // namespace dmlpg::internal

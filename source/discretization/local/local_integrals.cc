@@ -1,6 +1,6 @@
 #include "discretization/local/local_integrals.h"
 
-#include "subdomain/gauss_rule.h"
+#include "discretization/local/subdomain/gauss_rule.h"
 
 #include <algorithm>
 
@@ -47,7 +47,8 @@ LocalIntegrator<dim>::LocalIntegrator(const LocalFormSettings<dim> &settings,
 }
 
 template <int dim>
-void LocalIntegrator<dim>::integrate(const Tensor<4, dim> &tangent, LocalIntegrals<dim> &integrals) const
+void LocalIntegrator<dim>::integrate(const Tensor<4, dim> &tangent, const Tensor<4, dim> &law,
+                                     LocalIntegrals<dim> &integrals) const
 {
   const Subdomain<dim> subdomain{*own_shape, n_components, tangent};
 
@@ -61,6 +62,7 @@ void LocalIntegrator<dim>::integrate(const Tensor<4, dim> &tangent, LocalIntegra
       moments[n] += (weight * monomials[n]) * v;
   }
   integrals.tangent = tangent;
+  integrals.law = law;
   integrals.volume = moments[0];
   integrals.wall_area = 0;
   for (const auto &point : integrals.rule.surface)
@@ -82,13 +84,14 @@ void LocalIntegrator<dim>::integrate(const Tensor<4, dim> &tangent, LocalIntegra
           for (unsigned int r = 0; r < n_components; ++r)
             for (unsigned int d = 0; d < n_components; ++d)
               integrals.divergences[n][r][d] +=
-                  factor * moments[basis.lowered(once, j)][r][c] * tangent[c][i][d][j];
+                  factor * moments[basis.lowered(once, j)][r][c] * law[c][i][d][j];
       }
 }
 
 template <int dim>
 const LocalIntegrals<dim> &LocalIntegrator<dim>::integrals(const Clipping<dim> &clipping, const RuleSize size,
-                                                           const Tensor<4, dim> &tangent)
+                                                           const Tensor<4, dim> &tangent,
+                                                           const Tensor<4, dim> &law)
 {
   key.assign({double(size.product), double(size.cones), double(clipping.obstacles.size())});
   std::uint32_t used = 0;
@@ -114,8 +117,8 @@ const LocalIntegrals<dim> &LocalIntegrator<dim>::integrals(const Clipping<dim> &
     entry->key = key;
     entry->integrals.rule = own_clipper.rule(clipping, size);
   }
-  if (is_new || entry->integrals.tangent != tangent)
-    integrate(tangent, entry->integrals);
+  if (is_new || entry->integrals.tangent != tangent || entry->integrals.law != law)
+    integrate(tangent, law, entry->integrals);
   std::rotate(recent.begin(), entry, entry + 1);
   return recent.front().integrals;
 }

@@ -1,7 +1,8 @@
 #pragma once
 
 #include "discretization/local/local_form.h"
-#include "subdomain/clipped_shape.h"
+#include "discretization/local/subdomain/clipped_shape.h"
+#include "gmls/monomials.h"
 
 namespace dmlpg::internal
 {
@@ -13,9 +14,10 @@ struct LocalIntegrals
   Tensor<2, dim> volume;    // ∫ v
   Tensor<2, dim> wall_area; // The same over the walls.
 
-  Tensor<4, dim> tangent;
+  Tensor<4, dim> tangent; // The material's, on which v may depend.
+  Tensor<4, dim> law;     // The form's.
 
-  /** For each monomial p, ∫ v div (A ∇(p e_d)) at [r][d], with the tangent A. Empty for MLPG. */
+  /** For each monomial p, ∫ v div (A ∇(p e_d)) at [r][d], with the law A. Empty for MLPG. */
   std::vector<Tensor<2, dim>> divergences;
 };
 
@@ -37,7 +39,7 @@ public:
 
   /** Holds until the next call. */
   const LocalIntegrals<dim> &integrals(const Clipping<dim> &clipping, RuleSize size,
-                                       const Tensor<4, dim> &tangent);
+                                       const Tensor<4, dim> &tangent, const Tensor<4, dim> &law);
 
 private:
   struct Entry
@@ -46,7 +48,8 @@ private:
     LocalIntegrals<dim> integrals;
   };
 
-  void integrate(const Tensor<4, dim> &tangent, LocalIntegrals<dim> &integrals) const;
+  void integrate(const Tensor<4, dim> &tangent, const Tensor<4, dim> &law,
+                 LocalIntegrals<dim> &integrals) const;
 
   const LocalFormSettings<dim> *settings;
   const SubdomainShape<dim> *own_shape;

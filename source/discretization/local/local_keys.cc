@@ -35,7 +35,7 @@ void read_boundary_subdomain(const Section &section, LocalFormSettings<dim> &set
 } // namespace
 
 template <int dim>
-void read_local_form(const Section &section, LocalFormSettings<dim> settings, Method<dim> &method)
+std::unique_ptr<Method<dim>> read_local_form(const Section &section, LocalFormSettings<dim> settings)
 {
   settings.degree = read_degree<2>(section, max_fit_degree, "its fits lose all their digits to rounding");
   if (settings.degree == 1 && !settings.is_classical)
@@ -58,10 +58,11 @@ void read_local_form(const Section &section, LocalFormSettings<dim> settings, Me
   settings.quadrature_points = read_quadrature_points(section);
   settings.location = section.location();
 
-  method.make_scheme = [settings](const Problem<dim> &problem) { return make_local_form(problem, settings); };
-  method.degree = settings.degree;
+  settings.description =
+      (settings.is_classical ? "classical MLPG, " : "") + describe_weak_form(section, settings.degree);
+  return make_local_form(std::move(settings));
 }
 
-template void read_local_form(const Section &, LocalFormSettings<2>, Method<2> &);
-template void read_local_form(const Section &, LocalFormSettings<3>, Method<3> &);
+template std::unique_ptr<Method<2>> read_local_form(const Section &, LocalFormSettings<2>);
+template std::unique_ptr<Method<3>> read_local_form(const Section &, LocalFormSettings<3>);
 } // namespace dmlpg::internal

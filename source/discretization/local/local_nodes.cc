@@ -38,13 +38,15 @@ std::vector<double> area_shares(const SiteGraph<dim> &graph, const Facets<dim> &
   return areas;
 }
 
+} // namespace
+
 template <int dim>
-std::map<Index, Tensor<1, dim>> gather_concentrated_loads(const Problem<dim> &problem)
+std::map<Index, Tensor<1, dim>> gather_concentrated_loads(const Mesh<dim> &mesh,
+                                                          const std::span<const BoundaryPart<dim>> boundaries)
 {
-  const Mesh<dim> &mesh = *problem.mesh;
   std::map<Index, Tensor<1, dim>> loads;
   EntityPoints<dim> points(mesh, 4);
-  for (const BoundaryPart<dim> &part : problem.boundaries)
+  for (const BoundaryPart<dim> &part : boundaries)
     for (const Entity &entity : part.entities)
     {
       if (!part.load || mesh.is_boundary_face(entity))
@@ -59,17 +61,15 @@ std::map<Index, Tensor<1, dim>> gather_concentrated_loads(const Problem<dim> &pr
     }
   return loads;
 }
-} // namespace
 
 template <int dim>
-LocalNodes<dim>::LocalNodes(const Problem<dim> &problem, const bool is_mirrored)
-    : graph(std::make_shared<SiteGraph<dim>>(*problem.mesh, problem.cell_materials)),
-      facets(problem, *graph),
-      supports(problem, *problem.mesh->layout(1)),
-      mirrors(problem, is_mirrored ? find_symmetry_planes(problem) : std::vector<SymmetryPlane<dim>>()),
-      volumes(volume_shares(*problem.mesh)),
-      areas(area_shares(*graph, facets)),
-      concentrated_loads(gather_concentrated_loads(problem))
+LocalNodes<dim>::LocalNodes(const NodalSpace<dim> &space, const bool is_mirrored)
+    : graph(space.sites()),
+      facets(space.problem(), *graph),
+      mirrors(space.problem(),
+              is_mirrored ? find_symmetry_planes(space.problem()) : std::vector<SymmetryPlane<dim>>()),
+      volumes(volume_shares(graph->mesh())),
+      areas(area_shares(*graph, facets))
 {
 }
 
@@ -100,6 +100,10 @@ std::vector<bool> boundary_subdomain_nodes(const Problem<dim> &problem,
 
 template struct LocalNodes<2>;
 template struct LocalNodes<3>;
+template std::map<Index, Tensor<1, 2>> gather_concentrated_loads(const Mesh<2> &,
+                                                                 std::span<const BoundaryPart<2>>);
+template std::map<Index, Tensor<1, 3>> gather_concentrated_loads(const Mesh<3> &,
+                                                                 std::span<const BoundaryPart<3>>);
 template std::vector<bool> boundary_subdomain_nodes(const Problem<2> &, const LocalFormSettings<2> &);
 template std::vector<bool> boundary_subdomain_nodes(const Problem<3> &, const LocalFormSettings<3> &);
 } // namespace dmlpg::internal

@@ -2,8 +2,8 @@
 
 #include "discretization/local/local_facets.h"
 #include "discretization/local/local_form.h"
-#include "discretization/mirrors.h"
-#include "physics/supports.h"
+#include "space/mirrors.h"
+#include "space/nodal_space.h"
 
 namespace dmlpg::internal
 {
@@ -11,20 +11,22 @@ namespace dmlpg::internal
 template <int dim>
 struct LocalNodes
 {
-  LocalNodes(const Problem<dim> &problem, bool is_mirrored);
+  LocalNodes(const NodalSpace<dim> &space, bool is_mirrored);
 
   std::shared_ptr<const SiteGraph<dim>> graph;
   Facets<dim> facets;
-  Supports<dim> supports;
+
   Mirrors<dim> mirrors;
 
   /** Each node's share of the body's volume, and of the area of the facets. In a ring, of its section's. */
   std::vector<double> volumes;
   std::vector<double> areas;
-
-  /** The loads on points, edges and inner faces, which no subdomain's wall has, gathered at the nodes. */
-  std::map<Index, Tensor<1, dim>> concentrated_loads;
 };
+
+/** The loads on points, edges and inner faces, which no subdomain's wall has, gathered at the nodes. */
+template <int dim>
+std::map<Index, Tensor<1, dim>> gather_concentrated_loads(const Mesh<dim> &mesh,
+                                                          std::span<const BoundaryPart<dim>> boundaries);
 
 /** For each node, whether it takes the settings' boundary subdomain. Throws an InputError for an unknown
  * name. */

@@ -2,7 +2,7 @@
 
 #include "gmls/moving_least_squares.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "discretization/local/local_facets.h"
+#include "discretization/local/subdomain/clipped_shape.h"
 #include "mesh/stencil_search.h"
-#include "subdomain/clipped_shape.h"
 
 namespace dmlpg::internal
 {

@@ -1,7 +1,5 @@
 #include "discretization/local/local_weak_form.h"
 
-#include "discretization/law.h"
-#include "physics/solid.h"
 #include <algorithm>
 
 namespace dmlpg::internal
@@ -35,9 +33,12 @@ Tensor<1, dim> weighted_flux(const Tensor<3, dim> &weight, const Tensor<2, dim> 
 } // namespace
 
 template <int dim>
-LocalWeakForm<dim>::LocalWeakForm(const Problem<dim> &problem, const LocalFormSettings<dim> &settings,
-                                  const LocalNodes<dim> &nodes, const SubdomainChoice<dim> &choice)
+LocalWeakForm<dim>::LocalWeakForm(const Problem<dim> &problem, const Form<dim> &given,
+                                  const LocalFormSettings<dim> &settings, const LocalNodes<dim> &nodes,
+                                  const SubdomainChoice<dim> &choice)
     : problem(problem),
+      form(given, problem),
+      concentrated_loads(gather_concentrated_loads(*problem.mesh, form.boundaries())),
       settings(settings),
       nodes(nodes),
       graph(*nodes.graph),
@@ -53,13 +54,15 @@ template <int dim>
 const LocalIntegrals<dim> &
 LocalWeakForm<dim>::integrals(const Index site, const std::vector<Wall<dim>> &walls, const double extent)
 {
-  const Material<dim> &material = problem.material(graph.cell_of(site));
-  const bool has_varying_data = !material.is_uniform() || material.has_initial_flux() ||
-                                problem.mesh->is_axisymmetric() || problem.n_modes > 0 ||
-                                std::ranges::any_of(walls, &Wall<dim>::is_mixed);
+  // All load cases must take the same rule, so this asks the problem and not the form for thermal strain.
+  const Index cell = graph.cell_of(site);
+  const Material<dim> &material = problem.material(cell);
+  const bool has_varying_data = !form.is_uniform(cell) || material.has_initial_flux() || problem.conduction ||
+                                problem.n_modes > 0 || std::ranges::any_of(walls, &Wall<dim>::is_mixed);
   return integrator.integrals(clipping_by(walls, graph.point(site), extent, integrator.clipper()),
                               rule_size(settings, integrator.shape(), has_varying_data),
-                              material.tangent(graph.point(site)));
+                              material.tangent(graph.point(site)),
+                              gradient_tangent<dim>(form.tangent(cell, graph.point(site))));
 }
 
 template <int dim>
@@ -103,6 +106,8 @@ LocalFunctional<dim> &LocalWeakForm<dim>::functional_of(const Index site)
 template <int dim>
 void LocalWeakForm<dim>::add_sample(const Index site, const LocalSample<dim> &sample)
 {
+  if (sample.gradient == Tensor<3, dim>() && sample.value == Tensor<2, dim>())
+    return;
   std::vector<LocalSample<dim>> &samples = functional_of(site).samples;
   if (samples.empty() || samples.back().x.distance(sample.x) > cancellation * contraction * radius)
   {
@@ -116,28 +121,31 @@ void LocalWeakForm<dim>::add_sample(const Index site, const LocalSample<dim> &sa
     samples.pop_back();
 }
 
-/** The part of weight : r F that comes from the hoop strain. It is free of the factor 1 / r. */
+/** weight : r F, without the initial flux. */
 template <int dim>
-LocalSample<dim> LocalWeakForm<dim>::hoop_sample(const Material<dim> &material, const Point<dim> &x,
-                                                 const Tensor<3, dim> &weight) const
+LocalSample<dim> LocalWeakForm<dim>::flux_sample(const Index cell, const Point<dim> &x,
+                                                 const Tensor<3, dim> &weight)
 {
+  // On the axis r F is its limit, since the hoop strain has the factor 1 / r.
+  Point<dim> at = x;
+  if (problem.mesh->measure(x) == 0)
+    at[0] = 1e-30 * radius;
+
   LocalSample<dim> sample{x, {}, {}};
-  if (problem.has_hoop_strain())
-    sample.value = dealii::outer_product(weighted_flux(weight, HoopLaw<dim>(material, x).coupling),
-                                         Tensor<1, dim>(Point<dim>::unit_vector(0)));
+  const double measure = problem.mesh->measure(at);
+  for (const auto &[c, i, d, j, value] : form.tangent(cell, at))
+    for (unsigned int r = 0; r < n_components && i < dim; ++r)
+      (j < dim ? sample.gradient[r][d][j] : sample.value[r][d]) += measure * value * weight[r][c][i];
   return sample;
 }
 
 template <int dim>
 void LocalWeakForm<dim>::add_flux(const Index site, const Point<dim> &x, const Tensor<3, dim> &weight)
 {
-  const Material<dim> &material = problem.material(graph.cell_of(site));
-  const double measure = problem.mesh->measure(x);
-  LocalSample<dim> sample = hoop_sample(material, x, weight);
-  sample.gradient = through_tangent(measure * weight, material.tangent(x));
-  add_sample(site, sample);
-  if (material.has_initial_flux())
-    current.known += measure * weighted_flux(weight, material.initial_flux(x));
+  const Index cell = graph.cell_of(site);
+  add_sample(site, flux_sample(cell, x, weight));
+  if (form.form().has_initial_flux(cell))
+    current.known += problem.mesh->measure(x) * weighted_flux(weight, form.initial_flux(cell, x));
 }
 
 template <int dim>
@@ -145,42 +153,37 @@ void LocalWeakForm<dim>::add_by_parts(const Piece &piece, const Point<dim> &x, c
 {
   if (weight.norm_square() < 1e-28)
     return;
-  const double measure = problem.mesh->measure(x);
-  if (piece.material.has_initial_flux())
-    current.known += weighted_flux(weight, measure * piece.material.initial_flux(x) - piece.initial_flux);
-  if (!settings.is_classical && piece.material.is_uniform() && !problem.mesh->is_axisymmetric())
+  if (form.form().has_initial_flux(piece.cell))
+    current.known += weighted_flux(weight, problem.mesh->measure(x) * form.initial_flux(piece.cell, x) -
+                                               piece.initial_flux);
+  if (!settings.is_classical && form.is_uniform(piece.cell))
     return;
 
-  const Tensor<4, dim> &at_node = piece.subdomain.tangent;
-  Tensor<4, dim> tangent = measure * (piece.material.is_uniform() ? at_node : piece.material.tangent(x));
+  LocalSample<dim> sample = flux_sample(piece.cell, x, weight);
   if (!settings.is_classical)
-    tangent -= piece.measure * at_node;
-  LocalSample<dim> sample = hoop_sample(piece.material, x, weight);
-  sample.gradient = through_tangent(weight, tangent);
+    sample.gradient -= through_tangent(piece.measure * weight, piece.law);
   add_sample(piece.site, sample);
   parts_weight += weight;
 }
 
-/** The terms without a divergence: the body load, the hoop stress, and the mass that shifts the stiffness. */
+/** The terms without a divergence: the source, and such as the mass and the hoop stress. */
 template <int dim>
 void LocalWeakForm<dim>::add_volume_point(const Piece &piece, const Point<dim> &x,
                                           const Tensor<2, dim> &weight)
 {
-  const unsigned int m = graph.material(piece.site);
   const double measure = problem.mesh->measure(x);
-  if (problem.has_body_load())
-    current.known += weight * (measure * problem.body_load(m, x));
-  if (problem.mass_shift > 0)
-    add_sample(piece.site, {x, {}, -measure * problem.mass_shift * problem.densities[m](x) * weight});
-  if (!problem.has_hoop_strain() || !(measure > 0))
+  if (!(measure > 0))
+    return;
+  if (form.form().has_source(piece.cell))
+    current.known += weight * (measure * form.source(piece.cell, x));
+  if (!form.form().has_values())
     return;
 
-  const Tensor<1, dim> outward = Point<dim>::unit_vector(0), radial = weight * outward;
-  const HoopLaw<dim> hoop(piece.material, x);
-  add_sample(piece.site, {x, dealii::outer_product(-radial, hoop.coupling),
-                          dealii::outer_product(-hoop.modulus / measure * radial, outward)});
-  if (piece.material.has_initial_flux())
-    current.known -= as_solid(piece.material).out_of_plane_stress(x, piece.material.initial_flux(x)) * radial;
+  LocalSample<dim> sample{x, {}, {}};
+  for (const auto &[c, i, d, j, value] : form.tangent(piece.cell, x))
+    for (unsigned int r = 0; r < n_components && i == dim; ++r)
+      (j < dim ? sample.gradient[r][d][j] : sample.value[r][d]) -= measure * value * weight[r][c];
+  add_sample(piece.site, sample);
 }
 
 template <int dim>
@@ -220,8 +223,11 @@ void LocalWeakForm<dim>::add_wall_point(const Piece &piece, const Wall<dim> &wal
   const Tensor<2, dim> free_weight = weight * facet->free;
   add_flux(piece.site, point, dealii::outer_product(-free_weight, normal));
   const Tensor<2, dim> load_weight = problem.mesh->measure(point) * free_weight;
-  for (const BoundaryPart<dim> *part : facet->parts)
+  if (form.boundaries().empty())
+    return;
+  for (const Index position : facet->parts)
   {
+    const BoundaryPart<dim> *part = &form.boundaries()[position];
     if (part->load)
       current.known += load_weight * part->load(point, normal, facet->face.cell);
     if (part->film)
@@ -240,22 +246,20 @@ void LocalWeakForm<dim>::add_piece(const Index site)
       is_clear ? std::vector<Wall<dim>>() : finder.walls(site, extent * integrator.clipper().outer_radius());
   const LocalIntegrals<dim> &shared = integrals(site, walls, extent);
 
-  const Material<dim> &material = problem.material(graph.cell_of(site));
+  const Index cell = graph.cell_of(site);
   const double measure = problem.mesh->measure(center);
-  const Piece piece{site,
-                    material,
-                    {integrator.shape(), n_components, shared.tangent},
-                    measure,
-                    measure * material.initial_flux(center)};
-  const bool is_by_parts = settings.is_classical || !material.is_uniform() || material.has_initial_flux() ||
-                           problem.mesh->is_axisymmetric();
+  const bool has_initial_flux = form.form().has_initial_flux(cell);
+  const Piece piece{
+      site,       cell,    {integrator.shape(), n_components, shared.tangent},
+      shared.law, measure, has_initial_flux ? measure * form.initial_flux(cell, center) : Tensor<2, dim>()};
+  const bool is_by_parts = settings.is_classical || !form.is_uniform(cell) || has_initial_flux;
   parts_weight = 0;
 
   // The equation is divided by radius^(dim - 1), so that surface integrals keep the weights of the unit
   // shape.
   add_divergence(piece, shared);
   current.weight += (shared.wall_area + radius / graph.spacing(site) * shared.volume)[0][0];
-  if (is_by_parts || problem.has_body_load() || problem.mass_shift > 0)
+  if (is_by_parts || form.form().has_source(cell))
     for (const auto &[y, weight] : shared.rule.inside)
     {
       const TestValue<dim> v = settings.form->test(piece.subdomain, y);
@@ -280,11 +284,11 @@ void LocalWeakForm<dim>::add_piece(const Index site)
     }
 
   // A constant flux has no divergence, but its quadrature error would count.
-  if (problem.has_hoop_strain() && !settings.is_classical)
-    add_sample(site, hoop_sample(material, center, -parts_weight));
+  if (form.form().has_values() && !settings.is_classical)
+    add_sample(site, {center, {}, flux_sample(cell, center, -parts_weight).value});
 
   // The test functions do not sum to one, so a force counts as a density over its node's share.
-  if (const auto load = nodes.concentrated_loads.find(node); load != nodes.concentrated_loads.end())
+  if (const auto load = concentrated_loads.find(node); load != concentrated_loads.end())
     current.known += (nodes.areas[node] > 0 ? shared.wall_area / nodes.areas[node]
                                             : radius * shared.volume / nodes.volumes[node]) *
                      load->second;

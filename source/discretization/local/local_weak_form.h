@@ -4,6 +4,7 @@
 #include "discretization/local/local_nodes.h"
 #include "discretization/local/local_trial.h"
 #include "discretization/local/local_walls.h"
+#include "forms/form_values.h"
 
 namespace dmlpg::internal
 {
@@ -27,14 +28,14 @@ struct LocalResidual
  * satisfies the equation wherever the planes lie. MLPG integrates v div F by parts. DMLPG does so only for
  * what F differs from the law at the node, since the rest is a polynomial.
  *
- * In a ring both integrands have the factor r, so the first is v (div (r F) - σ_θθ e_r + r b). One per
- * thread.
+ * F and b are those of a Form, so both may depend on u. In a ring the integrands are v (div (r F) + r b) and
+ * v r (F n - t). One per thread.
  */
 template <int dim>
 class LocalWeakForm
 {
 public:
-  LocalWeakForm(const Problem<dim> &problem, const LocalFormSettings<dim> &settings,
+  LocalWeakForm(const Problem<dim> &problem, const Form<dim> &form, const LocalFormSettings<dim> &settings,
                 const LocalNodes<dim> &nodes, const SubdomainChoice<dim> &choice);
 
   /** Holds until the next call. */
@@ -45,8 +46,9 @@ private:
   struct Piece
   {
     Index site;
-    const Material<dim> &material;
+    Index cell;
     Subdomain<dim> subdomain;
+    const Tensor<4, dim> &law;   // The form's terms in gradients, at the node.
     double measure;              // At the node: r in a ring, and else 1.
     Tensor<2, dim> initial_flux; // At the node, times that.
   };
@@ -62,11 +64,12 @@ private:
   void add_wall_point(const Piece &piece, const Wall<dim> &wall, const Point<dim> &x,
                       const Tensor<2, dim> &weight);
   void add_flux(Index site, const Point<dim> &x, const Tensor<3, dim> &weight);
-  LocalSample<dim> hoop_sample(const Material<dim> &material, const Point<dim> &x,
-                               const Tensor<3, dim> &weight) const;
+  LocalSample<dim> flux_sample(Index cell, const Point<dim> &x, const Tensor<3, dim> &weight);
   void add_sample(Index site, const LocalSample<dim> &sample);
 
   const Problem<dim> &problem;
+  FormValues<dim> form;
+  std::map<Index, Tensor<1, dim>> concentrated_loads;
   const LocalFormSettings<dim> &settings;
   const LocalNodes<dim> &nodes;
   const SiteGraph<dim> &graph;

@@ -4,7 +4,7 @@
 #include "mesh_input/abaqus/abaqus_model.h"
 #include "mesh_input/fields.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

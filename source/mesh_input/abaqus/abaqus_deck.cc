@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "mesh_input/fields.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

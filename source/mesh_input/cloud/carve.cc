@@ -1,5 +1,8 @@
 #include "mesh_input/cloud/carve.h"
 
+#include "mesh_input/cloud/sides.h"
+#include "mesh_input/cloud/walls.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -19,7 +22,11 @@ class Carver
 {
 public:
   Carver(const Delaunay &delaunay, const Cloud &cloud)
-      : delaunay(delaunay), cloud(cloud), n_cells(delaunay.cells.size()), is_inside(n_cells, true)
+      : delaunay(delaunay),
+        cloud(cloud),
+        walls(cloud),
+        n_cells(delaunay.cells.size()),
+        is_inside(n_cells, true)
   {
     measure_cells();
   }
@@ -78,34 +85,44 @@ private:
     disorder = ratios[ratios.size() * 3 / 4] / ratios[ratios.size() / 4];
   }
 
-  bool has_normal(const Index vertex) const { return cloud.normals[vertex] != std::array<double, 3>{}; }
-
-  /** The centroid of a flat cell lies on the surface and tells nothing, but its ball's center is far from it.
+  /** A cell behind a wall may have a large ball too, but that lies beyond the wall, and so does its center.
    */
-  double vote(const Index cell) const
+  bool may_lie_behind_wall(const Index cell) const
   {
-    return outwardness(delaunay, cloud, cell, delaunay.centroid(cell)) +
-           0.5 * outwardness(delaunay, cloud, cell, delaunay.cells[cell].center);
+    const auto is_on_wall = [&](const Index vertex) { return walls.has_point(vertex); };
+    if (std::ranges::all_of(delaunay.vertices(cell), is_on_wall) ||
+        std::ranges::none_of(delaunay.vertices(cell), is_on_wall))
+      return false;
+    for (unsigned int a = 0; a <= cloud.dim; ++a)
+      if (const Delaunay::Face face = delaunay.face(cell, a);
+          face.normal * (delaunay.cells[cell].center - delaunay.points[face.vertices[0]]) > 0)
+        return true;
+    return false;
   }
 
-  bool is_surely_outside(const Index cell, const bool cloud_has_normals) const
+  /** Whether the neighbour `from` lies beyond a face of the surface, and the cell has an inner point. */
+  bool is_behind_wall(const Index cell, const Index from) const
   {
-    if (delaunay.is_far(cell))
-      return true;
-    if (cloud_has_normals)
-      return std::ranges::all_of(delaunay.vertices(cell), [&](const Index v) { return has_normal(v); }) &&
-             vote(cell) > 0;
-    // Random points leave larger gaps by chance than a lattice does.
-    return delaunay.cells[cell].radius > hole_radius * disorder * disorder * typical_radii[cell];
+    const std::array<Index, 4> &neighbours = delaunay.cells[cell].neighbours;
+    const unsigned int a = std::ranges::find(neighbours, from) - neighbours.begin();
+    return !walls.has_point(delaunay.vertices(cell)[a]) && walls.has_face(delaunay.face(cell, a));
+  }
+
+  /** Random points leave larger gaps by chance than a lattice does. */
+  bool is_in_hole(const Index cell) const
+  {
+    return delaunay.cells[cell].radius > hole_radius * disorder * disorder * typical_radii[cell] &&
+           !may_lie_behind_wall(cell);
   }
 
   void flood_outside()
   {
     const bool cloud_has_normals = std::ranges::any_of(cloud.normals, [](const auto &normal)
                                                        { return normal != std::array<double, 3>{}; });
+    const std::vector<bool> is_outside = outside_by_normals(delaunay, cloud);
     std::vector<Index> front;
     for (Index cell = 0; cell < n_cells; ++cell)
-      if (is_surely_outside(cell, cloud_has_normals))
+      if (is_outside[cell] || (!cloud_has_normals && is_in_hole(cell)))
       {
         is_inside[cell] = false;
         front.push_back(cell);
@@ -116,9 +133,10 @@ private:
       front.pop_back();
       for (unsigned int a = 0; a <= cloud.dim; ++a)
         if (const Index cell = delaunay.cells[from].neighbours[a];
-            cell != no_index && is_inside[cell] && vote(cell) >= 0 &&
+            cell != no_index && is_inside[cell] && outwardness(delaunay, cloud, cell) >= 0 &&
             delaunay.cells[cell].radius > large_radius * typical_radii[cell] &&
-            delaunay.longest_edge(delaunay.face(from, a)) > wide_edge * typical_radii[cell])
+            delaunay.longest_edge(delaunay.face(from, a)) > wide_edge * typical_radii[cell] &&
+            !is_behind_wall(cell, from))
         {
           is_inside[cell] = false;
           front.push_back(cell);
@@ -195,21 +213,13 @@ private:
 
   const Delaunay &delaunay;
   const Cloud &cloud;
+  Walls walls;
   Index n_cells;
   std::vector<bool> is_inside;
   std::vector<double> typical_radii;
   double disorder = 1; // The upper quartile of the radii, in typical ones, over the lower.
 };
 } // namespace
-
-double outwardness(const Delaunay &delaunay, const Cloud &cloud, const Index cell, const Point<3> &point)
-{
-  double sum = 0;
-  for (const Index vertex : delaunay.vertices(cell))
-    sum += to_point(cloud.normals[vertex]) * (point - delaunay.points[vertex]) /
-           point.distance(delaunay.points[vertex]);
-  return sum / (cloud.dim + 1);
-}
 
 std::vector<bool> carve_body(const Delaunay &delaunay, const Cloud &cloud)
 {

@@ -4,11 +4,13 @@
 #include "mesh/mesh_topology.h"
 #include "mesh/point_tree.h"
 #include "mesh_input/cloud/carve.h"
+#include "mesh_input/cloud/clear_walls.h"
 #include "mesh_input/cloud/curved_edges.h"
+#include "mesh_input/cloud/notches.h"
 
 #include <dmlpg/base/error.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -18,6 +20,12 @@ constexpr unsigned int most_filling_rounds = 40;
 constexpr double spacing_growth = 1.1; // From the vertices of a cell to the point that is put in it.
 constexpr double most_stray_share = 0.05;
 
+std::string describe_cloud_point(const Cloud &cloud, const Index i)
+{
+  return cloud.dim == 2 ? describe<2>(Point<2>(cloud.points[i][0], cloud.points[i][1]))
+                        : describe<3>(to_point(cloud.points[i]));
+}
+
 /** Counts points that have some fault, for a message that names the first. */
 class FaultyPoints
 {
@@ -26,8 +34,7 @@ public:
   {
     for (Index i = 0; i < cloud.points.size(); ++i)
       if (is_faulty(i) && count++ == 0)
-        first = cloud.dim == 2 ? describe<2>(Point<2>(cloud.points[i][0], cloud.points[i][1]))
-                               : describe<3>(to_point(cloud.points[i]));
+        first = describe_cloud_point(cloud, i);
   }
 
   std::string text() const { return fmt::format("{} point(s), such as {},", count, first); }
@@ -181,7 +188,7 @@ void check_surface_is_closed(const std::vector<Delaunay::Face> &surface, const C
 }
 
 /** Compares the body with what the cloud says of its points. */
-void check_body(const ElementMesh &mesh, const std::vector<Delaunay::Face> &surface, const bool is_hollow,
+void check_body(ElementMesh &mesh, const std::vector<Delaunay::Face> &surface, const bool is_hollow,
                 Cloud &cloud)
 {
   const std::size_t n_points = cloud.points.size();
@@ -211,17 +218,50 @@ void check_body(const ElementMesh &mesh, const std::vector<Delaunay::Face> &surf
         "the cloud has no normals, so the body is told from the spacing of its points. That "
         "closes gaps of up to about five spacings; --check shows the result.");
 
-  if (const FaultyPoints buried(cloud, [&](const Index i)
-                                { return is_used[i] && !is_outer[i] && is_given(cloud.normals[i]); });
-      buried.count > 0)
-    cloud.notices.push_back(buried.text() + " have a normal but lie inside the recovered body. A gap that is "
-                                            "narrower than the spacing may have been closed there.");
+  const auto is_buried = [&](const Index i)
+  { return is_used[i] && !is_outer[i] && is_given(cloud.normals[i]); };
+  const bool buries_boundary = std::ranges::any_of(cloud.sets, [&](const auto &set)
+                                                   { return std::ranges::any_of(set.second, is_buried); });
+  if (const FaultyPoints buried(cloud, is_buried); buried.count > 0)
+    (buries_boundary ? mesh.warnings : cloud.notices)
+        .push_back(buried.text() + " have a normal but lie inside the recovered body. A gap that is "
+                                   "narrower than the spacing may have been closed there.");
   if (const FaultyPoints bare(cloud,
                               [&](const Index i) { return is_outer[i] && !is_given(cloud.normals[i]); });
       bare.count > 0)
     cloud.notices.push_back(bare.text() +
                             " have no normal but lie on the recovered surface. If they should be "
                             "inside, the surface needs more points there.");
+}
+
+void leave_out(const std::vector<bool> &is_against, const std::string &obstacle, Cloud &cloud)
+{
+  const FaultyPoints against(cloud, [&](const Index i) { return is_against[i]; });
+  if (against.count == 0)
+    return;
+  cloud = without_points(cloud, is_against);
+  cloud.notices.push_back(fmt::format("{} lie too near {} to make a cell with it. They are left out, and the "
+                                      "body keeps its shape.",
+                                      against.text(), obstacle));
+}
+
+void warn_of_lost_faces(const Cloud &cloud, const std::vector<Delaunay::Face> &surface, ElementMesh &mesh)
+{
+  const Walls walls(cloud);
+  const std::vector<Notch> notches = find_notches(cloud, walls, surface);
+  if (!notches.empty())
+    mesh.warnings.push_back(fmt::format(
+        "points without a name or a normal cut {} notch(es) into named boundaries, such as at {} into {}. "
+        "Loads and supports miss the faces there. Give all points on the surface their normals and names, "
+        "and add more of them there.",
+        notches.size(), describe_cloud_point(cloud, notches[0].point), quote(notches[0].boundary)));
+  if (const auto ends = find_cut_crease(cloud, walls, surface))
+    mesh.warnings.push_back(
+        fmt::format("the boundaries {} and {} meet at a crease that has no point between {} and {}. The "
+                    "faces there belong to "
+                    "neither, so loads and supports miss them. Add points on the crease, with both names.",
+                    quote(walls.first_name((*ends)[0])), quote(walls.first_name((*ends)[1])),
+                    describe_cloud_point(cloud, (*ends)[0]), describe_cloud_point(cloud, (*ends)[1])));
 }
 
 /** Only the cells that have a curved edge get the nodes of second order. */
@@ -253,6 +293,8 @@ ElementMesh make_cloud_cells(const Delaunay &delaunay, const std::vector<bool> &
 
 ElementMesh mesh_cloud(Cloud cloud)
 {
+  leave_out(find_points_against_creases(cloud), "a crease of the surface", cloud);
+  leave_out(find_points_against_walls(cloud), "the surface", cloud);
   Delaunay delaunay(cloud);
   check_normals_point_out(delaunay, cloud);
   const std::optional<Cloud> bare_surface =
@@ -265,6 +307,7 @@ ElementMesh mesh_cloud(Cloud cloud)
   ElementMesh mesh = make_cloud_cells(delaunay, is_inside, cloud, find_bulges(cloud, surface));
   if (bare_surface)
     check_surface_is_closed(surface, *bare_surface, cloud, mesh);
+  warn_of_lost_faces(cloud, surface, mesh);
   check_body(mesh, surface, has_hollow_cells(delaunay, is_inside, cloud), cloud);
   std::map<std::string, std::string> spellings;
   for (const auto &set : cloud.sets)

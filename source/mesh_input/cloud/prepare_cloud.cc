@@ -6,7 +6,7 @@
 
 #include <dmlpg/base/error.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 

@@ -1,7 +1,9 @@
-#include "mesh_input/formats/numbered_lines.h"
-#include "mesh_input/formats/prepared_mesh.h"
+#include "mesh_input/formats/medit.h"
 
-#include <fmt/core.h>
+#include "mesh_input/formats/numbered_lines.h"
+#include "mesh_input/formats/numbered_mesh.h"
+
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
@@ -11,107 +13,162 @@ namespace dmlpg::internal
 {
 namespace
 {
-/** Medit's words may be spread over lines in any way. Gmsh wants each on a certain line, and three
- * coordinates. */
-class MeditLayout
+struct MeditElement
+{
+  ElementShape shape;
+  unsigned int n_nodes; // They are in VTK's order.
+};
+
+const MeditElement *find_medit_element(const std::string &keyword)
+{
+  using enum ElementShape;
+  static const std::map<std::string, MeditElement> kinds = {{"edges", {line, 2}},
+                                                            {"edgesp2", {line, 3}},
+                                                            {"triangles", {triangle, 3}},
+                                                            {"trianglesp2", {triangle, 6}},
+                                                            {"quadrilaterals", {quadrilateral, 4}},
+                                                            {"tetrahedra", {tetrahedron, 4}},
+                                                            {"tetrahedrap2", {tetrahedron, 10}},
+                                                            {"hexahedra", {hexahedron, 8}},
+                                                            {"prisms", {prism, 6}},
+                                                            {"pyramids", {pyramid, 5}}};
+  const auto found = kinds.find(keyword);
+  return found == kinds.end() ? nullptr : &found->second;
+}
+
+/** Numbers that leave the body as it is: hints for a mesher, links to a geometry, and fields. */
+bool is_medit_annotation(const std::string &keyword)
+{
+  static const std::vector<std::string> starts =
+      split("angleofcornerbound boundingbox corners crackededges drefgroups dsolat equivalencededges fault_ "
+            "floatingpointprecision hosolat hvertices isolat iterations maximalangleofcorner metricvertices "
+            "normal parallel periodic privatetable required ridges solat subdomain tangent time",
+            ' ');
+  return keyword.ends_with("gid") || keyword.find("ongeometric") != std::string::npos ||
+         keyword.find("onsupport") != std::string::npos ||
+         std::ranges::any_of(starts, [&](const std::string &start) { return keyword.starts_with(start); });
+}
+
+/** Medit's words may be spread over lines in any way. */
+class MeditReader
 {
 public:
-  MeditLayout(const std::string_view bytes, const std::string &file) : lines(bytes, file) {}
-
-  PreparedMesh prepare()
+  MeditReader(const std::string_view bytes, const std::string &file)
+      : lines(bytes, file), mesh{.source = file}
   {
-    static const std::map<std::string, std::pair<const char *, unsigned int>> element_kinds = {
-        {"edges", {"Edges", 2}},
-        {"edgesp2", {"EdgesP2", 3}},
-        {"triangles", {"Triangles", 3}},
-        {"trianglesp2", {"TrianglesP2", 6}},
-        {"quadrilaterals", {"Quadrilaterals", 4}},
-        {"tetrahedra", {"Tetrahedra", 4}},
-        {"tetrahedrap2", {"TetrahedraP2", 10}},
-        {"hexahedra", {"Hexahedra", 8}}};
-    if (fold(next_word()) != "meshversionformatted")
+  }
+
+  ElementMesh read()
+  {
+    if (fold(next_word().value_or("")) != "meshversionformatted")
       lines.fail(
           "this is not a Medit mesh in text, which begins with MeshVersionFormatted. Export it as that, or "
           "as .msh or .vtu.");
-    for (std::string_view word = next_word(); !word.empty() && fold(word) != "end"; word = next_word())
-    {
-      if (std::isalpha(static_cast<unsigned char>(word[0])) == 0)
-      {
-        if (!is_passing_over)
-          lines.fail(
-              "the list above has more numbers than its count says. The file is damaged; save it again.");
-        continue;
-      }
-      const std::string keyword = fold(word);
-      is_passing_over = false;
-      if (keyword == "dimension")
-        dim = lines.integer(needed_word());
-      else if (keyword == "vertices")
-        copy_vertices();
-      else if (const auto kind = element_kinds.find(keyword); kind != element_kinds.end())
-        copy_elements(kind->second.first, kind->second.second);
-      else if (is_other_element(keyword) && lines.integer(needed_word()) > 0)
-        lines.fail(quote(word) + " in a Medit file are not supported. Export the mesh as .msh or .vtu.");
-      else
-        is_passing_over = true;
-    }
-    return {".mesh", "MeshVersionFormatted 2\nDimension\n3\n" + vertices + elements + "End\n", n_elements};
+    std::optional<std::string_view> word;
+    while ((word = next_word()) && fold(*word) != "end")
+      if (!word->empty() && std::isalpha(static_cast<unsigned char>(word->front())) != 0)
+        read_section(*word);
+      else if (!is_passing_over)
+        lines.fail(
+            "the list above has more numbers than its count says. The file is damaged; save it again.");
+    if (!word)
+      mesh.warnings.emplace_back("the file has no line End, so it may be cut off. Add that if it is whole.");
+    if (highest_vertex > long(mesh.points.size()))
+      throw InputError(highest_vertex_place, fmt::format("there is no vertex {}, since the file has {}. Is a "
+                                                         "part of it missing?",
+                                                         highest_vertex, mesh.points.size()));
+    add_entity_groups(references, mesh);
+    return std::move(mesh);
   }
 
 private:
-  static bool is_other_element(const std::string &keyword)
+  void read_section(const std::string_view word)
   {
-    constexpr std::array<std::string_view, 9> starts = {"edgesp",      "trianglesp",  "quadrilateralsq",
-                                                        "quadrangles", "tetrahedrap", "hexa",
-                                                        "prisms",      "pyramids",    "pentahedra"};
-    return std::ranges::any_of(starts,
-                               [&](const std::string_view start) { return keyword.starts_with(start); });
+    const std::string keyword = fold(word);
+    const auto is_among = [&](const std::initializer_list<std::string_view> keywords)
+    { return std::ranges::count(keywords, keyword) > 0; };
+    is_passing_over = false;
+    if (keyword == "dimension")
+      dim = lines.integer(needed_word());
+    else if (keyword == "vertices")
+      read_vertices();
+    else if (const MeditElement *kind = find_medit_element(keyword))
+      read_elements(*kind);
+    else if (is_among({"identifier", "geometry", "meshsupportofvertices", "identityofmeshsupport"}))
+      needed_word(); // A text in quotation marks.
+    else if (is_among({"comments", "referencestrings", "irefgroups"}))
+      skip_lines(read_count());
+    else if (is_medit_annotation(keyword))
+      is_passing_over = true;
+    else if (const Location where = lines.location(); next_word() != "0") // An empty list does no harm.
+      throw InputError(where, quote(word) + " in a Medit file are not supported. Remove the list if it is no "
+                                            "part of the body, or export the mesh as .msh or .vtu.");
   }
 
-  std::string_view next_word()
+  std::optional<std::string_view> next_word()
   {
     if (next == words.size())
     {
       words = lines.words();
       next = 0;
     }
-    return words.empty() ? "" : words[next++];
+    return words.empty() ? std::nullopt : std::optional(words[next++]);
   }
 
   std::string_view needed_word()
   {
-    const std::string_view word = next_word();
-    if (word.empty())
+    const std::optional<std::string_view> word = next_word();
+    if (!word)
       lines.fail("the file ends within a list. It is cut off; save it again.");
-    return word;
+    return *word;
   }
 
-  void copy_vertices()
+  long read_count() { return lines.count(needed_word()); }
+
+  void skip_lines(long count)
   {
-    if ((dim != 2 && dim != 3) || !vertices.empty())
-      lines.fail("a Medit mesh has a Dimension of 2 or 3, and after it one list of Vertices.");
-    const long count = std::max(0L, lines.integer(needed_word()));
-    vertices = fmt::format("Vertices\n{}\n", count);
-    for (long i = 0; i < count; ++i)
+    for (; count > 0; --count)
     {
-      for (long d = 0; d < 3; ++d)
-        vertices += fmt::format("{} ", d < dim ? lines.real(needed_word()) : 0.);
-      vertices += fmt::format("{}\n", lines.integer(needed_word()));
+      needed_word();
+      next = words.size();
     }
   }
 
-  void copy_elements(const char *keyword, const unsigned int n_nodes)
+  void read_vertices()
   {
-    const long count = std::max(0L, lines.integer(needed_word()));
-    elements += fmt::format("{}\n{}\n", keyword, count);
-    for (long i = 0; i < count; ++i, ++n_elements)
-      for (unsigned int k = 0; k <= n_nodes; ++k)
-      {
-        const long number = lines.integer(needed_word());
-        if (number < 0)
-          lines.fail("the nodes and the reference of an element must not be negative. Renumber them.");
-        elements += fmt::format("{}{}", number, k < n_nodes ? ' ' : '\n');
-      }
+    if ((dim != 2 && dim != 3) || !mesh.points.empty())
+      lines.fail("a Medit mesh has a Dimension of 2 or 3, and after it one list of Vertices.");
+    for (long left = read_count(); left > 0; --left)
+    {
+      std::array<double, 3> &point = mesh.points.emplace_back();
+      for (long d = 0; d < dim; ++d)
+        point[d] = lines.real(needed_word());
+      lines.integer(needed_word()); // The references of vertices make no sets.
+    }
+  }
+
+  void read_elements(const MeditElement &kind)
+  {
+    std::vector<Index> nodes(kind.n_nodes);
+    for (long left = read_count(); left > 0; --left)
+    {
+      std::ranges::generate(nodes, [&] { return read_vertex_number(); });
+      mesh.add_element(kind.shape, nodes);
+      references.push_back(lines.integer(needed_word()));
+    }
+  }
+
+  Index read_vertex_number()
+  {
+    const long number = lines.integer(needed_word());
+    if (number < 1)
+      lines.fail(fmt::format("there is no vertex {}, since they count from 1. Renumber them.", number));
+    if (number > highest_vertex)
+    {
+      highest_vertex = number;
+      highest_vertex_place = lines.location();
+    }
+    return number - 1;
   }
 
   NumberedLines lines;
@@ -119,14 +176,15 @@ private:
   std::size_t next = 0;
   bool is_passing_over = true; // The numbers of a keyword that the mesh does not need.
   long dim = 0;
-  std::string vertices;
-  std::string elements;
-  std::size_t n_elements = 0;
+  ElementMesh mesh;
+  std::vector<long> references;
+  long highest_vertex = 0; // It is checked at the end, since the vertices may follow the elements.
+  Location highest_vertex_place;
 };
 } // namespace
 
-PreparedMesh prepare_medit(const std::string_view bytes, const std::string &file)
+ElementMesh parse_medit(const std::string_view bytes, const std::string &file)
 {
-  return MeditLayout(bytes, file).prepare();
+  return MeditReader(bytes, file).read();
 }
 } // namespace dmlpg::internal

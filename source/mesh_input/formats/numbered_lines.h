@@ -51,6 +51,14 @@ public:
     return *value;
   }
 
+  long count(const std::string_view word) const
+  {
+    const long value = integer(word);
+    if (value < 0)
+      fail(quote(word) + " is a count, so it cannot be negative. Is the file damaged?");
+    return value;
+  }
+
   double real(const std::string_view word) const
   {
     const std::optional<double> value = parse_real(word);

@@ -4,7 +4,7 @@
 #include "mesh_input/gmsh/gmsh_estimate.h"
 #include "mesh_input/gmsh/gmsh_mesher.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmsh.h>
 
 #include <algorithm>
@@ -167,7 +167,7 @@ private:
     if (!unit.empty())
       notices.push_back(fmt::format("lengths are in {}; Length unit changes that.", unit));
     gmsh::model::getEntities(bodies, model.dimension());
-    set_sizes(model.dimension(), cad_measure(bodies), notices);
+    set_sizes(model.dimension(), cad_measure(bodies), gmsh_model_diameter(), notices);
   }
 
   /** IGES mostly stores a solid as its trimmed faces, each with edges of its own. */

@@ -2,14 +2,17 @@
 
 #include "base/text.h"
 #include "mesh/refinement.h"
+#include "mesh/size_field.h"
 #include "mesh_input/child_process.h"
 #include "mesh_input/convert.h"
+#include "mesh_input/gmsh/curvature_notice.h"
 #include "mesh_input/gmsh/gmsh_estimate.h"
 #include "mesh_input/packing.h"
 
-#include "mesh/size_field.h"
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmsh.h>
+
+#include <chrono>
 
 namespace dmlpg::internal
 {
@@ -17,6 +20,9 @@ namespace
 {
 constexpr unsigned int reading_seconds = 60; // And more for a large file.
 constexpr unsigned int meshing_seconds = 3600;
+
+/** A pass has at most ten times the cells of the last. Gmsh that takes far longer than that is stuck. */
+constexpr double least_remeshing_seconds = 10, most_remeshing_ratio = 40;
 
 double count_gmsh_nodes()
 {
@@ -44,10 +50,12 @@ void follow_sizes(const SizeField &sizes, const double least_size, const double 
   gmsh::option::setNumber("Mesh.MeshSizeMin", least_size / scale);
   // Gmsh shakes the points by this share of the body, which folds cells that are smaller than its square
   // root.
-  gmsh::option::setNumber("Mesh.RandomFactor", std::min(gmsh_option("Mesh.RandomFactor"), 1e-11));
+  gmsh::option::setNumber("Mesh.RandomFactor", std::min(gmsh_option("Mesh.RandomFactor"),
+                                                        std::pow(least_size / sizes.diameter(), 2) / 100));
   gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-3); // In cells along a curve.
+  // From 4.9 on, Gmsh also passes the size that it would take.
   gmsh::model::mesh::setSizeCallback(
-      [&sizes, scale, dim](const int entity_dim, int, const double x, const double y, const double z)
+      [&sizes, scale, dim](const int entity_dim, int, const double x, const double y, const double z, auto...)
       {
         // The edges of Gmsh's tetrahedra come out longer than it is asked for, most of all inside.
         const double excess = dim == 2 ? 1 : entity_dim == 3 ? 1.3 : 1.15;
@@ -60,7 +68,8 @@ GmshMesher::GmshMesher(const Section &geometry)
     : file(geometry.path("File")),
       bytes(read_bytes(file)),
       scale(geometry.positive_number("Scale")),
-      size_factor(geometry.positive_number("Size factor"))
+      size_factor(geometry.positive_number("Size factor")),
+      cells_per_circle(geometry.integer("Cells per circle", 0, 1000))
 {
   if (geometry.is_set("Element size"))
     element_size = geometry.positive_number("Element size");
@@ -73,7 +82,7 @@ Mesher::Survey GmshMesher::survey() const
     const unsigned int dim = model.dimension();
     const bool is_fixed = keeps_mesh(model) || is_structured();
     return packing::pack(
-        Survey{dim, keeps_mesh(model) ? count_gmsh_nodes() : estimate_gmsh_nodes(dim), !is_fixed});
+        Survey{dim, keeps_mesh(model) ? count_gmsh_nodes() : estimate_nodes(dim), !is_fixed});
   };
   return packing::unpack<Survey>(with_model(1, work));
 }
@@ -83,7 +92,12 @@ MeshData GmshMesher::mesh(const double factor, const unsigned int refinements) c
   // Gmsh puts new nodes on the true geometry, but makes tetrahedra worse with each refinement.
   const unsigned int gmsh_refinements = is_structured() ? refinements : 0;
   const auto work = [&](GmshModel &model, std::vector<std::string> &notices)
-  { return packed_elements(model, notices, gmsh_refinements); };
+  {
+    ElementMesh elements = make_elements(model, notices, gmsh_refinements);
+    if (cells_per_circle > 0 && factor == 1) // Finer levels would only repeat it.
+      add_curvature_notice(elements, gmsh_option("Mesh.MeshSizeMax"), size_factor, cells_per_circle);
+    return packing::pack(elements);
+  };
   return refine_uniformly(convert_elements(packing::unpack<ElementMesh>(with_model(factor, work))),
                           refinements - gmsh_refinements);
 }
@@ -92,20 +106,28 @@ MeshData GmshMesher::remesh(const SizeField &sizes, const double least_size) con
 {
   const auto work = [&](GmshModel &model, std::vector<std::string> &notices)
   {
+    limit_processor_time(
+        static_cast<unsigned int>(least_remeshing_seconds + most_remeshing_ratio * longest_seconds));
     follow_sizes(sizes, least_size, scale * gmsh_option("Mesh.ScalingFactor"), model.dimension());
-    return packed_elements(model, notices, 0);
+    return packing::pack(make_elements(model, notices, 0));
   };
   return convert_elements(packing::unpack<ElementMesh>(with_model(1, work)));
 }
 
-std::string GmshMesher::packed_elements(const GmshModel &model, const std::vector<std::string> &notices,
-                                        const unsigned int refinements) const
+ElementMesh GmshMesher::make_elements(const GmshModel &model, const std::vector<std::string> &notices,
+                                      const unsigned int refinements) const
 {
   generate(model, refinements);
   ElementMesh elements = model.elements(GmshModel::Origin::meshed_here);
   elements.notices.insert(elements.notices.begin(), notices.begin(), notices.end());
   scale_points(gmsh_option("Mesh.ScalingFactor"), elements.points); // Gmsh does that only when it saves.
-  return packing::pack(elements);
+  name_groups(elements);
+  return elements;
+}
+
+double GmshMesher::estimate_nodes(const unsigned int dim) const
+{
+  return estimate_gmsh_nodes(dim);
 }
 
 double GmshMesher::model_element_size() const
@@ -113,17 +135,20 @@ double GmshMesher::model_element_size() const
   return element_size.value() / (scale * gmsh_option("Mesh.ScalingFactor"));
 }
 
-void GmshMesher::set_sizes(const unsigned int dim, const double measure,
+void GmshMesher::set_sizes(const unsigned int dim, const double measure, const double diameter,
                            std::vector<std::string> &notices) const
 {
   // That which gives about 2000 nodes, to two digits.
-  const double usual = std::max(std::pow(measure / 2000, 1. / dim), gmsh_model_diameter() / 200);
+  const double usual = std::max(std::pow(measure / 2000, 1. / dim), diameter / 200);
   const double size =
       element_size ? model_element_size() : std::stod(fmt::format("{:.2g}", usual * scale)) / scale;
   gmsh::option::setNumber("Mesh.MeshSizeMax", size);
-  gmsh::option::setNumber("Mesh.MeshSizeMin", std::min(size / 8, gmsh_model_diameter() / 100));
+  // The least size bounds the cost of small fillets. It follows Cells per circle, which else would miss them.
+  const double least =
+      std::min(size / 8, diameter / 100) * (cells_per_circle > 0 ? 16. / cells_per_circle : 1);
+  gmsh::option::setNumber("Mesh.MeshSizeMin", std::min(least, size));
   gmsh::option::setNumber("Mesh.MeshSizeFromPoints", 0);
-  gmsh::option::setNumber("Mesh.MeshSizeFromCurvature", 16); // Cells around a full circle.
+  gmsh::option::setNumber("Mesh.MeshSizeFromCurvature", cells_per_circle);
   if (!element_size)
     notices.push_back(fmt::format("no Element size is given, so it is {:.2g}.", size * scale));
 }
@@ -147,7 +172,20 @@ GmshMesher::with_model(const double factor,
       gmsh::option::setNumber("Mesh.FlexibleTransfinite", 1);
     return work(model, notices);
   };
-  return run_in_child({file}, "Gmsh", load_and_work);
+  try
+  {
+    const auto start = std::chrono::steady_clock::now();
+    std::string reply = run_in_child({file}, "Gmsh", load_and_work);
+    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
+    longest_seconds = std::max(longest_seconds, taken.count());
+    return reply;
+  }
+  catch (const ChildCrash &)
+  {
+    if (!fall_back())
+      throw;
+    return with_model(factor, work);
+  }
 }
 
 bool GmshMesher::keeps_mesh(const GmshModel &model) const

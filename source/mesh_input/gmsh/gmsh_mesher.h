@@ -24,19 +24,29 @@ protected:
   /** Whether numbers of cells, and not sizes, set the mesh. */
   virtual bool is_structured() const { return false; }
 
+  /** Of the loaded model, on the low side. */
+  virtual double estimate_nodes(unsigned int dim) const;
+
+  /** May replace the groups that the model gave. */
+  virtual void name_groups(ElementMesh &) const {}
+
+  /** After a crash: whether load() has a safer way left, which it then takes. */
+  virtual bool fall_back() const { return false; }
+
   bool is_resized() const { return size_factor != 1 || element_size; }
 
   /** The Element size in the unit of the loaded model. */
   double model_element_size() const;
 
   /** For a model that gives no sizes itself, and has this area or volume. */
-  void set_sizes(unsigned int dim, double measure, std::vector<std::string> &notices) const;
+  void set_sizes(unsigned int dim, double measure, double diameter, std::vector<std::string> &notices) const;
 
   std::string file;
   std::string bytes;
   double scale;
   double size_factor;
   std::optional<double> element_size;
+  unsigned int cells_per_circle;
 
 private:
   std::string
@@ -48,8 +58,10 @@ private:
 
   void generate(const GmshModel &model, unsigned int refinements) const;
 
-  /** Meshes the loaded model, and packs its elements. */
-  std::string packed_elements(const GmshModel &model, const std::vector<std::string> &notices,
-                              unsigned int refinements) const;
+  /** Meshes the loaded model, and gives its elements. */
+  ElementMesh make_elements(const GmshModel &model, const std::vector<std::string> &notices,
+                            unsigned int refinements) const;
+
+  mutable double longest_seconds = 0; // Of any work on the model so far.
 };
 } // namespace dmlpg::internal

@@ -5,7 +5,7 @@
 
 #include <dmlpg/base/error.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmsh.h>
 
 #include <algorithm>
@@ -70,10 +70,10 @@ public:
     std::vector<std::size_t> tags;
     std::vector<double> coordinates, unused;
     gmsh::model::mesh::getNodes(tags, coordinates, unused, -1, -1, false, false);
-    numbering.points.reserve(tags.size());
+    point_of_tag.reserve(tags.size());
     for (std::size_t i = 0; i < tags.size(); ++i)
     {
-      numbering.points[tags[i]] = i;
+      point_of_tag[tags[i]] = i;
       mesh.points.push_back({coordinates[3 * i], coordinates[3 * i + 1], coordinates[3 * i + 2]});
     }
   }
@@ -89,8 +89,6 @@ public:
 
   bool has(const DimTag &entity) const { return elements_of_entity.contains(entity); }
 
-  GmshModel::Numbering numbering;
-
 private:
   std::vector<Index> read(const DimTag &entity)
   {
@@ -105,10 +103,9 @@ private:
       for (std::size_t start = 0; start < node_tags[t].size(); start += order.size())
       {
         for (std::size_t i = 0; i < order.size(); ++i)
-          nodes[i] = numbering.points.at(node_tags[t][start + order[i]]);
+          nodes[i] = point_of_tag.at(node_tags[t][start + order[i]]);
         const Index next = mesh.shapes.size();
         elements.push_back(has_copies ? element_of_nodes.try_emplace(nodes, next).first->second : next);
-        numbering.elements[element_tags[t][start / order.size()]] = elements.back();
         if (elements.back() == next)
           mesh.add_element(shape, nodes);
       }
@@ -118,6 +115,7 @@ private:
 
   ElementMesh &mesh;
   bool has_copies; // Of an element, one for each of its groups.
+  std::unordered_map<std::size_t, Index> point_of_tag;
   std::map<std::vector<Index>, Index> element_of_nodes;
   std::map<DimTag, std::vector<Index>> elements_of_entity;
 };
@@ -299,7 +297,7 @@ bool GmshModel::has_elements(const unsigned int dim) const
   return !types.empty();
 }
 
-ElementMesh GmshModel::elements(const Origin origin, Numbering *numbering) const
+ElementMesh GmshModel::elements(const Origin origin) const
 {
   const bool is_meshed_here = origin == Origin::meshed_here,
              is_switched = origin == Origin::file_with_switched_tags;
@@ -340,8 +338,6 @@ ElementMesh GmshModel::elements(const Origin origin, Numbering *numbering) const
     }
   }
   separate_ids(mesh);
-  if (numbering != nullptr)
-    *numbering = std::move(reader.numbering);
   return mesh;
 }
 } // namespace dmlpg::internal

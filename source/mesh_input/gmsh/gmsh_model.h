@@ -2,8 +2,6 @@
 
 #include "mesh_input/element_mesh.h"
 
-#include <unordered_map>
-
 namespace dmlpg::internal
 {
 /** Gmsh's one global model. Gmsh aborts and exits as it likes, so use this only under run_in_child(). */
@@ -31,15 +29,8 @@ public:
     file_with_switched_tags // Its entities stand for its physical groups.
   };
 
-  /** Where the nodes and elements with Gmsh's numbers are in an ElementMesh. */
-  struct Numbering
-  {
-    std::unordered_map<std::size_t, Index> points;
-    std::unordered_map<std::size_t, Index> elements;
-  };
-
   /** The elements that Gmsh would save, with physical groups, or with its entities where there are none. */
-  ElementMesh elements(Origin origin, Numbering *numbering = nullptr) const;
+  ElementMesh elements(Origin origin) const;
 
 private:
   void join_partitions();

@@ -3,10 +3,11 @@
 #include "mesh_input/gmsh/geo_script.h"
 #include "mesh_input/gmsh/gmsh_mesher.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmsh.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace dmlpg::internal
 {
@@ -39,6 +40,37 @@ void replace_missing_algorithms(std::vector<std::string> &notices)
     }
 }
 
+/** An option that chooses how Gmsh meshes, and its default. */
+constexpr std::array<std::pair<std::string_view, double>, 3> default_algorithms = {
+    {{"Mesh.Algorithm", 6}, {"Mesh.Algorithm3D", 1}, {"Mesh.RecombinationAlgorithm", 1}}};
+
+/** A script may mesh by itself. So its choices become plain variables, which leaves each line in place. */
+std::string without_algorithms(std::string script)
+{
+  for (const auto &[option, value] : default_algorithms)
+    for (std::size_t place = 0; (place = script.find(option, place)) != std::string::npos;)
+    {
+      const std::size_t next = script.find_first_not_of(" \t", place + option.size());
+      if (next != std::string::npos && script[next] == '=' && script.compare(next, 2, "==") != 0)
+        script[place + option.find('.')] = '_';
+      place += option.size();
+    }
+  return script;
+}
+
+void use_default_algorithms(std::vector<std::string> &notices)
+{
+  for (const auto &[option, value] : default_algorithms)
+    gmsh::option::setNumber(std::string(option), value);
+  gmsh::vectorpair surfaces;
+  gmsh::model::getEntities(surfaces, 2);
+  for (const auto &[dim, tag] : surfaces)
+    gmsh::model::mesh::setAlgorithm(dim, tag, int(gmsh_option("Mesh.Algorithm")));
+  notices.emplace_back(
+      "this Gmsh crashed with the script's choice of Mesh.Algorithm or a like option, so the "
+      "default algorithms made the mesh.");
+}
+
 /** Runs a script in Gmsh. */
 class ScriptMesher : public GmshMesher
 {
@@ -49,6 +81,7 @@ public:
         text(decode_text(bytes)),
         traits(inspect_script(text, file))
   {
+    cells_per_circle = 0; // A script sets its sizes itself.
     if (traits.command_line > 0 && !allow_shell_commands)
       throw InputError({file, traits.command_line},
                        "the script runs a shell command. If you trust it, pass --allow-shell-commands.");
@@ -62,6 +95,8 @@ private:
                        "the script reads another file, and this kernel cannot keep that one from running "
                        "shell commands. If you trust it, pass --allow-shell-commands.");
     model.open(readable_script());
+    if (has_crashed)
+      use_default_algorithms(notices);
     replace_missing_algorithms(notices);
     const double factor = gmsh_option("Mesh.ScalingFactor");
     if (!(factor > 0))
@@ -87,7 +122,7 @@ private:
   std::string readable_script() const
   {
     if (traits.include_line == 0)
-      return make_private_file(text + '\n');
+      return make_private_file((has_crashed ? without_algorithms(text) : text) + '\n');
     if (bytes.starts_with("\xEF\xBB\xBF") || bytes.find('\0') != std::string::npos)
       throw InputError({file, traits.include_line},
                        "a script that names other files must be saved as UTF-8 without a byte-order mark.");
@@ -98,6 +133,9 @@ private:
 
   bool is_structured() const override { return traits.is_transfinite || traits.has_layers; }
 
+  bool fall_back() const override { return !std::exchange(has_crashed, true); }
+
+  mutable bool has_crashed = false;
   bool allow_shell_commands;
   std::string text;
   ScriptTraits traits;

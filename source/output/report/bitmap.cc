@@ -4,7 +4,7 @@
 
 #include <dmlpg/base/error.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <png.h>
 
 namespace dmlpg::internal

@@ -1,10 +1,10 @@
+#include "mesh/size_field.h"
 #include "output/report/deformed_shape.h"
 #include "output/report/panels.h"
 #include "output/report/pictures.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "mesh/size_field.h"
 #include <cmath>
 
 namespace dmlpg::internal
@@ -147,15 +147,12 @@ std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim
     return PanelRow<dim>{name + '_' + kind, fmt::format("Size of the {} in {}", kind, spoken(name)), true};
   };
   const std::string size_of = first.problem().n_components() == 1 ? "" : "size of the ";
-  std::array<PanelRow<dim>, 8> rows{
-      {{words.value, capitalized(size_of + spoken(words.value)), false},
-       {words.intensity, capitalized(spoken_intensity(words)), false},
-       {"hoop_stress", "Hoop stress", false},
-       {"temperature", "Temperature", false},
-       deviation_row(words.value),
-       deviation_row(words.flux),
-       {"estimated_" + words.flux + "_error", "Estimate of the error in " + spoken(words.flux), true},
-       {"mesh", "Last mesh, coloured by its cells per unit length", true, {}, nullptr, true}}};
+  PanelRow<dim> mesh{"mesh", "Last mesh, coloured by its cells per unit length", true, {}, nullptr, true},
+      value{words.value, capitalized(size_of + spoken(words.value)), false},
+      intensity{words.intensity, capitalized(spoken_intensity(words)), false},
+      hoop_stress{"hoop_stress", "Hoop stress", false}, temperature{"temperature", "Temperature", false},
+      value_deviation = deviation_row(words.value), flux_deviation = deviation_row(words.flux),
+      estimate{"estimated_" + words.flux + "_error", "Estimate of the error in " + spoken(words.flux), true};
 
   const bool is_solid = first.problem().n_components() == dim && !words.strain.empty();
   Figure deformed = is_solid ? draw_deformed(best, whole) : Figure();
@@ -164,43 +161,80 @@ std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim
   for (const auto &run : runs)
   {
     const Surface<dim> &surface = surfaces.try_emplace(&run->mesh(), run->problem(), view).first->second;
-    const auto add = [&](std::size_t row, const unsigned int n_layers, const std::string &label,
+    const auto add = [&](const std::vector<PanelRow<dim> *> &rows, const std::string &label,
                          const typename Surface<dim>::PainterFactory &painter)
     {
-      for (std::vector<float> &layer : surface.paint(n_layers, painter))
-        rows[row++].panels.push_back({label, &surface, std::move(layer)});
+      for (auto row = rows.begin(); std::vector<float> & layer : surface.paint(rows.size(), painter))
+        (*row++)->panels.push_back({label, &surface, std::move(layer)});
     };
+
     const std::string &method = run->run().method;
-    add(0, 2, method, solution_painter(*run));
+    add({&value, &intensity}, method, solution_painter(*run));
     if (run->problem().has_hoop_strain() || run->problem().temperature)
-      add(2, 2, method, hoop_and_heat_painter(*run));
+      add({&hoop_stress, &temperature}, method, hoop_and_heat_painter(*run));
     if (has_exact)
-      add(4, 2, method, difference_painter<dim>(*run, nullptr));
+      add({&value_deviation, &flux_deviation}, method, difference_painter<dim>(*run, nullptr));
     else if (run.get() != &first && (!with_meshes || &run->mesh() == &first.mesh()))
-      add(4, 2, method + " − " + first.run().method, difference_painter(*run, &first));
+      add({&value_deviation, &flux_deviation}, method + " − " + first.run().method,
+          difference_painter(*run, &first));
     if (!has_exact && with_estimates && run->field().has_estimate())
-      add(6, 1, method, estimate_painter(*run));
+      add({&estimate}, method, estimate_painter(*run));
     if (with_meshes)
-      add(7, 1, method, fineness_painter(run->mesh()));
+      add({&mesh}, method, fineness_painter(run->mesh()));
   }
-
   if (!first.problem().has_hoop_strain())
-    rows[2].panels.clear();
+    hoop_stress.panels.clear();
   if (!first.problem().temperature)
-    rows[3].panels.clear();
+    temperature.panels.clear();
 
+  // In the order of the page.
+  PanelRow<dim> *const deformed_shape = nullptr;
+  const std::array rows{&mesh,          &value,           &intensity,      &hoop_stress, &temperature,
+                        deformed_shape, &value_deviation, &flux_deviation, &estimate};
   std::vector<Figure> figures(rows.size());
   for_each_piece({0, rows.size()}, 1,
-                 [&](const IndexRange row)
+                 [&](const IndexRange one)
                  {
-                   if (!rows[row.begin].panels.empty())
-                     figures[row.begin] = draw_row(rows[row.begin], view, n_columns);
+                   if (const PanelRow<dim> *row = rows[one.begin]; row == deformed_shape)
+                     figures[one.begin] = std::move(deformed);
+                   else if (!row->panels.empty())
+                     figures[one.begin] = draw_row(*row, view, n_columns);
                  });
-  figures.insert(figures.begin() + 4, std::move(deformed));
-  std::rotate(figures.begin(), figures.end() - 1, figures.end());
   std::erase_if(figures, [](const Figure &figure) { return figure.svg.empty(); });
   return figures;
 }
+
+template <int dim>
+std::vector<Figure> draw_frames(const std::span<const SolvedRuns<dim>> frames)
+{
+  if (frames.empty())
+    return {};
+  const Problem<dim> &problem = frames[0][0]->problem();
+  const Vocabulary words = problem.model->vocabulary();
+  const View<dim> whole(problem);
+  const unsigned int n_columns = count_columns(frames[0].size(), whole.aspect());
+  const View<dim> view = fitted_to_panel(whole, n_columns);
+
+  std::map<const Mesh<dim> *, Surface<dim>> surfaces;
+  std::vector<Figure> figures;
+  for (const SolvedRuns<dim> &runs : frames)
+  {
+    const std::string &name = runs[0]->run().solution.name;
+    PanelRow<dim> row{name + '_' + words.intensity, capitalized(spoken_intensity(words)) + " in " + name,
+                      false};
+    for (const auto &run : runs)
+    {
+      const Surface<dim> &surface = surfaces.try_emplace(&run->mesh(), run->problem(), view).first->second;
+      row.panels.push_back(
+          {run->run().method, &surface, std::move(surface.paint(2, solution_painter(*run)).back())});
+    }
+    figures.push_back(draw_row(row, view, n_columns));
+  }
+  return figures;
+}
+
+template std::vector<Figure> draw_frames<2>(std::span<const SolvedRuns<2>>);
+template std::vector<Figure> draw_frames<3>(std::span<const SolvedRuns<3>>);
 
 template std::vector<Figure> draw_fields(const SolvedRuns<2> &, const SolvedRun<2> &, bool, bool);
 template std::vector<Figure> draw_fields(const SolvedRuns<3> &, const SolvedRun<3> &, bool, bool);

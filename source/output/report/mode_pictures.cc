@@ -3,7 +3,7 @@
 #include "output/table.h"
 #include "postprocess/modes.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <deque>
 

@@ -2,7 +2,7 @@
 #include "output/report/pictures.h"
 #include "output/report/surface.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -69,7 +69,7 @@ public:
         {
           const auto found = face_colours.find(facet);
           return found != face_colours.end() ? found->second
-                                             : problem.cell_materials[facet.cell] % material_tints.size();
+                                             : problem.material_section(facet.cell) % material_tints.size();
         });
     for (std::size_t b = 0; b < problem.boundaries.size(); ++b)
       for (const Entity &entity : problem.boundaries[b].entities)

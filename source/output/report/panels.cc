@@ -2,7 +2,7 @@
 
 #include "output/report/scale.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -19,6 +19,10 @@ template <int dim>
 std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim> &best, bool with_estimates,
                                 bool with_meshes);
 
+/** For each frame, the intensity of its runs side by side. */
+template <int dim>
+std::vector<Figure> draw_frames(std::span<const SolvedRuns<dim>> frames);
+
 /** The shapes of the run's lowest elastic modes. Nothing if it has none. */
 template <int dim>
 std::vector<Figure> draw_modes(const SolvedRun<dim> &run);

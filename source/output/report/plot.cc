@@ -2,7 +2,7 @@
 
 #include "output/escape.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,11 +2,12 @@
 
 #include "base/text.h"
 #include "output/escape.h"
+#include "output/load_table.h"
 #include "output/report/result_plots.h"
 #include "output/summary.h"
 #include "output/verdict.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -28,6 +29,7 @@ h2 { font-size: 19px; margin: 36px 0 8px; padding-bottom: 4px; border-bottom: 1p
 h1, h2, .note { break-after: avoid; }
 #verdict { font-size: 17px; }
 #warnings { margin: 16px 0; padding: 8px 12px 8px 32px; border-left: 4px solid #e69f00; background: #fdf5e3; }
+#notices { margin: 16px 0; padding: 8px 12px 8px 32px; border-left: 4px solid #0072b2; background: #eef5fa; }
 .note { margin: 8px 0; color: #555; font-size: 14px; }
 .table { overflow-x: auto; margin: 14px 0; }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
@@ -118,14 +120,35 @@ std::string warning_list(const Results &results)
       const std::string source = sources.size() == results.runs.size() ? "" : " for " + join(sources, ", ");
       items += fmt::format("<li><b>Warning{}:</b> {}</li>\n", escape_xml(source), escape_xml(warning));
     }
+
+  // Those of no run, such as of the parameter file. The terminal puts a method or a level before the others.
+  for (const std::string &shown : results.warnings)
+    if (std::ranges::none_of(seen, [&](const std::string &warning) { return shown.ends_with(warning); }))
+      items += fmt::format("<li><b>Warning:</b> {}</li>\n", escape_xml(shown));
   return items.empty() ? "" : "<ul id=\"warnings\">\n" + items + "</ul>\n";
+}
+
+std::string notice_list(const Results &results)
+{
+  std::string items;
+  for (const std::string &notice : results.notices)
+    items += fmt::format("<li><b>Notice:</b> {}</li>\n", escape_xml(notice));
+  return items.empty() ? "" : "<ul id=\"notices\">\n" + items + "</ul>\n";
 }
 
 void add_summary(Page &page, const Results &results)
 {
-  page.add("<p id=\"verdict\">" + escape_xml(verdict(results)) + "</p>\n" + warning_list(results));
+  page.add("<p id=\"verdict\">" + escape_xml(verdict(results)) + "</p>\n" + warning_list(results) +
+           notice_list(results));
   if (const std::string note = singular_note(results); !note.empty())
     page.add("<p id=\"singular\">" + escape_xml(note) + "</p>\n");
+  if (results.has_cases())
+  {
+    page.add(envelope_table(results).html("envelope"));
+    page.note("The extremes over all load cases and combinations. The table and the sections below are of "
+              "the first case, " +
+              results.runs.front().frame + ", unless they name another.");
+  }
   page.add(comparison_table(results).html("comparison"));
   std::vector<std::string> methods;
   for (const RunRecord *run : results.finest())
@@ -150,7 +173,7 @@ void add_fields(Page &page, const Results &results, const Pictures &pictures)
   if (results.differences.empty())
     return;
   page.heading("Differences between the methods");
-  page.note("L2 norms over the body, relative to those of the two fields.");
+  page.note("L2 norms over the body, relative to those of the two fields. " + note_on_missing_fits(results));
   page.add(difference_table(results).html("differences"));
 }
 
@@ -160,6 +183,14 @@ void add_lines_and_reactions(Page &page, const Results &results)
   {
     page.heading(results.is_study() ? "Lines on the last level" : "Lines");
     page.add(plot_lines(results));
+  }
+  if (const std::optional<Table> loads = load_table(results))
+  {
+    page.heading("Loads");
+    page.note(
+        "The area, volume or length that each load acts on, and what it gives to the body. A moment is about "
+        "the centroid of that.");
+    page.add(loads->html("loads"));
   }
   if (!results.runs.front().reactions.empty())
   {
@@ -181,6 +212,25 @@ void add_cracks(Page &page, const Results &results)
             "there has no finite value.");
   if (results.dim == 3)
     page.add(plot_fronts(results));
+}
+
+void add_further_frames(Page &page, const Results &results, const Pictures &pictures)
+{
+  for (std::size_t k = 1; k < results.n_frames(); ++k)
+  {
+    const Results frame = results.of_frame(k);
+    const RunRecord &first = *frame.finest().front();
+    page.heading((first.is_static ? "Case " : "Frame ") + first.frame);
+    page.add(frame_table(frame).html(fmt::format("case-{}", k)));
+    if (const std::string note = singular_note(frame); !note.empty())
+      page.note(note);
+    page.add(std::vector{pictures.further_frames.at(k - 1)});
+    page.add(plot_lines(frame));
+    if (const std::optional<Table> loads = load_table(frame))
+      page.add(loads->html(fmt::format("loads-{}", k)));
+    if (!first.reactions.empty())
+      page.add(reaction_table(frame).html(fmt::format("reactions-{}", k)));
+  }
 }
 
 void add_passes(Page &page, const Results &results)
@@ -229,6 +279,7 @@ void write_report(const Results &results, const Pictures &pictures, OutputDirect
       add_cracks(page, results);
     add_lines_and_reactions(page, results);
   }
+  add_further_frames(page, results, pictures);
   if (!pictures.modes.empty())
   {
     page.heading(results.is_study() ? "Modes on the last level" : "Modes");

@@ -12,6 +12,7 @@ struct Pictures
   Figure model;
   std::vector<Figure> fields;
   std::vector<Figure> modes;
+  std::vector<Figure> further_frames; // One for each.
 };
 
 /** Writes `report.html`, the files of each of its figures, and `convergence.tex`. */

@@ -4,7 +4,7 @@
 #include "output/summary.h"
 #include "postprocess/convergence.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -2,7 +2,7 @@
 
 #include "output/report/svg.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

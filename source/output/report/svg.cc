@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "output/escape.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cctype>
 

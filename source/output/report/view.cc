@@ -3,7 +3,7 @@
 #include "mesh/cell_points.h"
 #include "output/report/bitmap.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

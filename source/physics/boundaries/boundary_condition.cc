@@ -2,7 +2,7 @@
 
 #include <dmlpg/physics/boundary_condition.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg
 {

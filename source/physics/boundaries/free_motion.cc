@@ -8,7 +8,7 @@
 
 #include <deal.II/lac/lapack_full_matrix.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -69,14 +69,13 @@ public:
     if (n_modes > 0)
     {
       find_held_pieces();
-      if (!problem.is_at_rest)
-        check_linkages();
+      check_linkages();
     }
     return pieces.joints.empty() ? std::nullopt : std::optional(pieces.joints.front().node);
   }
 
   /** After run(). */
-  bool holds_every_piece() const { return n_modes == 0 || std::ranges::count(is_held, false) == 0; }
+  unsigned int n_free_motions() const { return n_free; }
 
 private:
   using Joint = typename Pieces<dim>::Joint;
@@ -160,7 +159,7 @@ private:
   }
 
   /** Pieces that are not held one by one may still hold each other, as those of a three-hinged arch do. */
-  void check_linkages() const
+  void check_linkages()
   {
     Groups linkages(pieces.all.size());
     for (const Joint &joint : pieces.joints)
@@ -176,8 +175,10 @@ private:
                            fmt::format("the mesh has {} parts around {} that touch only at points or along "
                                        "edges, and none is held on its own. Join them by faces.",
                                        linkage.size(), describe<dim>(pieces.all[linkage.front()].centre)));
-        if (const std::vector<Amplitudes> motions = null_space(linkage_gram(linkage)); !motions.empty())
+        const std::vector<Amplitudes> motions = null_space(linkage_gram(linkage));
+        if (!motions.empty() && !problem.is_at_rest)
           refuse(linkage, motions);
+        n_free += motions.size();
       }
   }
 
@@ -255,6 +256,7 @@ private:
   const Ties<dim> &ties;
   Pieces<dim> pieces;
   unsigned int n_modes;
+  unsigned int n_free = 0;
   Tensor<2, dim> all_components;
   std::vector<GramMatrix> grams; // Of each piece's supports and of its joints with held pieces.
   std::vector<bool> is_held;
@@ -267,7 +269,7 @@ void refuse_free_motion(Problem<dim> &problem, const Location &where, const Ties
 {
   MotionCheck<dim> check(problem, where, ties);
   const std::optional<Index> joint = check.run();
-  problem.is_free = problem.is_at_rest && !check.holds_every_piece();
+  problem.n_rigid_modes = check.n_free_motions();
   if (joint)
     problem.warnings.push_back(
         fmt::format("Parts of the body touch without sharing a face, as at {}. What passes through "

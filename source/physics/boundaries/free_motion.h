@@ -26,8 +26,8 @@ struct Ties
 
 /**
  * Throws an InputError that names the motion if the supports and films leave a zero-energy mode free in any
- * part of the body, or if they conflict. A body at rest may be free, and is marked so. Adds a warning if
- * parts touch only at points or along edges.
+ * part of the body, or if they conflict. A body at rest may be free, and gets its `n_rigid_modes`. Adds a
+ * warning if parts touch only at points or along edges.
  */
 template <int dim>
 void refuse_free_motion(Problem<dim> &problem, const Location &where, const Ties<dim> &ties);

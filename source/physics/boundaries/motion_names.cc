@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "mesh/mesh.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -4,7 +4,7 @@
 #include "physics/boundaries/entity_shape.h"
 #include "physics/groups.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {

@@ -3,9 +3,11 @@
 #include "mesh/cell_points.h"
 #include "physics/boundaries/selection.h"
 #include "physics/boundaries/total_loads.h"
+#include "physics/data/condition_cut.h"
+#include "physics/data/rough_data.h"
 #include "physics/solid.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -75,8 +77,11 @@ typename BoundaryPart<dim>::Load summed_load(const Problem<dim> &problem, const 
 
   return [spread = has_total ? spread_totals(problem, part, condition) : nullptr,
           exact = condition.has_exact_load ? exact_load(problem, part.entities) : nullptr,
-          loads = condition.loads](const Point<dim> &x, const Tensor<1, dim> &normal, const Index cell)
+          loads = condition.loads,
+          is_meant = part.is_meant](const Point<dim> &x, const Tensor<1, dim> &normal, const Index cell)
   {
+    if (is_meant && !is_meant(x, normal, cell))
+      return Tensor<1, dim>();
     Tensor<1, dim> sum = spread ? spread(x) : Tensor<1, dim>();
     if (exact)
       sum += exact(x, normal, cell);
@@ -84,6 +89,19 @@ typename BoundaryPart<dim>::Load summed_load(const Problem<dim> &problem, const 
       sum += load(x, normal);
     return sum;
   };
+}
+
+/** A load may act on a part of a face, but a support or a film only on the whole. Returns what clips the
+ * load. */
+template <int dim>
+std::vector<Formula> follow_condition(const Section &section, BoundaryPart<dim> &part, Problem<dim> &problem)
+{
+  const ConditionCut<dim> cut(section, *problem.mesh, part.entities);
+  std::vector<Formula> clips = part.is_support() || part.film ? std::vector<Formula>() : cut.clip(part);
+  if (part.entities.empty())
+    refuse_empty_condition(section, *problem.mesh);
+  cut.report(part, problem);
+  return clips;
 }
 
 /** A load that is not finite is then an error before any method starts, and with `--check`. */
@@ -123,7 +141,9 @@ template <int dim>
 void add_boundary(const Section &section, Problem<dim> &problem)
 {
   const Mesh<dim> &mesh = *problem.mesh;
-  BoundaryPart<dim> part{section.name(), section.location(), select_entities(section, mesh)};
+  const bool has_condition = section.is_set("Condition");
+  BoundaryPart<dim> part{section.name(), section.location(),
+                         has_condition ? faces_that_satisfy(section, mesh) : select_entities(section, mesh)};
   const bool has_normal =
       std::ranges::all_of(part.entities, [&](const Entity &e) { return mesh.is_boundary_face(e); });
 
@@ -141,10 +161,20 @@ void add_boundary(const Section &section, Problem<dim> &problem)
     part.is_symmetry = problem.n_components() == dim;
   }
 
-  check_load_entities(part, *condition);
+  if (std::ranges::any_of(std::span(condition->prescribed).subspan(problem.n_components()),
+                          [](const auto &function) { return bool(function); }))
+    throw InputError(
+        part.location,
+        fmt::format("the model prescribes more components on the boundary \"{}\" than the {} that it has.",
+                    part.name, problem.n_components()));
   part.prescribed = condition->prescribed;
-  part.load = summed_load(problem, part, *condition);
+  part.yields = section.is_set("Cases");
   part.film = checked_film(part, condition->film);
+  const std::vector<Formula> clips =
+      has_condition ? follow_condition(section, part, problem) : std::vector<Formula>();
+  check_load_entities(part, *condition);
+  survey_boundary<dim>(section, clips, part, problem);
+  part.load = summed_load(problem, part, *condition);
   if (part.load)
     try_load(mesh, part);
 

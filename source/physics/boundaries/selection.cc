@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "physics/boundaries/entity_shape.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
@@ -72,38 +72,6 @@ unsigned int highest_dimension(const std::vector<Entity> &entities)
 }
 
 template <int dim>
-std::vector<Entity> faces_that_satisfy(const Section &boundary, const Mesh<dim> &mesh)
-{
-  const Expression condition = boundary.field("Condition", Section::Variables::position_and_normal);
-  std::vector<Entity> faces;
-  for (const Entity &face : mesh.boundary_faces())
-  {
-    const EntityShape<dim> shape(mesh, face);
-    const Tensor<1, dim> normal = shape.normal();
-    const auto is_satisfied = [&](const Index node)
-    {
-      const double value = condition.value(mesh.node(node), normal);
-      if (value != 0 && value != 1)
-        boundary.fail("Condition",
-                      fmt::format("\"{}\" is {:g} at {}, but a condition is true or false. Write a "
-                                  "comparison such as x < 1e-9, or give ids with \"Names\".",
-                                  boundary.text("Condition"), value, describe<dim>(mesh.node(node))));
-      return value == 1;
-    };
-    if (std::ranges::all_of(shape.nodes(), is_satisfied))
-      faces.push_back(face);
-  }
-  if (faces.empty())
-    boundary.fail(
-        "Condition",
-        fmt::format("the boundary \"{}\" selects nothing: no boundary face satisfies \"{}\" at all its "
-                    "vertices. The body reaches from {} to {}. Allow for round-off, as in x < 1e-9.",
-                    boundary.name(), boundary.text("Condition"), describe<dim>(mesh.bounds().first),
-                    describe<dim>(mesh.bounds().second)));
-  return faces;
-}
-
-template <int dim>
 void drop_covered_entities(const Mesh<dim> &mesh, std::vector<Entity> &entities)
 {
   const unsigned int highest = highest_dimension(entities);
@@ -119,26 +87,6 @@ void drop_covered_entities(const Mesh<dim> &mesh, std::vector<Entity> &entities)
   std::sort(covered.begin(), covered.end());
   std::erase_if(entities, [&](const Entity &entity)
                 { return std::binary_search(covered.begin(), covered.end(), entity); });
-}
-
-template <int dim>
-std::vector<Index> cells_of_material(const Section &material, const Mesh<dim> &mesh)
-{
-  std::vector<Index> cells;
-  if (!material.is_set("Regions"))
-  {
-    cells.resize(mesh.n_cells());
-    std::iota(cells.begin(), cells.end(), 0);
-    return cells;
-  }
-  for (const std::string &name : material.list("Regions"))
-    for (const auto *region : find_labelled(mesh.regions(), name, "region", material.location("Regions")))
-      cells.insert(cells.end(), region->cells.begin(), region->cells.end());
-  if (cells.empty())
-    material.fail("Regions",
-                  fmt::format("the material \"{}\" has no cells. Name other regions; --check lists them.",
-                              material.name()));
-  return cells;
 }
 
 template <int dim>
@@ -190,14 +138,53 @@ std::vector<const MeshData::Set *> sets_named(const MeshData &mesh, const std::s
 }
 
 template <int dim>
+std::vector<Entity> faces_that_satisfy(const Section &boundary, const Mesh<dim> &mesh)
+{
+  if (boundary.is_set("Names"))
+    boundary.fail("Condition", "a boundary has either \"Names\" or a \"Condition\". Remove one of them.");
+  const Expression condition = boundary.field("Condition", Section::Variables::position_and_normal);
+  std::vector<Entity> faces;
+  for (const Entity &face : mesh.boundary_faces())
+  {
+    const EntityShape<dim> shape(mesh, face);
+    const Tensor<1, dim> normal = shape.normal();
+    const auto is_satisfied = [&](const Index node)
+    {
+      const double value = condition.value(mesh.node(node), normal);
+      if (value != 0 && value != 1)
+        boundary.fail("Condition",
+                      fmt::format("\"{}\" is {:g} at {}, but a condition is true or false. Write a "
+                                  "comparison such as x < 1e-9, or give ids with \"Names\".",
+                                  boundary.text("Condition"), value, describe<dim>(mesh.node(node))));
+      return value == 1;
+    };
+    if (std::ranges::all_of(shape.nodes(), is_satisfied))
+      faces.push_back(face);
+  }
+  return faces;
+}
+
+template <int dim>
+void refuse_empty_condition(const Section &boundary, const Mesh<dim> &mesh)
+{
+  boundary.fail(
+      "Condition",
+      fmt::format("the boundary \"{}\" selects nothing: no boundary face satisfies \"{}\" at all its "
+                  "vertices. The body reaches from {} to {}. Allow for round-off, as in x < 1e-9.",
+                  boundary.name(), boundary.text("Condition"), describe<dim>(mesh.bounds().first),
+                  describe<dim>(mesh.bounds().second)));
+}
+
+template <int dim>
 std::vector<Entity> select_entities(const Section &boundary, const Mesh<dim> &mesh)
 {
   const bool has_names = boundary.is_set("Names");
   if (boundary.is_set("Condition"))
   {
-    if (has_names)
-      boundary.fail("Condition", "a boundary has either \"Names\" or a \"Condition\". Remove one of them.");
-    return faces_that_satisfy(boundary, mesh);
+    std::vector<Entity> faces = faces_that_satisfy(boundary, mesh);
+    if (faces.empty())
+      refuse_empty_condition(boundary, mesh);
+    return faces;
   }
 
   std::vector<Entity> entities;
@@ -212,6 +199,25 @@ std::vector<Entity> select_entities(const Section &boundary, const Mesh<dim> &me
 }
 
 template <int dim>
+std::vector<Index> cells_in_regions(const Section &section, const Mesh<dim> &mesh)
+{
+  std::vector<Index> cells;
+  if (!section.is_set("Regions"))
+  {
+    cells.resize(mesh.n_cells());
+    std::iota(cells.begin(), cells.end(), 0);
+    return cells;
+  }
+  for (const std::string &name : section.list("Regions"))
+    for (const auto *region : find_labelled(mesh.regions(), name, "region", section.location("Regions")))
+      cells.insert(cells.end(), region->cells.begin(), region->cells.end());
+  if (cells.empty())
+    section.fail("Regions",
+                 fmt::format("\"{}\" has no cells. Name other regions; --check lists them.", section.name()));
+  return cells;
+}
+
+template <int dim>
 std::vector<std::uint16_t> assign_materials(const std::vector<Section> &materials, const Mesh<dim> &mesh)
 {
   constexpr std::uint16_t none = std::numeric_limits<std::uint16_t>::max();
@@ -221,7 +227,7 @@ std::vector<std::uint16_t> assign_materials(const std::vector<Section> &material
 
   std::vector<std::uint16_t> assigned(mesh.n_cells(), none);
   for (std::size_t m = 0; m < materials.size(); ++m)
-    for (const Index cell : cells_of_material(materials[m], mesh))
+    for (const Index cell : cells_in_regions(materials[m], mesh))
     {
       if (assigned[cell] != none && assigned[cell] != m)
         materials[m].fail(
@@ -239,8 +245,14 @@ std::vector<std::uint16_t> assign_materials(const std::vector<Section> &material
 
 template std::vector<Entity> entities_named(const Mesh<2> &, const std::string &, const Location &);
 template std::vector<Entity> entities_named(const Mesh<3> &, const std::string &, const Location &);
+template std::vector<Entity> faces_that_satisfy(const Section &, const Mesh<2> &);
+template std::vector<Entity> faces_that_satisfy(const Section &, const Mesh<3> &);
+template void refuse_empty_condition(const Section &, const Mesh<2> &);
+template void refuse_empty_condition(const Section &, const Mesh<3> &);
 template std::vector<Entity> select_entities(const Section &, const Mesh<2> &);
 template std::vector<Entity> select_entities(const Section &, const Mesh<3> &);
+template std::vector<Index> cells_in_regions(const Section &, const Mesh<2> &);
+template std::vector<Index> cells_in_regions(const Section &, const Mesh<3> &);
 template std::vector<std::uint16_t> assign_materials(const std::vector<Section> &, const Mesh<2> &);
 template std::vector<std::uint16_t> assign_materials(const std::vector<Section> &, const Mesh<3> &);
 } // namespace dmlpg::internal

@@ -14,9 +14,21 @@ std::vector<Entity> entities_named(const Mesh<dim> &mesh, const std::string &nam
 std::vector<const MeshData::Set *> sets_named(const MeshData &mesh, const std::string &name,
                                               const Location &where);
 
+/** The boundary faces that satisfy the section's `Condition` at all their vertices. Sorted. */
+template <int dim>
+std::vector<Entity> faces_that_satisfy(const Section &boundary, const Mesh<dim> &mesh);
+
+template <int dim>
+[[noreturn]] void refuse_empty_condition(const Section &boundary, const Mesh<dim> &mesh);
+
 /** The entities of a `Boundary` section, sorted and never none. One that lies on another is left out. */
 template <int dim>
 std::vector<Entity> select_entities(const Section &boundary, const Mesh<dim> &mesh);
+
+/** The cells in the `Regions` of a `Material` or `Load` section, or all. Throws an InputError if there are
+ * none. */
+template <int dim>
+std::vector<Index> cells_in_regions(const Section &section, const Mesh<dim> &mesh);
 
 /** For each cell, the position of its `Material` section. Throws an InputError unless there is exactly one.
  */

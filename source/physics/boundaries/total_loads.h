@@ -16,4 +16,8 @@ template <int dim>
 std::function<Tensor<1, dim>(const Point<dim> &)> spread_totals(const Problem<dim> &problem,
                                                                 const BoundaryPart<dim> &part,
                                                                 const BoundaryCondition<dim> &condition);
+
+/** Of a part's load. It leaves out what a film takes away. */
+template <int dim>
+Resultant<dim> boundary_resultant(const Mesh<dim> &mesh, const BoundaryPart<dim> &part);
 } // namespace dmlpg::internal

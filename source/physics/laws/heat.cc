@@ -1,6 +1,5 @@
-#include "physics/laws/isotropic_materials.h"
-
 #include "physics/laws/heat.h"
+#include "physics/laws/isotropic_materials.h"
 #include "physics/laws/orthotropic_materials.h"
 
 #include <dmlpg/physics/model.h>

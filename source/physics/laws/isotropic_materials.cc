@@ -1,6 +1,6 @@
 #include "physics/laws/isotropic_materials.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {

@@ -3,7 +3,7 @@
 #include "mesh/mesh.h"
 #include "physics/laws/material_axes.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {

@@ -2,9 +2,9 @@
 
 // Properties with a value for each of a material's axes.
 
+#include "physics/laws/material_axes.h"
 #include "physics/solid.h"
 
-#include "physics/laws/material_axes.h"
 #include <dmlpg/base/section.h>
 
 namespace dmlpg::internal

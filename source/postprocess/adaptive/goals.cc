@@ -1,5 +1,7 @@
 #include "postprocess/adaptive/goals.h"
 
+#include "mesh/mesh_topology.h"
+
 #include <numeric>
 
 namespace dmlpg::internal
@@ -12,22 +14,44 @@ constexpr double hidden_factor = 4;
 /** Peaks lie on curved faces, whose quadratic shape keeps any method from a higher order. */
 constexpr double highest_peak_order = 2.5;
 
+/** Of the tolerance. A place with a smaller error, as in a uniform stress, needs no finer cells. */
+constexpr double least_rival_share = 0.05;
+
+/** Shares of the peak. */
+constexpr double least_rival_in_shadow = 0.9, top_share = 0.99;
+
 /** The share of the error of a singular cell that is left in its funnel. */
 constexpr double funnel_share = 0.01;
 
-/**
- * The error of the recovered flux at a point of the boundary over the estimate, which is a mean over cells
- * and is that of the own flux. Recovery gains much for elements, and nothing for fits. These figures cover
- * the peaks of the plate with a hole, the elliptic membrane, the hollow sphere and the stepped shaft.
- */
+/** The error of a cell is in equilibrium, and orthogonal to the cell's own functions. So it fades as a dipole
+ * does, but far more slowly along fibres. */
 template <int dim>
-double pointwise_factor(const SolvedRun<dim> &run)
+double damping(const ErrorMap<dim> &map, const Index node, const double distance)
 {
-  const bool has_elements =
-      run.field().has_recovered_gradient() && run.field().degree() == run.run().solution.node_degree;
-  return has_elements ? 0.7 : dim == 2 ? 2.5 : 1.25;
+  return std::min(std::pow(map.anisotropy, 2) * std::pow(map.sizes[node] / distance, dim), 1.);
+}
+
+/** In a cell at a singular place the flux misses the loads on any mesh, and that tells of no hidden peak. */
+template <int dim>
+double smooth_error_at(const ErrorMap<dim> &map, const SingularPlaces<dim> &places, const Index node)
+{
+  for (const Index cell : map.mesh.node_cells(node))
+    for (const Index other : map.mesh.cell_nodes(cell))
+      if (places.exponent(other))
+        return map.pointwise_factor * map.errors[node];
+  return map.point_errors[node];
 }
 } // namespace
+
+template <int dim>
+void ask_finer_around(const ErrorMap<dim> &map, const Point<dim> &x, const double n_sizes,
+                      const double factor, SizeFactors &factors)
+{
+  const double reach = n_sizes * map.sizes[nearest_node(map.mesh, x)];
+  for (Index node = 0; node < map.mesh.n_nodes(); ++node)
+    if (map.mesh.node(node).distance(x) < reach)
+      factors.smooth[node] = std::min(factors.smooth[node], factor);
+}
 
 template <int dim>
 OverallGoal<dim>::OverallGoal(const ErrorMap<dim> &map, const SingularPlaces<dim> &places,
@@ -52,8 +76,9 @@ OverallGoal<dim>::OverallGoal(const ErrorMap<dim> &map, const SingularPlaces<dim
     }
   }
   for (Index node = 0; node < map.mesh.n_nodes(); ++node)
-    if (places.distance_from_concentrated(map.mesh.node(node)) <
-        std::max(places.radius(), is_for_own_sake ? 0 : 2 * map.sizes[node]))
+    if (const Point<dim> &x = map.mesh.node(node);
+        places.radii_from_concentrated(x) < 1 ||
+        (!is_for_own_sake && places.distance_from_concentrated(x) < 2 * map.sizes[node]))
     {
       smooth_squares[node] = tip_squares[node] = 0;
       is_partial = true;
@@ -103,9 +128,10 @@ void OverallGoal<dim>::ask(const double target, SizeFactors &factors) const
     *term.factor = std::exp(term.log_factor(low));
 
   // The cells at a point load must end well within its zone.
-  for (Index node = 0; node < map.mesh.n_nodes() && is_for_own_sake; ++node)
-    if (places.exponent(node) == 0.)
-      factors.smooth[node] = std::min(factors.smooth[node], places.radius() / (4 * map.sizes[node]));
+  for (const SingularPlace<dim> &place : places.all())
+    if (is_for_own_sake && place.chain[0].exponent == 0)
+      for (const Index node : place.nodes)
+        factors.smooth[node] = std::min(factors.smooth[node], place.record.radius / (4 * map.sizes[node]));
 }
 
 template <int dim>
@@ -114,19 +140,46 @@ PeakGoal<dim>::PeakGoal(const ErrorMap<dim> &map, const SingularPlaces<dim> &pla
     : mesh(map.mesh),
       order(std::min(map.order, highest_peak_order)),
       errors(map.mesh.n_nodes()),
-      margins(map.mesh.n_nodes())
+      margins(map.mesh.n_nodes()),
+      spills(map.mesh.n_nodes())
 {
   const double scale = std::max(peak, map.mean_flux); // The peak of a hydrostatic stress is round-off.
-  const double factor = pointwise_factor(map.run) / scale;
+  double clear_peak = 0;
   for (Index node = 0; node < map.mesh.n_nodes(); ++node)
-    if (!places.is_in_zone(node))
+    if (!places.is_in_shadow(node))
+      clear_peak = std::max(clear_peak, map.intensity_at(node, cell_intensities));
+
+  // What a singular place raises is no rival until it shows as one.
+  for (Index node = 0; node < map.mesh.n_nodes(); ++node)
+    if (!places.is_in_zone(node) && (!places.is_in_shadow(node) || map.intensity_at(node, cell_intensities) >
+                                                                       least_rival_in_shadow * clear_peak))
     {
-      double intensity = 0;
-      for (const Index cell : map.mesh.node_cells(node))
-        intensity = std::max(intensity, cell_intensities[cell]);
-      errors[node] = factor * map.errors[node];
-      margins[node] = factor * std::max(peak - intensity, 0.) / hidden_factor;
+      errors[node] = smooth_error_at(map, places, node) / scale;
+      margins[node] = map.pointwise_factor * std::max(peak - map.intensity_at(node, cell_intensities), 0.) /
+                      (hidden_factor * scale);
     }
+  find_spills(map, peak, cell_intensities);
+}
+
+template <int dim>
+void PeakGoal<dim>::find_spills(const ErrorMap<dim> &map, const double peak,
+                                const std::vector<double> &cell_intensities)
+{
+  std::vector<PointTree::Coordinates> tops;
+  std::vector<Index> others;
+  for (Index node = 0; node < errors.size(); ++node)
+    if (errors[node] > 0 && map.intensity_at(node, cell_intensities) > top_share * peak)
+      tops.push_back(to_coordinates<dim>(mesh.node(node)));
+    else if (errors[node] > 0)
+      others.push_back(node);
+  const PointTree tree(tops);
+  for (const Index node : tops.empty() ? std::vector<Index>() : others)
+  {
+    // The highest nodes are those of the highest cells, so the peak itself is further away.
+    const double distance =
+        tree.nearest(to_coordinates<dim>(mesh.node(node)), 1)[0].distance + map.sizes[node];
+    spills[node] = errors[node] * damping(map, node, distance);
+  }
 }
 
 template <int dim>
@@ -146,7 +199,8 @@ LocalError PeakGoal<dim>::error() const
   // each weighted by its square, and one alone counts only if it stands far out.
   if (squares > 0)
     worst.error = std::max(cubes / squares, worst.error / 2.5);
-  return worst;
+  const auto spill = std::ranges::max_element(spills);
+  return *spill > worst.error ? LocalError{*spill, Index(spill - spills.begin())} : worst;
 }
 
 template <int dim>
@@ -156,10 +210,12 @@ void PeakGoal<dim>::ask(const double target, SizeFactors &factors) const
   std::vector<double> wanted(errors.size(), INFINITY);
   for (Index node = 0; node < errors.size(); ++node)
     if (errors[node] > 0)
-      wanted[node] =
-          std::pow((target + std::max(margins[node] - errors[node] / 2, 0.)) / errors[node], 1 / order);
+      wanted[node] = std::min(
+          std::pow((target + std::max(margins[node] - errors[node] / 2, 0.)) / errors[node], 1 / order),
+          std::pow(target / spills[node], 1 / (order + 1)));
 
-  // A mesher passes over the wish of a single node, so its neighbours go half of the way with it.
+  // A mesher passes over the wish of a single node, so its neighbours go half of the way with it. Those at a
+  // singular place go all the way, since its error comes from them, and they do not grow again.
   for (Index node = 0; node < errors.size(); ++node)
   {
     double least = wanted[node];
@@ -167,8 +223,16 @@ void PeakGoal<dim>::ask(const double target, SizeFactors &factors) const
       for (const Index other : mesh.cell_nodes(cell))
         least = std::min(least, wanted[other]);
     const double own = std::min(factors.smooth[node], wanted[node]);
-    factors.smooth[node] = std::min(own, std::sqrt(own * least));
+    factors.smooth[node] = std::min(own, errors[node] > 0 ? std::sqrt(own * least) : std::min(least, 1.));
   }
+}
+
+template <int dim>
+void PeakGoal<dim>::ask_finer(const double factor, const double tolerance, SizeFactors &factors) const
+{
+  for (Index node = 0; node < errors.size(); ++node)
+    if (std::max(errors[node] - margins[node], spills[node] / 4) > least_rival_share * tolerance)
+      factors.smooth[node] = std::min(factors.smooth[node], factor);
 }
 
 template <int dim>
@@ -177,26 +241,26 @@ PointGoal<dim>::PointGoal(const ErrorMap<dim> &map, const ProbeRecord &probe, co
 {
   const Reading &reading = probe.computed;
   const bool is_scalar = map.run.problem().n_components() == 1;
-  probed = std::abs(is_scalar ? reading.value[0] : reading.hoop_stress.value_or(0));
+  components = {is_scalar ? reading.value[0] : reading.hoop_stress.value_or(0)};
   for (unsigned int c = 0; c < dim && !is_scalar; ++c)
-    probed = std::hypot(probed, to_point<dim>(reading.flux[c]).norm());
+    std::ranges::copy(reading.flux[c], std::back_inserter(components));
+  const double probed =
+      std::sqrt(std::inner_product(components.begin(), components.end(), components.begin(), 0.));
 
   // No mesh gives a relative error for a number that vanishes.
   const double usual = is_scalar ? std::abs(largest_value) : map.mean_flux;
   reference = std::max({probed, 0.1 * usual, std::numeric_limits<double>::min()});
   overall_share = std::max(usual / reference, 1.);
 
-  const double factor = pointwise_factor(map.run) / reference;
   const Point<dim> x = to_point<dim>(reading.position);
   for (Index node = 0; node < map.mesh.n_nodes(); ++node)
   {
     const Point<dim> &place = map.mesh.node(node);
-    errors[node] = factor * map.errors[node];
+    errors[node] = map.point_errors[node] / reference;
     if (is_scalar) // From the flux to its gradient, and over a cell to the value.
       errors[node] *=
           map.sizes[node] * std::sqrt(dim) / map.run.stiffness(map.mesh.node_cells(node)[0], place);
-    // The error of a cell is in equilibrium, so it acts on the point like a dipole.
-    dampings[node] = std::pow(map.sizes[node] / std::max(x.distance(place), map.sizes[node]), dim);
+    dampings[node] = damping(map, node, std::max(x.distance(place), map.sizes[node]));
   }
   order += is_scalar ? 1 : 0;
 }
@@ -222,6 +286,8 @@ void PointGoal<dim>::ask(const double target, SizeFactors &factors) const
                                                   1 / (order + (dampings[node] < 1 ? 1 : 0))));
 }
 
+template void ask_finer_around(const ErrorMap<2> &, const Point<2> &, double, double, SizeFactors &);
+template void ask_finer_around(const ErrorMap<3> &, const Point<3> &, double, double, SizeFactors &);
 template class OverallGoal<2>;
 template class OverallGoal<3>;
 template class PeakGoal<2>;

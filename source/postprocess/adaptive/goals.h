@@ -20,6 +20,11 @@ struct SizeFactors
   std::vector<double> tips; // At a singular node, for the cells that touch it. Infinite at the others.
 };
 
+/** Lowers the factors of the nodes within so many cell sizes of a point. */
+template <int dim>
+void ask_finer_around(const ErrorMap<dim> &map, const Point<dim> &x, double n_sizes, double factor,
+                      SizeFactors &factors);
+
 /** The error of the flux over the whole body, but for the zones in which it is infinite. */
 template <int dim>
 class OverallGoal
@@ -68,10 +73,16 @@ public:
   LocalError error() const;
   void ask(double target, SizeFactors &factors) const;
 
+  /** Lowers the factors wherever the peak may lie, however small the error is there. */
+  void ask_finer(double factor, double tolerance, SizeFactors &factors) const;
+
 private:
+  void find_spills(const ErrorMap<dim> &map, double peak, const std::vector<double> &cell_intensities);
+
   const Mesh<dim> &mesh;
   double order;
   std::vector<double> errors, margins; // For each node, relative to the peak.
+  std::vector<double> spills;          // What a node's error adds to that of the highest nodes near it.
 };
 
 /** The flux at a point, or the value there if it is a scalar. */
@@ -84,8 +95,8 @@ public:
   LocalError error() const;
   void ask(double target, SizeFactors &factors) const;
 
-  /** The number itself, as a norm, and that to which its error is relative. */
-  double value() const { return probed; }
+  /** The number itself, and the size to which its error is relative. */
+  const std::vector<double> &values() const { return components; }
   double scale() const { return reference; }
 
   /** The factor on the square of the overall error, by which that adds to this one. */
@@ -93,7 +104,8 @@ public:
 
 private:
   double order;
-  double probed, reference, overall_share = 1;
+  std::vector<double> components;
+  double reference, overall_share = 1;
   std::vector<double> errors;   // For each node, if the point were among its cells.
   std::vector<double> dampings; // For its distance from the point.
 };

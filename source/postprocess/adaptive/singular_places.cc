@@ -1,202 +1,191 @@
 #include "postprocess/adaptive/singular_places.h"
 
-#include "mesh/mesh_topology.h"
 #include "physics/boundaries/entity_shape.h"
 
-#include <numeric>
 #include <set>
 
 namespace dmlpg::internal
 {
 namespace
 {
-// The least error that confirms a place: as a share of the flux there, and of the body's mean flux.
-constexpr double least_local_share = 5e-3;
-constexpr double least_mean_share = 1e-3;
+/** A zone's radius: this share of the local size, and at most that of the body's diameter. */
+constexpr double zone_share = 0.1, largest_zone_share = 0.02;
 
-std::string name_of(const Singularity kind, const bool is_edge)
-{
-  switch (kind)
-  {
-  case Singularity::corner:
-    return is_edge ? "re-entrant edge" : "re-entrant corner";
-  case Singularity::crack_tip:
-    return is_edge ? "crack front" : "crack tip";
-  case Singularity::support_end:
-    return is_edge ? "edge of a support" : "end of a support";
-  case Singularity::material_corner:
-    return is_edge ? "edge of a material" : "corner of a material";
-  case Singularity::load_end:
-  case Singularity::load_jump:
-    return is_edge ? "edge of a load" : "end of a load";
-  case Singularity::concentrated_load:
-    return is_edge ? "line load" : "point load";
-  case Singularity::concentrated_support:
-    return is_edge ? "line support" : "point support";
-  default:
-    return "point that does not settle";
-  }
-}
+/** So many radii from a place, the flux counts as on its slope. */
+constexpr double slope_radii = 2;
 
-/** Loads and supports on points, and in 3D on edges. A pin that only stops a rigid motion is none. */
-template <int dim>
-void add_concentrated(const ErrorMap<dim> &map, std::vector<Suspect> &suspects)
-{
-  const Mesh<dim> &mesh = map.mesh;
-  const double no_force = 1e-5 * map.squared_norm / (map.mean_flux * mesh.diameter());
-  for (std::size_t b = 0; const BoundaryPart<dim> &part : map.run.problem().boundaries)
-  {
-    const Reaction<dim> &reaction = map.run.run().solution.reactions[b++];
-    // The reactions of several points may cancel.
-    const bool is_idle = part.entities.size() == 1 && reaction.force.norm() < no_force;
-    if (part.is_implied || (!part.load && (!part.is_support() || is_idle)))
-      continue;
-    for (const Entity &entity : part.entities)
-      if (entity.dimension() < dim - 1)
-        suspects.push_back(
-            {entity, part.load ? Singularity::concentrated_load : Singularity::concentrated_support, 0});
-  }
-}
+/** The error of a place spreads over so many cells. Within this share of its local size there is nothing
+ * else. */
+constexpr double shadow_cells = 2.5, shadow_share = 0.5;
+
+/** Nearer to a place than so many of its cells, the wiggles of the solution would pass for summits. */
+constexpr double least_summit_cells = 4;
+
+/** Of the peak outside the zones. A lower summit cannot become the peak. Beside a jump, the flux is level
+ * along rays, and a summit must stand out of that. */
+constexpr double least_summit = 0.7, least_summit_at_jump = 1.15;
 
 template <int dim>
-Entity nearest_vertex(const Mesh<dim> &mesh, const Point<dim> &x)
+double least_at_nodes(const Mesh<dim> &mesh, const Index cell, const std::vector<double> &values)
 {
-  const auto distance = [&](const Point<dim> &node) { return node.distance_square(x); };
-  const Index node = std::ranges::min_element(mesh.nodes(), {}, distance) - mesh.nodes().begin();
-  return mesh.find_entity({&node, 1}).value();
+  return values[std::ranges::min(mesh.cell_nodes(cell), {}, [&](const Index node) { return values[node]; })];
 }
 
-/** Suspects of one kind that hang together. */
+/** Whether no cell within the radius of this one is higher. */
 template <int dim>
-std::vector<std::vector<Suspect>> find_chains(const Mesh<dim> &mesh, const std::vector<Suspect> &suspects)
+bool is_highest_within(const ErrorMap<dim> &map, const Index top, const double radius)
 {
-  std::multimap<Index, std::size_t> at_node;
-  for (std::size_t s = 0; s < suspects.size(); ++s)
-    for (const EntityShape<dim> shape(mesh, suspects[s].entity); const Index node : shape.nodes())
-      at_node.emplace(node, s);
-
-  std::vector<std::vector<Suspect>> chains;
-  std::vector<bool> is_taken(suspects.size());
-  for (std::size_t first = 0; first < suspects.size(); ++first)
-  {
-    if (is_taken[first])
-      continue;
-    is_taken[first] = true;
-    std::vector<Suspect> &chain = chains.emplace_back(1, suspects[first]);
-    for (std::size_t next = 0; next < chain.size(); ++next)
-      for (const EntityShape<dim> shape(mesh, chain[next].entity); const Index node : shape.nodes())
-        for (auto entry = at_node.lower_bound(node); entry != at_node.upper_bound(node); ++entry)
-          if (const std::size_t s = entry->second; !is_taken[s] && suspects[s].kind == suspects[first].kind)
-          {
-            is_taken[s] = true;
-            chain.push_back(suspects[s]);
-          }
-  }
-  return chains;
+  const Point<dim> centre = vertex_mean(map.mesh, top);
+  std::vector<Index> waiting(map.mesh.cell_nodes(top).begin(), map.mesh.cell_nodes(top).end());
+  std::set<Index> reached(waiting.begin(), waiting.end());
+  for (std::size_t next = 0; next < waiting.size(); ++next)
+    for (const Index cell : map.mesh.node_cells(waiting[next]))
+    {
+      if (map.cell_intensities[cell] > map.cell_intensities[top])
+        return false;
+      for (const Index node : map.mesh.cell_nodes(cell))
+        if (map.mesh.node(node).distance(centre) < radius && reached.insert(node).second)
+          waiting.push_back(node);
+    }
+  return true;
 }
 } // namespace
 
 template <int dim>
-void DistanceFrom<dim>::add(const Mesh<dim> &mesh, const Entity &entity, const double step)
+SingularPlaces<dim>::SingularPlaces(const ErrorMap<dim> &map, const std::optional<double> radius,
+                                    const double peak_tolerance,
+                                    const std::vector<UnsettledPoint<dim>> &unsettled)
+    : mesh(map.mesh), places(confirm_suspects(map, unsettled)), exponents(mesh.n_nodes())
 {
-  const std::vector<Point<dim>> &corners = LagrangeShapes<dim>::get(mesh.is_simplex(), 1).support_points();
-  const Point<dim> &from = corners[std::countr_zero(entity.vertices)];
-  const Point<dim> &to = corners[std::bit_width(entity.vertices) - 1];
-  const unsigned int n = entity.dimension() == 0
-                             ? 1
-                             : static_cast<unsigned int>(std::clamp(
-                                   std::ceil(EntityShape<dim>(mesh, entity).size() / step), 4., 64.));
-  Point<dim> start = mesh.map(entity.cell, from).point;
-  for (unsigned int i = 1; i <= n; ++i)
+  for (std::size_t p = 0; p < places.size(); ++p)
   {
-    const Point<dim> end = mesh.map(entity.cell, from + (to - from) * (double(i) / n)).point;
-    middles.insert(to_coordinates<dim>((start + end) / 2));
-    segments.emplace_back(std::exchange(start, end), end);
+    places[p].record.radius =
+        radius.value_or(std::min(zone_share * places[p].local_size, largest_zone_share * mesh.diameter()));
+    add_zone(p);
   }
-}
-
-template <int dim>
-double DistanceFrom<dim>::operator()(const Point<dim> &x) const
-{
-  if (segments.empty())
-    return std::numeric_limits<double>::infinity();
-  const auto &[start, end] = segments[middles.nearest(to_coordinates<dim>(x), 1).front().point];
-  const Tensor<1, dim> chord = end - start;
-  const double share = start == end ? 0 : std::clamp((x - start) * chord / chord.norm_square(), 0., 1.);
-  return x.distance(start + share * chord);
-}
-
-template <int dim>
-SingularPlaces<dim>::SingularPlaces(const ErrorMap<dim> &map, const double radius,
-                                    const std::vector<Point<dim>> &unsettled)
-    : mesh(map.mesh), zone_radius(radius), exponents(mesh.n_nodes())
-{
-  std::vector<Suspect> suspects = find_singular_wedges(map.run.problem());
-  add_concentrated(map, suspects);
-  for (const Point<dim> &x : unsettled)
-    suspects.push_back({nearest_vertex(mesh, x), Singularity::unsettled, 0.5});
-
-  std::vector<double> intensities;
-  for (const std::vector<Suspect> &chain : find_chains(mesh, suspects))
-    confirm(map, chain, intensities);
-  std::vector<std::size_t> order(places.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](const std::size_t p) { return -intensities[p]; });
-  std::vector<SingularRecord> sorted(places.size());
-  std::ranges::transform(order, sorted.begin(), [&](const std::size_t p) { return places[p]; });
-  places = std::move(sorted);
-
-  for (const Point<dim> &node : mesh.nodes())
-    node_distances.push_back(from_all(node));
-}
-
-template <int dim>
-void SingularPlaces<dim>::confirm(const ErrorMap<dim> &map, const std::vector<Suspect> &chain,
-                                  std::vector<double> &intensities)
-{
-  std::set<Index> nodes;
-  for (const Suspect &suspect : chain)
-    for (const EntityShape<dim> shape(mesh, suspect.entity); const Index node : shape.nodes())
-      nodes.insert(node);
-
-  const Triple start = to_triple<dim>(mesh.node(*nodes.begin()));
-  SingularRecord place{name_of(chain[0].kind, chain[0].entity.dimension() > 0),
-                       chain[0].kind == Singularity::load_jump,
-                       start,
-                       {start, start}};
-  double squared_error = 0, squared_flux = 0, largest = 0;
-  for (const Index node : nodes)
+  measure_nodes(map);
+  if (std::ranges::any_of(places, [](const SingularPlace<dim> &place) { return place.record.is_bounded; }))
   {
-    double square = 0;
-    for (const Index cell : mesh.node_cells(node))
-      square += std::pow(map.cell_intensities[cell], 2) / mesh.node_cells(node).size();
-    squared_flux += square;
-    squared_error += std::pow(map.errors[node], 2);
-    if (square > largest)
-    {
-      largest = square;
-      place.position = to_triple<dim>(mesh.node(node));
-    }
-    for (unsigned int d = 0; d < dim; ++d)
-    {
-      place.bounds.first[d] = std::min(place.bounds.first[d], mesh.node(node)[d]);
-      place.bounds.second[d] = std::max(place.bounds.second[d], mesh.node(node)[d]);
-    }
+    narrow_bounded_zones(map, peak_tolerance);
+    measure_nodes(map);
   }
-  if (squared_error <= std::pow(least_local_share, 2) * squared_flux ||
-      squared_error <= std::pow(least_mean_share * map.mean_flux, 2) * nodes.size())
-    return;
+  find_summits(map);
+}
 
-  places.push_back(place);
-  intensities.push_back(largest);
-  for (const Suspect &suspect : chain)
+template <int dim>
+void SingularPlaces<dim>::add_zone(const std::size_t p)
+{
+  for (const Suspect &suspect : places[p].chain)
   {
-    from_all.add(mesh, suspect.entity, zone_radius / 2);
+    const auto add_to = [&](Zones<dim> &zones)
+    {
+      if (suspect.position)
+        zones.add(to_point<dim>(*suspect.position), p);
+      else
+        zones.add(mesh, suspect.entity, places[p].record.radius / 2, p);
+    };
+    add_to(suspect.is_bounded() ? bounded : unbounded);
     if (suspect.exponent == 0)
-      from_concentrated.add(mesh, suspect.entity, zone_radius / 2);
-    for (const EntityShape<dim> shape(mesh, suspect.entity); const Index node : shape.nodes())
-      exponents[node] = std::min(exponents[node].value_or(1), suspect.exponent);
+      add_to(concentrated);
+    if (!suspect.position)
+      for (const EntityShape<dim> shape(mesh, suspect.entity); const Index node : shape.nodes())
+        exponents[node] = std::min(exponents[node].value_or(1), suspect.exponent);
   }
+}
+
+template <int dim>
+void SingularPlaces<dim>::measure_nodes(const ErrorMap<dim> &map)
+{
+  node_radii.clear();
+  node_distances.clear();
+  shadows.clear();
+  for (const Point<dim> &x : mesh.nodes())
+  {
+    const typename Zones<dim>::Nearest first = unbounded(x), second = bounded(x);
+    node_radii.push_back(std::min(radii(first), radii(second)));
+    const auto [distance, place] = first.distance < second.distance ? first : second;
+    node_distances.push_back(distance);
+    shadows.push_back(distance < shadow_cells * map.sizes[shadows.size()] &&
+                      distance < shadow_share * places[place].local_size);
+  }
+}
+
+template <int dim>
+double SingularPlaces<dim>::highest_outside(const ErrorMap<dim> &map) const
+{
+  double highest = 0;
+  for (Index cell = 0; cell < mesh.n_cells(); ++cell)
+    if (least_at_nodes(mesh, cell, node_radii) >= 1)
+      highest = std::max(highest, map.cell_intensities[cell]);
+  return highest;
+}
+
+/** Over the local size a bounded flux changes by about itself, so a zone may be as wide as its gap to the
+ * peak. */
+template <int dim>
+void SingularPlaces<dim>::narrow_bounded_zones(const ErrorMap<dim> &map, const double peak_tolerance)
+{
+  std::vector<double> rims(places.size()); // The highest flux at the rim of each zone.
+  for (Index cell = 0; cell < mesh.n_cells(); ++cell)
+    if (const std::span<const Index> nodes = mesh.cell_nodes(cell);
+        std::ranges::any_of(nodes, [&](const Index node) { return node_radii[node] >= 1; }))
+      for (const Index node : nodes)
+        if (node_radii[node] < 1)
+          if (const auto nearest = bounded(mesh.node(node)); radii(nearest) < 1)
+            rims[nearest.place] = std::max(rims[nearest.place], map.cell_intensities[cell]);
+
+  const double peak = highest_outside(map);
+  for (std::size_t p = 0; p < places.size(); ++p)
+    if (SingularRecord &record = places[p].record; record.is_bounded && rims[p] > 0)
+      record.radius =
+          std::min(record.radius, std::max(1 - rims[p] / peak, peak_tolerance) * places[p].local_size);
+}
+
+/** A singular flux is higher at half the distance, so what is highest that far around does not belong to it.
+ */
+template <int dim>
+void SingularPlaces<dim>::find_summits(const ErrorMap<dim> &map)
+{
+  if (places.empty())
+    return;
+  const double peak = highest_outside(map);
+  std::vector<Index> cells;
+  for (Index cell = 0; cell < mesh.n_cells(); ++cell)
+    if (map.cell_intensities[cell] > least_summit * peak &&
+        least_at_nodes(mesh, cell, node_radii) < slope_radii &&
+        least_at_nodes(mesh, cell, node_distances) >
+            least_summit_cells * least_at_nodes(mesh, cell, map.sizes))
+      cells.push_back(cell);
+  for (const Index cell : cells)
+  {
+    const Point<dim> centre = vertex_mean(mesh, cell);
+    const double radius = least_at_nodes(mesh, cell, node_distances) / 2;
+    const bool is_high = radii_from_unbounded(centre) < radii(bounded(centre)) ||
+                         map.cell_intensities[cell] > least_summit_at_jump * peak;
+    if (is_high && !is_on_summit(centre) && is_highest_within(map, cell, radius))
+      summits.emplace_back(centre, radius);
+  }
+}
+
+template <int dim>
+bool SingularPlaces<dim>::is_on_summit(const Point<dim> &x) const
+{
+  return std::ranges::any_of(summits, [&](const auto &ball) { return x.distance(ball.first) < ball.second; });
+}
+
+template <int dim>
+bool SingularPlaces<dim>::is_on_slope(const Point<dim> &x) const
+{
+  return radii_from_unbounded(x) < slope_radii && !is_on_summit(x);
+}
+
+template <int dim>
+double SingularPlaces<dim>::largest_radius() const
+{
+  double largest = 0;
+  for (const SingularPlace<dim> &place : places)
+    largest = std::max(largest, place.record.radius);
+  return largest;
 }
 
 template <int dim>
@@ -204,16 +193,15 @@ Exclusion<dim> SingularPlaces<dim>::exclusion() const
 {
   if (places.empty())
     return {};
-  return [this](const Index cell, const Point<dim> &x)
+  return [this, largest = largest_radius()](const Index cell, const Point<dim> &x)
   {
     // The triangle inequality settles most points.
     const Index node = mesh.cell_nodes(cell)[0];
-    return node_distances[node] - x.distance(mesh.node(node)) < zone_radius && distance(x) < zone_radius;
+    return node_distances[node] - x.distance(mesh.node(node)) < largest && radii_from_any(x) < 1 &&
+           !is_on_summit(x);
   };
 }
 
-template class DistanceFrom<2>;
-template class DistanceFrom<3>;
 template class SingularPlaces<2>;
 template class SingularPlaces<3>;
 } // namespace dmlpg::internal

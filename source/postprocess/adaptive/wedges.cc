@@ -2,6 +2,7 @@
 
 #include "mesh/cell_points.h"
 #include "mesh/mesh_topology.h"
+#include "physics/data/subdivision.h"
 #include "physics/supports.h"
 
 #include <numbers>
@@ -75,7 +76,7 @@ public:
     std::ranges::sort(held_inner_faces);
     for (Index node = 0; node < mesh.n_nodes() && problem.materials.size() > 1; ++node)
       for (const Index cell : mesh.node_cells(node))
-        if (problem.cell_materials[cell] != problem.cell_materials[mesh.node_cells(node)[0]])
+        if (problem.material_law(cell) != problem.material_law(mesh.node_cells(node)[0]))
           is_marked[node] = true;
 
     for (Index cell = 0; cell < mesh.n_cells(); ++cell)
@@ -113,16 +114,6 @@ private:
     return true;
   }
 
-  /** The hats of a face's vertices sum to one on it, and to less inside. */
-  Tensor<1, dim> normal(const Entity &face, const unsigned int q) const
-  {
-    Tensor<1, dim> gradient;
-    for (unsigned int a = 0; a < mesh.vertices_per_cell(); ++a)
-      if (face.has_vertex(a))
-        gradient += points.hat_gradient(q, a);
-    return gradient / gradient.norm();
-  }
-
   void add(const Entity &ridge)
   {
     if (std::exchange(current_cell, ridge.cell) != ridge.cell)
@@ -138,7 +129,7 @@ private:
     for (const VertexMask vertices : reference_entities<dim>(mesh.is_simplex(), dim - 1))
       if (const Entity face{ridge.cell, vertices}; (vertices & ridge.vertices) == ridge.vertices)
       {
-        normals.push_back(normal(face, q));
+        normals.push_back(face_normal(points, face, q));
         if (!is_all_marked(face))
           continue;
         Point<dim> centre;
@@ -147,14 +138,15 @@ private:
           {
             centre += points.point(a) / double(std::popcount(vertices));
             if (mesh.is_curved(ridge.cell))
-              wedge.bend = std::max(wedge.bend, angle_between(normals.back(), normal(face, a)) / 2);
+              wedge.bend =
+                  std::max(wedge.bend, angle_between(normals.back(), face_normal(points, face, a)) / 2);
           }
         if (mesh.is_boundary_face(face))
           wedge.sides.push_back({face, normals.back(), centre});
         wedge.n_held_inner_faces += std::ranges::binary_search(held_inner_faces, key(face)) ? 1 : 0;
       }
     AssertDimension(normals.size(), 2);
-    wedge.angles[problem.cell_materials[ridge.cell]] += 180 - angle_between(normals[0], normals[1]);
+    wedge.angles[problem.material_law(ridge.cell)] += 180 - angle_between(normals[0], normals[1]);
   }
 
   const Problem<dim> &problem;
@@ -180,9 +172,9 @@ struct SideCondition
       {
         for (unsigned int c = 0; c < problem.n_components(); ++c)
           if (part.prescribed[c])
-            add_hold<dim>(support, Point<dim>::unit_vector(c), 0);
+            add_constraint<dim>(support, Point<dim>::unit_vector(c), 0);
         if (part.is_symmetry)
-          add_hold<dim>(support, side.normal, 0);
+          add_constraint<dim>(support, side.normal, 0);
         if (part.load || part.film)
           loads.push_back(&part);
       }
@@ -198,13 +190,13 @@ struct SideCondition
     return std::ranges::any_of(loads, [](const BoundaryPart<dim> *part) { return bool(part->film); });
   }
 
-  /** At this share of the way from a point to the face's centre. */
-  Tensor<1, dim> load(const Point<dim> &from, const double share) const
+  /** Just beside a point of its rim. */
+  Tensor<1, dim> load(const Point<dim> &from, const Tensor<1, dim> &normal) const
   {
     Tensor<1, dim> sum;
     for (const BoundaryPart<dim> *part : loads)
       if (part->load)
-        sum += part->load(from + share * (side.centre - from), side.normal, side.face.cell);
+        sum += part->load(from + 1e-4 * (side.centre - from), normal, side.face.cell);
     return sum;
   }
 
@@ -214,31 +206,65 @@ struct SideCondition
   std::vector<const BoundaryPart<dim> *> loads;
 };
 
-/** For two faces that nothing holds. */
+/** The largest load of each boundary. */
 template <int dim>
-std::optional<Singularity> load_misfit(const Wedge<dim> &wedge, const SideCondition<dim> &a,
-                                       const SideCondition<dim> &b, const bool is_scalar)
+using LoadSizes = std::map<const BoundaryPart<dim> *, double>;
+
+template <int dim>
+LoadSizes<dim> largest_loads(const Problem<dim> &problem)
 {
-  const bool is_flat = wedge.angle() > 180 - wedge.slack();
-  if (a.loads == b.loads || (is_scalar && !is_flat))
-    return std::nullopt;
-  if (a.has_film() != b.has_film())
-    return Singularity::load_end;
-  const Tensor<1, dim> first = a.load(wedge.point, 1e-3), second = b.load(wedge.point, 1e-3);
-  const double slight = 0.1 * std::max(a.load(wedge.point, 1).norm(), b.load(wedge.point, 1).norm());
-  if (!is_flat) // A symmetric stress has n₂ · σ n₁ = n₁ · σ n₂.
-    return std::abs(first * b.side.normal - second * a.side.normal) > slight
-               ? std::optional(Singularity::load_jump)
-               : std::nullopt;
-  const Tensor<1, dim> jump = first - second;
-  if (!(jump.norm() > slight))
-    return std::nullopt;
-  const bool is_pressure = !is_scalar && (jump - (jump * a.side.normal) * a.side.normal).norm() <= slight;
+  LoadSizes<dim> sizes;
+  EntityPoints<dim> points(*problem.mesh, 1);
+  for (const BoundaryPart<dim> &part : problem.boundaries)
+  {
+    double &largest = sizes[&part];
+    for (const Entity &entity : part.load ? part.entities : std::vector<Entity>())
+    {
+      points.reinit(entity);
+      largest = std::max(largest, part.load(points.point(0), points.normal(0), entity.cell).norm());
+    }
+  }
+  return sizes;
+}
+
+/** A jump of the pressure leaves the stress bounded. Any other makes it grow as a logarithm. */
+template <int dim>
+Singularity kind_of_jump(const Tensor<1, dim> &jump, const Tensor<1, dim> &normal, const bool is_scalar)
+{
+  const bool is_pressure = !is_scalar && (jump - (jump * normal) * normal).norm() <= 0.1 * jump.norm();
   return is_pressure ? Singularity::load_jump : Singularity::load_end;
 }
 
+/** For two faces that nothing holds. */
 template <int dim>
-std::optional<Suspect> judge_outer(const Problem<dim> &problem, const Wedge<dim> &wedge)
+std::optional<Singularity> load_misfit(const Wedge<dim> &wedge, const SideCondition<dim> &a,
+                                       const SideCondition<dim> &b, const bool is_scalar,
+                                       const LoadSizes<dim> &sizes)
+{
+  const bool is_flat = wedge.angle() > 180 - wedge.slack();
+  if (is_scalar && !is_flat)
+    return std::nullopt;
+  if (a.has_film() != b.has_film())
+    return Singularity::load_end;
+
+  // A load that fades out, as a bearing's does, leaves only a kink.
+  constexpr double least_share = 0.05;
+  double slight = 0;
+  for (const auto *side : {&a, &b})
+    for (const BoundaryPart<dim> *part : side->loads)
+      slight = std::max(slight, least_share * sizes.at(part));
+  const Tensor<1, dim> first = a.load(wedge.point, a.side.normal);
+  if (!is_flat) // A symmetric stress has n₂ · σ n₁ = n₁ · σ n₂.
+    return std::abs(first * b.side.normal - b.load(wedge.point, b.side.normal) * a.side.normal) > slight
+               ? std::optional(Singularity::load_jump)
+               : std::nullopt;
+  const Tensor<1, dim> jump = first - b.load(wedge.point, a.side.normal);
+  return jump.norm() > slight ? std::optional(kind_of_jump(jump, a.side.normal, is_scalar)) : std::nullopt;
+}
+
+template <int dim>
+std::optional<Suspect> judge_outer(const Problem<dim> &problem, const Wedge<dim> &wedge,
+                                   const LoadSizes<dim> &sizes)
 {
   const SideCondition<dim> a(problem, wedge, 0), b(problem, wedge, 1);
   const bool is_scalar = problem.n_components() == 1;
@@ -259,7 +285,7 @@ std::optional<Suspect> judge_outer(const Problem<dim> &problem, const Wedge<dim>
   if (wedge.angles.size() > 1 && !(is_mirror && wedge.has_angles_of(90)))
     return Suspect{wedge.ridge, Singularity::material_corner, 0.8};
   if (a.is_free() && b.is_free())
-    if (const std::optional<Singularity> kind = load_misfit(wedge, a, b, is_scalar))
+    if (const std::optional<Singularity> kind = load_misfit(wedge, a, b, is_scalar, sizes))
       return Suspect{wedge.ridge, *kind, 1};
   if (is_scalar && !are_alike && angle > 90 - wedge.slack() && !(a.is_free() ? a : b).loads.empty())
     return Suspect{wedge.ridge, Singularity::load_end, 1};
@@ -267,10 +293,11 @@ std::optional<Suspect> judge_outer(const Problem<dim> &problem, const Wedge<dim>
 }
 
 template <int dim>
-std::optional<Suspect> judge(const Problem<dim> &problem, const Wedge<dim> &wedge)
+std::optional<Suspect> judge(const Problem<dim> &problem, const Wedge<dim> &wedge,
+                             const LoadSizes<dim> &sizes)
 {
   if (wedge.sides.size() == 2)
-    return judge_outer(problem, wedge);
+    return judge_outer(problem, wedge, sizes);
   if (!wedge.sides.empty()) // Parts of the body touch there.
     return Suspect{wedge.ridge, Singularity::corner, 0.5};
   if (wedge.n_held_inner_faces == 2)
@@ -286,11 +313,51 @@ std::vector<Suspect> find_singular_wedges(const Problem<dim> &problem)
 {
   std::vector<Suspect> suspects;
   const WedgeSurvey<dim> survey(problem);
+  const LoadSizes<dim> sizes = largest_loads(problem);
   for (const auto &entry : survey.wedges)
-    if (const std::optional<Suspect> suspect = judge(problem, entry.second))
-      suspects.push_back(*suspect);
+    if (const std::optional<Suspect> suspect = judge(problem, entry.second, sizes))
+      suspects.emplace_back(*suspect).bend = entry.second.bend;
   return suspects;
 }
+
+template <int dim>
+std::vector<Suspect> find_data_jumps(const Problem<dim> &problem)
+{
+  std::vector<Suspect> suspects;
+  const auto add = [&](const DataJump<dim> &jump, const Singularity kind, const double exponent) {
+    suspects.push_back({jump.entity, kind, exponent, 0, to_coordinates<dim>(jump.sides[0])});
+  };
+  const auto jumps_of = [](const std::shared_ptr<const Subdivision<dim>> &rough)
+  { return rough ? std::span(rough->jumps) : std::span<const DataJump<dim>>(); };
+  const auto differ = [](const auto &a, const auto &b) { return (a - b).norm() > 1e-3 * (a + b).norm(); };
+
+  for (const BoundaryPart<dim> &part : problem.boundaries)
+    for (const DataJump<dim> &jump : jumps_of(part.rough))
+    {
+      std::array<Tensor<1, dim>, 2> loads, values;
+      for (unsigned int s = 0; s < 2; ++s)
+      {
+        if (part.load)
+          loads[s] = part.load(jump.sides[s], jump.normal, jump.entity.cell);
+        for (unsigned int c = 0; c < dim; ++c)
+          values[s][c] = part.prescribed[c] ? part.prescribed[c](jump.sides[s], jump.normal) : 0;
+      }
+      if (differ(values[0], values[1]))
+        add(jump, Singularity::support_end, 0);
+      else if (differ(loads[0], loads[1]))
+        add(jump, kind_of_jump(loads[0] - loads[1], jump.normal, problem.n_components() == 1), 1);
+    }
+
+  for (const DataJump<dim> &jump : jumps_of(problem.rough_cells))
+    if (const Material<dim> &material = problem.material(jump.entity.cell);
+        differ(material.tangent(jump.sides[0]), material.tangent(jump.sides[1])) ||
+        differ(material.initial_flux(jump.sides[0]), material.initial_flux(jump.sides[1])))
+      add(jump, Singularity::data_jump, 1);
+  return suspects;
+}
+
+template std::vector<Suspect> find_data_jumps(const Problem<2> &);
+template std::vector<Suspect> find_data_jumps(const Problem<3> &);
 
 template std::vector<Suspect> find_singular_wedges(const Problem<2> &);
 template std::vector<Suspect> find_singular_wedges(const Problem<3> &);

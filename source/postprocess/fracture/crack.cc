@@ -4,10 +4,11 @@
 #include "physics/boundaries/entity_shape.h"
 #include "physics/boundaries/selection.h"
 #include "physics/solid.h"
+#include "postprocess/fracture/ligament.h"
 
 #include <deal.II/base/symmetric_tensor.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 
@@ -88,8 +89,8 @@ private:
   struct FrontVertex
   {
     Tensor<1, 3> ahead;
-    bool is_half = false;
-    std::vector<Index> neighbors; // Along the edges that no front has taken yet.
+    std::optional<Tensor<2, dim>> ligament_rotation; // Only in a half model.
+    std::vector<Index> neighbors;                    // Along the edges that no front has taken yet.
   };
 
   [[noreturn]] void refuse(const Index node, const std::string &what) const
@@ -135,11 +136,13 @@ private:
   void find_front_vertices()
   {
     std::set<std::array<Index, 2>> seen;
-    for (const Ridge &ridge : boundary_ridges(mesh))
+    const std::vector<Ridge> ridges = boundary_ridges(mesh);
+    Ligaments<dim> ligaments(problem, ridges);
+    for (const Ridge &ridge : ridges)
     {
-      Entity own = mesh.boundary_faces()[ridge.faces[0]], other = mesh.boundary_faces()[ridge.faces[1]];
-      if (!has_face(own))
-        std::swap(own, other);
+      const unsigned int side = has_face(mesh.boundary_faces()[ridge.faces[0]]) ? 0 : 1;
+      const Entity own = mesh.boundary_faces()[ridge.faces[side]];
+      const Entity other = mesh.boundary_faces()[ridge.faces[1 - side]];
       if (!has_face(own))
         continue;
       if (!seen.insert(ridge.nodes).second)
@@ -150,9 +153,9 @@ private:
 
       const FlatFace<dim> face(mesh, own), beyond(mesh, other);
       if (is_folded(face, beyond))
-        add_ridge(ridge, own, false);
+        add_ridge(ridge, own, std::nullopt);
       else if (face.normal * beyond.normal > 0.99 && is_ligament(ridge, other, beyond.normal, face.normal))
-        add_ridge(ridge, own, true);
+        add_ridge(ridge, own, rigid_rotation(ridge, ligaments.motion_at(ridge.faces[1 - side])));
     }
   }
 
@@ -172,7 +175,19 @@ private:
     return true;
   }
 
-  void add_ridge(const Ridge &ridge, const Entity &face, const bool is_half)
+  Tensor<2, dim> rigid_rotation(const Ridge &ridge, const LigamentMotion<dim> &motion) const
+  {
+    if (motion.warper != nullptr)
+      refuse(
+          ridge.nodes[0],
+          fmt::format("on a ligament that is no plane of symmetry, since the support \"{}\" moves it near {} "
+                      "as no rigid body would",
+                      motion.warper->name, describe<dim>(motion.place)));
+    return motion.rotation;
+  }
+
+  void add_ridge(const Ridge &ridge, const Entity &face,
+                 const std::optional<Tensor<2, dim>> &ligament_rotation)
   {
     const Tensor<1, 3> along =
         dim == 2 ? Point<3>(0, 0, 1) : in_space(mesh.node(ridge.nodes[1]) - mesh.node(ridge.nodes[0]));
@@ -184,7 +199,7 @@ private:
       const bool is_outward = ahead * in_space(mesh.node(node) - FlatFace<dim>(mesh, face).center) > 0;
       FrontVertex &vertex = vertices[node];
       vertex.ahead += ahead / (is_outward ? ahead.norm() : -ahead.norm());
-      vertex.is_half = is_half;
+      vertex.ligament_rotation = ligament_rotation;
       if (dim == 3)
         vertex.neighbors.push_back(ridge.nodes[1 - end]);
     }
@@ -224,7 +239,9 @@ private:
         vertices, {},
         [&](const auto &entry)
         { return std::pair(entry.second.neighbors.size() % 2 == 0, rank_of(entry.first)); });
-    CrackFront front{.is_half = start->second.is_half};
+    const std::optional<Tensor<2, dim>> &rotation = start->second.ligament_rotation;
+    CrackFront front{.is_half = rotation.has_value(),
+                     .ligament_rotation = in_space(rotation.value_or(Tensor<2, dim>()), 0)};
     for (Index node = start->first;;)
     {
       FrontVertex &vertex = vertices.at(node);
@@ -262,9 +279,13 @@ private:
   LameConstants law_at(const Index node) const
   {
     const std::span<const Index> cells = mesh.node_cells(node);
-    const unsigned int m = problem.cell_materials[cells[0]];
-    if (std::ranges::any_of(cells, [&](const Index cell) { return problem.cell_materials[cell] != m; }))
-      refuse(node, "on an interface between materials");
+    const unsigned int m = problem.material_law(cells[0]);
+    if (std::ranges::any_of(cells, [&](const Index cell) { return problem.material_law(cell) != m; }))
+      refuse(node, std::ranges::all_of(
+                       cells, [&](const Index cell)
+                       { return problem.material_section(cell) == problem.material_section(cells[0]); })
+                       ? "where the Temperature of a Load ends"
+                       : "on an interface between materials");
 
     const Material<dim> &material = *problem.materials[m];
     const Tensor<4, dim> tangent = material.tangent(mesh.node(node));
@@ -340,6 +361,15 @@ const BoundaryPart<dim> *FaceCondition<dim>::first_support() const
 {
   const auto found = std::ranges::find_if(parts, &BoundaryPart<dim>::is_support);
   return found == parts.end() ? nullptr : *found;
+}
+
+template <int dim>
+const BoundaryPart<dim> *FaceCondition<dim>::ruling_support() const
+{
+  const auto found =
+      std::ranges::find_if(parts, [](const BoundaryPart<dim> *part)
+                           { return part->is_symmetry || (part->is_support() && !part->yields); });
+  return found == parts.end() ? first_support() : *found;
 }
 
 template Crack read_crack(const Section &, const Problem<2> &);

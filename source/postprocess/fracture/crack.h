@@ -17,8 +17,9 @@ struct CrackFront
   };
 
   std::vector<Vertex> vertices;
-  bool is_closed = false; // The first vertex is then the last too.
-  bool is_half = false;   // The body is on one side only, and is mirrored in the crack's plane.
+  bool is_closed = false;         // The first vertex is then the last too.
+  bool is_half = false;           // The body is on one side only, and is mirrored in the crack's plane.
+  Tensor<2, 3> ligament_rotation; // Of a half: the gradient of the rigid motion that tilts that plane.
   LameConstants law;
 };
 
@@ -52,6 +53,9 @@ public:
 
   /** Null if there is none. */
   const BoundaryPart<dim> *first_support() const;
+
+  /** The first whose values do not give way to another's. */
+  const BoundaryPart<dim> *ruling_support() const;
 
 private:
   Index cell;

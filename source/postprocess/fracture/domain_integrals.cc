@@ -1,6 +1,7 @@
 #include "postprocess/fracture/domain_integrals.h"
 
 #include "postprocess/cell_sums.h"
+#include "postprocess/fracture/tip_rotation.h"
 
 #include <numbers>
 #include <numeric>
@@ -11,6 +12,18 @@ namespace
 {
 /** Of the nested domains, relative to the largest. */
 constexpr std::array<double, 3> domain_scales = {1, 0.8, 0.6};
+
+/** In cell sizes. A crack that is less deep has no node that could open freely. */
+constexpr double least_resolved_depth = 1.5;
+
+/** K changes by up to about twice itself over the distance to the next feature, as for a deep edge crack. */
+constexpr double largest_sensitivity = 2;
+
+/**
+ * In a half model, the fits behind the estimate see only one side of the singular field. They follow it too
+ * well, and find only about half of what a cell at the front lacks.
+ */
+constexpr double margin_of_half_model = 2.5;
 
 /** The integrands are those of the three modes, and then J's. */
 constexpr unsigned int n_integrands = 4, j_integrand = 3;
@@ -70,13 +83,17 @@ Tensor<2, 3> initial_stress(const SolvedRun<dim> &run, const Index cell, const P
 }
 
 /**
- * A regular field that has the thermal stress of the point and bears the load on the faces there. Taking it
- * from the solution changes neither K nor J, and leaves no singular terms for the quadrature.
+ * A regular field that turns with the domain, has the thermal stress of the point and bears the load on the
+ * faces there. Taking it from the solution changes neither K nor J, and leaves no singular terms for the
+ * quadrature.
  */
 struct Background
 {
   Tensor<1, 3> slope;
   Tensor<2, 3> initial_stress;
+  Tensor<2, 3> free_motion; // A rigid rotation and the thermal expansion, in the axes of the body.
+  Tensor<2, 3> rest_stress; // What that expansion leaves of the initial stress.
+  double roll = 0; // In place of the rotation in a ring, whose section cannot turn without hoop strain.
 };
 
 template <int dim>
@@ -88,6 +105,12 @@ Background background_at(const SolvedRun<dim> &run, const CrackFront &front, con
   const auto near_tip = [&](const Point<dim> &x) { return tip + 1e-4 * (x - tip); };
 
   Background background;
+  const Tensor<2, 3> rotation = rotation_of_domain(run, front, domain);
+  if (run.problem().has_hoop_strain())
+    background.roll = rotation[1][0];
+  else
+    background.free_motion = rotation;
+
   Tensor<1, 3> traction;
   unsigned int n_faces = 0;
   for (const Index cell : mesh.node_cells(domain.node))
@@ -106,7 +129,16 @@ Background background_at(const SolvedRun<dim> &run, const CrackFront &front, con
       ++n_faces;
     }
   background.initial_stress /= std::max(n_faces, 1U);
-  const Tensor<1, 3> needed = traction / std::max(n_faces, 1U) - background.initial_stress[1];
+  // A free expansion may be many times the strain, and would multiply the error of the stress.
+  const Tensor<2, 3> unit =
+      in_space(Tensor<2, dim>(dealii::unit_symmetric_tensor<dim>()), run.problem().has_hoop_strain() ? 1 : 0);
+  const Tensor<2, 3> unit_stress = in_axes(place, front.law.stress(unit)), own_unit = in_axes(place, unit);
+  const double expansion = -dealii::scalar_product(background.initial_stress, own_unit) /
+                           dealii::scalar_product(unit_stress, own_unit);
+  background.free_motion += expansion * unit;
+  background.rest_stress = background.initial_stress + expansion * unit_stress;
+
+  const Tensor<1, 3> needed = traction / std::max(n_faces, 1U) - background.rest_stress[1];
   background.slope = front.is_half ? Tensor<1, 3>() : needed / front.law.mu;
   background.slope[1] = needed[1] / (front.law.lambda + 2 * front.law.mu);
   return background;
@@ -144,8 +176,9 @@ public:
         mean_advance += sample->advances[0].value / points.size();
       }
     if (mean_advance > 0 && run.field().has_estimate())
-      sums[squared_error_slot] +=
-          mean_advance * sampler->squared_flux_error(points, problem.material(cell.index));
+      sums[squared_error_slot] += (front.is_half && touches_front(cell.index) ? margin_of_half_model : 1) *
+                                  mean_advance *
+                                  sampler->squared_flux_error(points, problem.material(cell.index));
 
     for (const VertexMask mask : reference_entities<dim>(run.mesh().is_simplex(), dim - 1))
       if (run.mesh().is_boundary_face({cell.index, mask}))
@@ -186,6 +219,12 @@ private:
     }
   };
 
+  bool touches_front(const Index cell) const
+  {
+    return std::ranges::find_first_of(front.vertices, run.mesh().cell_nodes(cell), {},
+                                      &CrackFront::Vertex::node) != front.vertices.end();
+  }
+
   /** Nothing outside the domain. */
   std::optional<Sample> sample_at(const TipDomain::Cell &cell, const Point<dim> &x,
                                   const FieldValue<dim> &u) const
@@ -198,9 +237,11 @@ private:
     for (unsigned int k = 0; k < domain_scales.size(); ++k)
       sample.advances[k] = advance_at(domain, domain_scales[k], place);
     sample.modes = singular_fields(front.law, place, place.angle(cell.angle));
-    sample.background = uniform_field(front.law, place, background.slope, background.initial_stress);
+    sample.background =
+        uniform_field(front.law, place, background.slope, background.roll, background.rest_stress);
     const double hoop_strain = problem.has_hoop_strain() ? u.value[0] / x[0] : 0;
-    sample.gradient = in_axes(place, in_space(u.gradient, hoop_strain)) - sample.background.gradient;
+    sample.gradient = in_axes(place, in_space(u.gradient, hoop_strain) - background.free_motion) -
+                      sample.background.gradient;
     if (is_heated)
       sample.initial_stress = in_axes(place, initial_stress(run, cell.index, x)) - background.initial_stress;
     sample.stress = front.law.stress(sample.gradient) + sample.initial_stress;
@@ -245,9 +286,10 @@ private:
   {
     face_points.reinit(face);
     const FaceCondition<dim> condition(problem, face);
-    if (front.is_half && std::abs(in_space(face_points.normal(0)) * domain.frame.axes[1]) > 0.999 &&
-        condition.is_mirror(face_points.normal(0)))
-      return; // In the whole body, the ligament is no boundary.
+    // In the whole body the ligament is no boundary, so only a load along it counts.
+    const bool is_ligament = front.is_half &&
+                             std::abs(in_space(face_points.normal(0)) * domain.frame.axes[1]) > 0.999 &&
+                             condition.is_mirror(face_points.normal(0));
 
     std::unique_ptr<FieldSampler<dim>> &face_sampler = face_samplers[face.vertices];
     if (!face_sampler)
@@ -263,13 +305,15 @@ private:
       // Where the traction is known, it replaces the field's own.
       const Tensor<2, 3> &axes = sample->place.axes;
       const Tensor<1, 3> normal = axes * in_space(face_points.normal(q));
-      Tensor<1, 3> defect = axes * in_space(condition.load(face_points.point(q), face_points.normal(q))) -
-                            (sample->stress + sample->background.stress) * normal;
+      Tensor<1, 3> defect = axes * in_space(condition.load(face_points.point(q), face_points.normal(q)));
+      if (!is_ligament)
+        defect -= (sample->stress + sample->background.stress) * normal;
       defect -= in_axes(sample->place, in_space(condition.held(face_points.normal(q)), 0)) * defect;
 
       for (unsigned int m = 0; m < n_integrands; ++m)
       {
-        const double flow = sample->momentum(m, 0) * normal + defect * sample->derivative(m, 0);
+        const double flow =
+            (is_ligament ? 0 : sample->momentum(m, 0) * normal) + defect * sample->derivative(m, 0);
         for (unsigned int k = 0; k < domain_scales.size(); ++k)
           sums[k * n_integrands + m] -= flow * sample->advances[k].value * face_points.JxW(q);
       }
@@ -291,15 +335,19 @@ private:
 /**
  * The relative error in K that no choice of domain shows. The cells near the front lack some energy of the
  * singular field, and so the crack acts as if it were shorter by that energy over J. Without an estimate,
- * that counts as a whole cell. K changes by up to about twice itself over the distance to the next feature.
+ * that counts as a whole cell. Where the cells are as large as the crack, the estimate fails too, and nothing
+ * is known of K.
  */
 double unresolved_share(const TipDomain &domain, const double release,
                         const std::optional<double> missing_energy)
 {
-  const double shortfall = missing_energy && *missing_energy < domain.cell_size * release
-                               ? *missing_energy / release
-                               : domain.cell_size;
-  return 2 * shortfall / std::max(domain.clearance, domain.cell_size);
+  if (domain.depth < least_resolved_depth * domain.cell_size)
+    return 1;
+  const double length = std::max(domain.clearance, domain.cell_size);
+  if (!missing_energy)
+    return largest_sensitivity * domain.cell_size / length;
+  return largest_sensitivity *
+         (*missing_energy < length * release ? *missing_energy / (length * release) : 1);
 }
 } // namespace
 
@@ -347,10 +395,16 @@ CrackPoint integrate_at_front(const SolvedRun<dim> &run, const CrackFront &front
       disagreement +
       unresolved_share(domain, release,
                        run.field().has_estimate() ? std::optional(missing_energy) : std::nullopt);
+
+  // J is no further from the truth than from the J of the three K, plus what their bars allow that.
+  point.j_error += std::abs(point.j - release);
   for (unsigned int m = 0; m < n_modes; ++m)
+  {
     point.intensity_errors[m] +=
         share * std::hypot(point.intensities[0], point.intensities[1], point.intensities[2]);
-  point.j_error += 2 * share * release;
+    point.j_error +=
+        2 * front.law.release_per_square(m) * std::abs(point.intensities[m]) * point.intensity_errors[m];
+  }
   return point;
 }
 

@@ -4,7 +4,7 @@
 #include "physics/boundaries/selection.h"
 #include "postprocess/fracture/domain_integrals.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -12,6 +12,9 @@ namespace
 {
 /** A longer front is measured at every second vertex, or every third, and so on. */
 constexpr std::size_t max_front_steps = 64;
+
+/** Of the norm of all K. A bar that reaches so far to each side leaves hardly a digit. */
+constexpr double widest_useful_bar = 0.25;
 
 template <int dim>
 bool has_stress(const Problem<dim> &problem)
@@ -56,6 +59,21 @@ void warn_of_overlap(const CrackRecord &crack, std::vector<std::string> &warning
 }
 
 template <int dim>
+void warn_of_wide_bars(const CrackRecord &crack, std::vector<std::string> &warnings)
+{
+  const auto size = [](const CrackPoint &point)
+  { return std::hypot(point.intensities[0], point.intensities[1], point.intensities[2]); };
+  const auto bar = [](const CrackPoint &point) { return std::ranges::max(point.intensity_errors); };
+  const auto is_wide = [&](const CrackPoint &point) { return bar(point) > widest_useful_bar * size(point); };
+  if (const auto point = std::ranges::find_if(crack.points, is_wide); point != crack.points.end())
+    warnings.push_back(fmt::format(
+        "K and J of the crack \"{}\" are not to be trusted at {}: the error bar of K is {:.2g}, "
+        "where K is {:.2g}. Unless K should vanish there, use cells at the {} that are far smaller "
+        "than the crack.",
+        crack.name, describe_place<dim>(*point), bar(*point), size(*point), dim == 2 ? "tip" : "front"));
+}
+
+template <int dim>
 CrackRecord measure_crack(const SolvedRun<dim> &run, const TipDomainFinder<dim> &domains, const Crack &crack,
                           std::vector<std::string> &warnings)
 {
@@ -79,6 +97,7 @@ CrackRecord measure_crack(const SolvedRun<dim> &run, const TipDomainFinder<dim> 
                         "the domain of its integrals. Use smaller cells there.",
                         crack.name, describe_place<dim>(point), domain.intruder));
     }
+  warn_of_wide_bars<dim>(record, warnings);
   warn_of_overlap<dim>(record, warnings);
   return record;
 }
@@ -98,7 +117,11 @@ void StressIntensities<dim>::check(const Problem<dim> &problem) const
     if (!section.flag("Stress intensity"))
       continue;
     if (has_stress(problem))
+    {
       read_crack(section, problem);
+      for (const ProblemCase<dim> &one : problem.cases) // Each moves the ligament in its own way.
+        read_crack(section, *one.problem);
+    }
     else
       log::notice(
           fmt::format("this model has no stress, so the crack \"{}\" has no K or J. Nothing flows across it.",

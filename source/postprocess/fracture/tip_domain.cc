@@ -22,6 +22,27 @@ constexpr double usual_length = 3, least_length = 2;
 /** Of the distance to the next feature, and of the front's radius of curvature. */
 constexpr double share_of_clearance = 0.7;
 
+/** Even the least radius stays this far within an obstacle, so that the weight q is zero on it. */
+constexpr double share_of_obstacle = 0.95;
+
+/** Faces of a curved crack turn by up to 37° against its plane at the front, and lie within 24° of that. */
+constexpr double least_crack_cosine = 0.8, largest_crack_sine = 0.4;
+
+/** In cell sizes: no vertex of the front is further from its arc. */
+constexpr double distance_on_front = 0.3;
+
+/** A face whose normal is within 60° of the front's tangent is one that the front ends on. */
+constexpr double least_end_cosine = 0.5;
+
+/** In diameters of the body. It keeps that of a straight front finite. */
+constexpr double largest_bend_radius = 1e3;
+
+/** K grows with the root of a penny's radius, but with the power -3/2 of that of a round ligament. */
+constexpr double clearance_of_penny = 4;
+
+/** A front that is nearer than this share of the way along it has come back. Across a circle it is 2/π. */
+constexpr double chord_of_return = 0.5;
+
 /** The way from one vertex to another along the front, which may pass the start of a loop. */
 double way_along(const CrackFront &front, const std::size_t from, const std::size_t to)
 {
@@ -111,14 +132,18 @@ TipDomainFinder<dim>::TipDomainFinder(const Problem<dim> &problem) : problem(pro
 {
   for (const Entity &face : mesh.boundary_faces())
     faces.emplace_back(mesh, face);
+  const auto is_mirror = [&](const Index f)
+  { return FaceCondition<dim>(problem, mesh.boundary_faces()[f]).is_mirror(faces[f].normal); };
   for (const Ridge &ridge : boundary_ridges(mesh))
-    if (is_folded(faces[ridge.faces[0]], faces[ridge.faces[1]]))
-      fold_nodes.insert(fold_nodes.end(), ridge.nodes.begin(), ridge.nodes.end());
+    if (const auto [a, b] = ridge.faces;
+        is_folded(faces[a], faces[b]) ||
+        (faces[a].normal * faces[b].normal > least_crack_cosine && is_mirror(a) != is_mirror(b)))
+      all_front_nodes.insert(all_front_nodes.end(), ridge.nodes.begin(), ridge.nodes.end());
 
   for (Index node = 0; node < mesh.n_nodes(); ++node)
     if (const std::span<const Index> cells = mesh.node_cells(node);
         std::ranges::any_of(cells, [&](const Index cell)
-                            { return problem.cell_materials[cell] != problem.cell_materials[cells[0]]; }))
+                            { return problem.material_law(cell) != problem.material_law(cells[0]); }))
       obstacles.push_back({node, "another material"});
 
   for (const BoundaryPart<dim> &part : problem.boundaries)
@@ -140,6 +165,7 @@ TipDomain TipDomainFinder<dim>::find(const Crack &crack, const CrackFront &front
   if (domain.intruder.empty() && misfit(front, vertex, domain) > domain.cell_size)
     domain.intruder = "a corner of the front";
   collect_cells(front, vertex, domain);
+  domain.depth = depth_within(crack, domain);
   return domain;
 }
 
@@ -219,13 +245,15 @@ void TipDomainFinder<dim>::keep_clear(const Crack &crack, const CrackFront &fron
   // disagree.
   std::set<Index> own_stretch;
   for (std::size_t i = 0; i < front.vertices.size(); ++i)
-    if (dim == 2 || std::abs(way_along(front, vertex, i)) < 3 * std::max(domain.half_length, domain.radius))
+    if (const double way = std::abs(way_along(front, vertex, i));
+        dim == 2 || way < 3 * std::max(domain.half_length, domain.radius) ||
+        (front.vertices[i].point - frame.origin).norm() > chord_of_return * way)
       own_stretch.insert(front.vertices[i].node);
   for (const Obstacle &obstacle : obstacles)
-    if (!obstacle.is_hold || !own_stretch.contains(obstacle.node))
+    if (!obstacle.is_support || !own_stretch.contains(obstacle.node))
       avoid(obstacle.node, obstacle.what);
 
-  std::vector<Index> front_nodes = fold_nodes;
+  std::vector<Index> front_nodes = all_front_nodes;
   for (const CrackFront &other : crack.fronts)
     for (const CrackFront::Vertex &other_vertex : other.vertices)
       front_nodes.push_back(other_vertex.node);
@@ -233,30 +261,36 @@ void TipDomainFinder<dim>::keep_clear(const Crack &crack, const CrackFront &fron
     if (!own_stretch.contains(node))
       avoid(node, dim == 2 ? "another tip" : "another front");
 
+  const auto is_on_front = [&](const Point<dim> &x)
+  {
+    return distance_to(x) < distance_on_front * domain.cell_size &&
+           std::ranges::count(front.vertices, in_space(x), &CrackFront::Vertex::point) > 0;
+  };
+
   // The integrals have terms for any boundary, but are best without. Those that the front ends on must stay.
   domain.clearance = std::min(to_obstacle, mesh.diameter());
   for (const FlatFace<dim> &face : faces)
   {
     const TipFrame::Place place = frame.place(in_space(face.center));
     const Tensor<1, 3> normal = place.axes * in_space(face.normal);
-    const bool continues_crack = std::abs(normal[1]) > 0.8 &&
-                                 std::abs(place.above) < 0.4 * place.distance() &&
+    const bool continues_crack = std::abs(normal[1]) > least_crack_cosine &&
+                                 std::abs(place.above) < largest_crack_sine * place.distance() &&
                                  (place.ahead < 0 || front.is_half);
-    const bool is_at_front =
-        std::ranges::any_of(std::span(face.corners).first(face.n_corners),
-                            [&](const Point<dim> &x) { return distance_to(x) < 0.3 * domain.cell_size; });
-    if (!continues_crack && !is_at_front && std::abs(normal[2]) < 0.5)
+    const bool is_at_front = std::ranges::any_of(std::span(face.corners).first(face.n_corners), is_on_front);
+    if (!continues_crack && !is_at_front && std::abs(normal[2]) < least_end_cosine)
       for (const Point<dim> &corner : std::span(face.corners).first(face.n_corners))
         domain.clearance = std::min(domain.clearance, distance_to(corner));
   }
 
-  const double to_center = 1 / std::max(frame.bend.norm(), 1e-3 / mesh.diameter()); // The frame ends there.
+  const double to_center =
+      1 / std::max(frame.bend.norm(), 1 / (largest_bend_radius * mesh.diameter())); // The frame ends there.
   const double wanted = std::min(domain.radius, share_of_clearance * std::min(domain.clearance, to_center));
-  domain.radius = std::min({std::max(wanted, least_radius * domain.cell_size),
-                            std::max(0.95 * to_obstacle, domain.cell_size), 0.95 * to_center});
+  domain.radius =
+      std::min({std::max(wanted, least_radius * domain.cell_size),
+                std::max(share_of_obstacle * to_obstacle, domain.cell_size), share_of_obstacle * to_center});
 
-  // K grows with the root of a penny's radius, but with the power -3/2 of that of a round ligament.
-  domain.clearance = std::min(domain.clearance, frame.bend[0] > 0 ? 4 * to_center : to_center);
+  domain.clearance =
+      std::min(domain.clearance, frame.bend[0] > 0 ? clearance_of_penny * to_center : to_center);
   if (to_obstacle >= domain.radius)
     domain.intruder.clear();
 }
@@ -305,6 +339,17 @@ void TipDomainFinder<dim>::collect_cells(const CrackFront &front, const std::siz
         reach_cells_at(node, angle);
   }
   std::ranges::sort(domain.cells, {}, &TipDomain::Cell::index);
+}
+
+template <int dim>
+double TipDomainFinder<dim>::depth_within(const Crack &crack, const TipDomain &domain) const
+{
+  double depth = 0;
+  for (const Entity &face : crack.faces)
+    if (std::ranges::binary_search(domain.cells, face.cell, {}, &TipDomain::Cell::index))
+      for (const EntityShape<dim> shape(mesh, face); const Index node : shape.nodes())
+        depth = std::max(depth, domain.frame.place(in_space(mesh.node(node))).distance());
+  return depth;
 }
 
 template class TipDomainFinder<2>;

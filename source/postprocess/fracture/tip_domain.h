@@ -22,8 +22,8 @@ struct TipDomain
   std::vector<Cell> cells;
 
   double cell_size = 0; // Across the front.
-  double clearance =
-      0; // The distance to the next feature of the body, and so the length over which K changes.
+  double clearance = 0; // To the next feature of the body, and so the length over which K changes.
+  double depth = 0;     // How far the crack's faces reach from the front, within these cells.
   std::string intruder; // What lies within the domain and must not. Mostly empty.
 };
 
@@ -42,17 +42,18 @@ private:
   {
     Index node;
     std::string what;
-    bool is_hold = false;
+    bool is_support = false;
   };
 
   void fit_frame(const CrackFront &front, std::size_t vertex, TipDomain &domain) const;
   void keep_clear(const Crack &crack, const CrackFront &front, std::size_t vertex, TipDomain &domain) const;
   void collect_cells(const CrackFront &front, std::size_t vertex, TipDomain &domain) const;
+  double depth_within(const Crack &crack, const TipDomain &domain) const;
 
   const Problem<dim> &problem;
   const Mesh<dim> &mesh;
   std::vector<FlatFace<dim>> faces;
   std::vector<Obstacle> obstacles;
-  std::vector<Index> fold_nodes; // Of all fronts that have the body all around.
+  std::vector<Index> all_front_nodes; // Where the boundary folds, or a ligament ends.
 };
 } // namespace dmlpg::internal

@@ -122,10 +122,11 @@ std::array<TipField, 3> singular_fields(const LameConstants &law, const TipFrame
 }
 
 TipField uniform_field(const LameConstants &law, const TipFrame::Place &place, const Tensor<1, 3> &slope,
-                       const Tensor<2, 3> &initial_stress)
+                       const double roll, const Tensor<2, 3> &initial_stress)
 {
-  Jet<Tensor<1, 3>> u{place.above * slope};
-  u.first[1] = slope;
+  Jet<Tensor<1, 3>> u;
+  u.first = {Point<3>(0, roll, 0), slope - Point<3>(roll, 0, 0)};
+  u.value = place.ahead * u.first[0] + place.above * u.first[1];
   return field_of(law, place.bend, u, initial_stress);
 }
 } // namespace dmlpg::internal

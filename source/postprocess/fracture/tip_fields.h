@@ -31,7 +31,10 @@ struct TipField
 /** Williams' singular fields of the modes I, II and III, each with K = 1. */
 std::array<TipField, 3> singular_fields(const LameConstants &law, const TipFrame::Place &place, double angle);
 
-/** The displacement `slope` times the height above the crack, under a further constant stress. */
+/**
+ * The displacement `slope` times the height above the crack, with a turn by the angle `roll` about the front,
+ * under a further constant stress.
+ */
 TipField uniform_field(const LameConstants &law, const TipFrame::Place &place, const Tensor<1, 3> &slope,
-                       const Tensor<2, 3> &initial_stress);
+                       double roll, const Tensor<2, 3> &initial_stress);
 } // namespace dmlpg::internal

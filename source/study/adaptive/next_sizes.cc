@@ -33,6 +33,17 @@ NextSizes<dim>::NextSizes(std::shared_ptr<const Mesh<dim>> mesh, std::vector<dou
 }
 
 template <int dim>
+void NextSizes<dim>::merge(const NextSizes &other)
+{
+  AssertDimension(other.sizes.size(), sizes.size());
+  for (Index node = 0; node < sizes.size(); ++node)
+  {
+    factors.smooth[node] = std::min(factors.smooth[node], other.factors.smooth[node]);
+    factors.tips[node] = std::min(factors.tips[node], other.factors.tips[node]);
+  }
+}
+
+template <int dim>
 std::vector<std::vector<double>> NextSizes<dim>::layers(const double share) const
 {
   const double least = least_relative_size * (mesh->diameter() + mesh->bounds().first.norm());

@@ -17,6 +17,9 @@ class NextSizes
 public:
   NextSizes(std::shared_ptr<const Mesh<dim>> mesh, std::vector<double> sizes, SizeFactors factors);
 
+  /** Also meets what another frame on the same mesh asks for. */
+  void merge(const NextSizes &other);
+
   struct Plan
   {
     std::shared_ptr<const SizeField> field;

@@ -6,7 +6,7 @@
 #include "study/adaptive/assessor.h"
 #include "study/step_timer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <list>
 
@@ -18,8 +18,10 @@ namespace
 constexpr double most_growth_of_a_pass = 10;
 constexpr double cheap_unknowns = 2e4;
 
-/** Passes in a row that may bring no progress. */
-constexpr unsigned int patience = 4;
+/** Refinement has stalled if the last two of so many passes have more than this share of the largest error
+ * among them. */
+constexpr std::size_t stalling_passes = 5;
+constexpr double stalling_share = 0.7;
 
 /** Method::bytes_per_vertex() is a lower bound, and the last pass of each method stays in memory. */
 constexpr double memory_margin = 3;
@@ -33,7 +35,7 @@ public:
       : tolerances(tolerances),
         tools(tools),
         method(*start.method),
-        assessor(tolerances),
+
         problem(std::move(start.problem)),
         meshing_seconds(start.meshing_seconds)
   {
@@ -49,6 +51,14 @@ public:
   }
 
   bool has_ended() const { return is_over; }
+
+  /** Those of its last pass, if that has met all tolerances. */
+  std::span<const JudgedNumber> converged_numbers() const
+  {
+    return latest && standing.shortfalls.empty() && standing.obstacles.empty()
+               ? std::span(standing.numbers)
+               : std::span<const JudgedNumber>();
+  }
 
   std::optional<EvaluatedRun<dim>> latest;
 
@@ -83,13 +93,25 @@ private:
 
   void assess(EvaluatedRun<dim> &run)
   {
-    if (run.record.estimated_error)
-      standing = assessor.assess(run);
-    else
+    standing = {};
+    const bool has_frames = !run.further_frames.empty();
+    const auto assess_frame = [&](EvaluatedRun<dim> &frame)
     {
-      run.record.pass.emplace();
+      RunRecord &record = frame.record;
+      if (!record.estimated_error)
+        record.pass.emplace();
+      else if (has_frames && record.peaks.value.value == 0 && record.peaks.intensity.value == 0)
+        record.pass = {.is_converged = true};
+      else
+        standing.merge(
+            record.frame,
+            assessors.try_emplace(record.frame, tolerances).first->second.assess(frame, has_frames));
+    };
+    run.for_each_frame(assess_frame);
+
+    if (!run.record.estimated_error)
       standing.obstacles = {method.name + " has no estimate of its error, so it ran on the first mesh only."};
-    }
+    run.record.pass.value().is_converged = standing.shortfalls.empty() && standing.obstacles.empty();
   }
 
   RunRecord &last_record() { return latest.value().record; }
@@ -112,13 +134,21 @@ private:
     log::progress(line + fmt::format(", {} s so far", format_seconds(summed_seconds)));
   }
 
+  /** An early estimate may be too low, so progress counts from the largest recent one. Cheap passes go on. */
+  bool has_stalled()
+  {
+    return last_record().unknowns > cheap_unknowns && excesses.size() >= stalling_passes &&
+           std::ranges::min(std::span(excesses).last(2)) >
+               stalling_share *
+                   std::ranges::max(std::span(excesses).last(stalling_passes).first(stalling_passes - 2));
+  }
+
   void decide()
   {
-    if (standing.excess < 0.9 * least_excess)
-    {
-      least_excess = standing.excess;
-      last_progress = n_passes;
-    }
+    if (standing.is_resolved && standing.excess > 1)
+      excesses.push_back(standing.excess);
+    else
+      excesses.clear();
     if (standing.shortfalls.empty())
       stop("");
     else if (n_passes == tolerances.most_passes)
@@ -126,8 +156,9 @@ private:
                        n_passes > 1 ? "es" : ""));
     else if (is_at_limit)
       stop(limit().second);
-    else if (n_passes >= last_progress + patience)
-      stop("since finer meshes no longer help. Round-off or the solver's Tolerance may be the limit");
+    else if (has_stalled())
+      stop("since finer meshes no longer help. The solver's Tolerance, or a singular place that is not "
+           "listed, may be the limit");
   }
 
   void stop(const std::string &reason)
@@ -188,22 +219,40 @@ private:
 
   const Tolerances &tolerances;
   const PassTools<dim> &tools;
-  const Method<dim> &method;
-  Assessor<dim> assessor;
+  const MethodChoice<dim> &method;
+  std::map<std::string, Assessor<dim>> assessors; // By frame.
   Assessment<dim> standing;
   std::shared_ptr<const Problem<dim>> problem; // Of the next pass.
   double meshing_seconds;
   double summed_seconds = 0;
   unsigned int n_passes = 0;
-  unsigned int last_progress = 0;
-  double least_excess = INFINITY;
+  std::vector<double> excesses; // Of the latest passes that have failed for their errors alone.
   bool is_at_limit = false;
   bool is_over = false;
 };
 
 template <int dim>
+void check_agreement(Track<dim> &first, Track<dim> &second)
+{
+  if (!first.latest || !second.latest)
+    return;
+  EvaluatedRun<dim> &a = first.latest.value(), &b = second.latest.value();
+  for (const std::string &warning :
+       disagreements(a.record.method, first.converged_numbers(), b.record.method, second.converged_numbers()))
+    for (EvaluatedRun<dim> *run : {&a, &b})
+    {
+      run->record.warnings.push_back(warning);
+      run->for_each_frame([](EvaluatedRun<dim> &frame) { frame.record.pass.value().is_converged = false; });
+    }
+}
+
+template <int dim>
 void record_last_passes(std::list<Track<dim>> &tracks, const PassTools<dim> &tools)
 {
+  for (auto first = tracks.begin(); first != tracks.end(); ++first)
+    for (auto second = std::next(first); second != tracks.end(); ++second)
+      check_agreement(*first, *second);
+
   std::vector<EvaluatedRun<dim>> runs;
   for (Track<dim> &track : tracks)
     if (track.latest)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/method.h"
+#include "discretization/method_choice.h"
 #include "mesh_input/mesh_source.h"
 #include "output/recorder.h"
 #include "study/adaptive/tolerances.h"
@@ -17,14 +17,15 @@ struct PassTools
   Recorder<dim> &recorder;
   Attempts &attempts;
   std::function<std::shared_ptr<const Problem<dim>>(const Resolution &)> make_problem;
-  std::function<Run<dim>(const Method<dim> &, std::shared_ptr<const Problem<dim>>, unsigned int pass)> solve;
+  std::function<Run<dim>(const MethodChoice<dim> &, std::shared_ptr<const Problem<dim>>, unsigned int pass)>
+      solve;
 };
 
 /** A method with its first problem, and the seconds that it took to mesh that. */
 template <int dim>
 struct FirstPass
 {
-  const Method<dim> *method;
+  const MethodChoice<dim> *method;
   std::shared_ptr<const Problem<dim>> problem;
   double meshing_seconds;
 };

@@ -6,12 +6,15 @@
 
 #include <deal.II/base/parameter_handler.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
 namespace
 {
+/** Small cells along a front are dear, so K takes the `Tolerance` of the study only down to this. */
+constexpr double least_inherited_on_front = 0.1;
+
 std::optional<double> read_tolerance(const Section &section, const std::string &key)
 {
   if (!section.is_set(key))
@@ -38,7 +41,7 @@ void declare_tolerances(dealii::ParameterHandler &prm)
       "With a tolerance, the most unknowns of a refined mesh. Default: 2 million in 2D and 1 million in 3D.");
   prm.declare_entry("Singular radius", "", OrEmpty(Patterns::Double(0)),
                     "With a tolerance, the largest stresses leave out what is this near to a singular place. "
-                    "Default: 2% of the diagonal of the body's bounding box.");
+                    "Default: a tenth of the part's size there.");
 }
 
 std::optional<Tolerances> Tolerances::read(const ParameterFile &file, const unsigned int dim)
@@ -48,6 +51,17 @@ std::optional<Tolerances> Tolerances::read(const ParameterFile &file, const unsi
   bool has_any = wanted.overall || wanted.peak;
   for (const Section &probe : file.sections("Probe"))
     has_any = wanted.probes.emplace_back(read_tolerance(probe, "Tolerance")) || has_any;
+  for (const Section &crack : file.sections("Crack"))
+    if (const std::optional<double> own = read_tolerance(crack, "Tolerance"))
+    {
+      if (!crack.flag("Stress intensity") || file.section("Physics").equals("Model", "heat"))
+        crack.fail("Tolerance",
+                   "this \"Tolerance\" is that of K, which this crack does not have. Remove it.");
+      wanted.cracks[crack.name()] = *own;
+      has_any = true;
+    }
+    else if (wanted.overall)
+      wanted.cracks[crack.name()] = std::max(*wanted.overall, dim == 2 ? 0 : least_inherited_on_front);
   if (!has_any)
   {
     for (const char *key : {"Maximum unknowns", "Singular radius"})
@@ -68,5 +82,15 @@ std::optional<Tolerances> Tolerances::read(const ParameterFile &file, const unsi
   if (study.is_set("Singular radius"))
     wanted.singular_radius = study.positive_number("Singular radius");
   return wanted;
+}
+
+double Tolerances::least() const
+{
+  double smallest = std::min(overall.value_or(1), peak.value_or(1));
+  for (const std::optional<double> &probe : probes)
+    smallest = std::min(smallest, probe.value_or(1));
+  for (const auto &[name, tolerance] : cracks)
+    smallest = std::min(smallest, tolerance);
+  return smallest;
 }
 } // namespace dmlpg::internal

@@ -2,6 +2,7 @@
 
 #include "parameters/parameter_file.h"
 
+#include <map>
 #include <optional>
 
 namespace dmlpg::internal
@@ -18,6 +19,9 @@ struct Tolerances
   std::optional<double> overall;
   std::optional<double> peak;
   std::vector<std::optional<double>> probes; // For each `Probe` section.
+  std::map<std::string, double> cracks;      // By name.
+
+  double least() const;
 
   unsigned int most_passes = 0;
   double most_unknowns = 0;

@@ -1,0 +1,150 @@
+#include "analysis/analyses.h"
+
+#include "analysis/computation.h"
+#include "analysis/modes.h"
+#include "analysis/self_solving.h"
+#include "analysis/statics.h"
+#include "analysis/thermal_stress.h"
+#include "base/log.h"
+#include "solver/round_off.h"
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <fmt/format.h>
+
+namespace dmlpg::internal
+{
+namespace
+{
+template <int dim>
+void run_plugin(const Analysis<dim> &plugin, Computation<dim> &computation)
+{
+  try
+  {
+    plugin.run(computation);
+  }
+  catch (const SolveError &error)
+  {
+    throw SolveError(fmt::format("the statics were solved, but a plugin's analysis failed. Each operator "
+                                 "that it inverts must be positive definite. The cause: {}",
+                                 error.what()));
+  }
+}
+} // namespace
+
+void declare_analyses(dealii::ParameterHandler &parameters)
+{
+  parameters.declare_entry(
+      "Analyses", "", dealii::Patterns::List(dealii::Patterns::Anything()),
+      "Names of plugins' analyses, separated by commas. They run after the statics and the modes.");
+  for (const PluginEntry &plugin : registered_plugins(Analysis<2>::plugin_kind))
+    plugin.declare_parameters(parameters);
+}
+
+template <int dim>
+Analyses<dim>::Analyses(const ParameterFile &file, StepTimer timer)
+    : settings(read_solver_settings(file.section("Solver"))),
+      timer(std::move(timer)),
+      chosen_at(file.section("Study").location("Analyses"))
+{
+  if (const Section study = file.section("Study"); study.is_set("Analyses"))
+    for (const std::string &name : study.list("Analyses"))
+      plugins.push_back(create_plugin<Analysis<dim>, dim>(name, study, chosen_at));
+}
+
+template <int dim>
+void Analyses<dim>::check(const MethodChoice<dim> &method, const Problem<dim> &problem) const
+{
+  method.check(problem);
+  if (problem.n_modes > 0 && !problem.is_at_rest)
+    log::notice(
+        "the modes are those of the unloaded body. Its loads would stiffen it where they pull and soften "
+        "it where they press, and the frequencies leave that out. In a thin or slender part, it can "
+        "change them greatly.");
+  if (!plugins.empty() && !method.make_method)
+    throw InputError(chosen_at,
+                     fmt::format("\"Analyses\" does not work with the discretization \"{}\", which gives no "
+                                 "operators. Set Type = fem or dmlpg, or derive the plugin from Method.",
+                                 method.description));
+}
+
+template <int dim>
+Findings<dim> Analyses<dim>::run(const MethodChoice<dim> &method,
+                                 std::shared_ptr<const Problem<dim>> problem) const
+{
+  if (!problem->conduction)
+    return compute(method, problem, true);
+
+  Findings<dim> heat = compute(method, problem->conduction, false);
+  const double heating =
+      timer("heating",
+            [&] { problem->ranks.all_or_none([&] { problem = at_temperatures(*problem, heat.frames); }); });
+  for (Solution<dim> &frame : heat.frames)
+    frame.field.reset();
+
+  Findings<dim> stress = compute(method, problem, true);
+  for (std::size_t k = 0; k < heat.frames.size(); ++k)
+  {
+    for (const std::string &warning : heat.frames[k].warnings)
+      stress.frames[k].warnings.push_back("For the temperature: " + warning);
+    stress.frames[k].round_off = std::max(stress.frames[k].round_off, heat.frames[k].round_off);
+  }
+  stress.iterations += heat.iterations;
+  stress.seconds.setup += heat.seconds.setup;
+  stress.seconds.assemble += heat.seconds.assemble;
+  stress.seconds.solve += heat.seconds.solve + heat.seconds.recover + heating;
+  return stress;
+}
+
+template <int dim>
+Findings<dim> Analyses<dim>::compute(const MethodChoice<dim> &method,
+                                     const std::shared_ptr<const Problem<dim>> &problem,
+                                     const bool with_plugins) const
+{
+  if (!method.make_method)
+    return let_plugin_solve(method, problem, settings, timer);
+
+  Findings<dim> findings;
+  std::optional<Computation<dim>> computation;
+  findings.seconds.setup =
+      timer("setting up", [&] { computation.emplace(problem, method.make_method(), settings); });
+  findings.seconds.assemble = timer("assembling", [&] { computation->assemble(); });
+
+  const auto solve = [&]
+  {
+    Statics<dim>().run(*computation);
+    if (problem->n_modes > 0)
+      FreeVibration<dim>().run(*computation);
+    for (const auto &plugin : plugins)
+      if (with_plugins)
+        run_plugin(*plugin, *computation);
+  };
+  findings.seconds.solve = timer("solving", solve);
+  findings.iterations = computation->iterations;
+
+  const auto recover = [&]
+  {
+    // Only the cubes and balls need the solver again, and its memory is better used for the fields.
+    if (!computation->stiffness().parts().collocation_weights)
+      computation->stiffness_inverse().elements().forget();
+    for (const typename Computation<dim>::Frame &frame : computation->frames)
+      findings.frames.push_back(computation->recover(frame));
+  };
+  findings.seconds.recover = timer("recovering the field", recover);
+
+  Solution<dim> &first = findings.frames.front();
+  first.modes = std::move(computation->found.modes);
+  first.quantities = std::move(computation->found.quantities);
+  // Where round-off has upset the method, a finer mesh would make it worse.
+  std::vector<std::string> of_method = computation->method().warnings();
+  if (first.round_off > dominant_round_off)
+    std::erase_if(of_method, [](const std::string &warning)
+                  { return warning.find("use a finer") != std::string::npos; });
+  for (const std::vector<std::string> &warnings : {computation->found.warnings, of_method})
+    first.warnings.insert(first.warnings.begin(), warnings.begin(), warnings.end());
+  return findings;
+}
+
+template class Analyses<2>;
+template class Analyses<3>;
+} // namespace dmlpg::internal

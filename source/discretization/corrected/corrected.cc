@@ -1,0 +1,286 @@
+#include "discretization/corrected/corrected.h"
+
+#include "discretization/corrected/correction.h"
+#include "discretization/corrected/locking.h"
+#include "discretization/elements/element_field.h"
+#include "discretization/elements/galerkin.h"
+#include "discretization/fit_warnings.h"
+#include "physics/boundaries/entity_shape.h"
+#include "space/node_stencils.h"
+#include "space/vertex_stencils.h"
+
+#include <fmt/format.h>
+
+namespace dmlpg::internal
+{
+namespace
+{
+/** The fits of a method as the guard sees them, through the correction of one form. */
+template <int dim>
+class GuardedFits : public DroppableFits
+{
+public:
+  GuardedFits(const NodalSpace<dim> &space, VertexFits<dim> &fits,
+              std::shared_ptr<const CellwiseCorrection<dim>> correction, std::string &warning)
+      : graph(*space.sites()),
+        ranks(space.problem().ranks),
+        fits(fits),
+        correction(std::move(correction)),
+        warning(warning)
+  {
+  }
+
+  void drop_culprits(const NodalVector &field, const Fault fault) override
+  {
+    std::vector<double> harms = correction->cell_works(field);
+    for (double &work : harms)
+      work = fault == Fault::too_soft ? std::max(0., -work) : std::abs(work);
+    std::vector<Index> cells;
+    for (Index cell = 0; cell < harms.size(); ++cell)
+      if (harms[cell] > 0)
+        cells.push_back(cell);
+    if (cells.empty())
+      return;
+    std::ranges::stable_sort(cells, std::greater(), [&](const Index cell) { return harms[cell]; });
+
+    if (fits.n_dropped() == 0)
+      first_place = vertex_mean(graph.mesh(), cells.front());
+    double left = 0.9 * std::reduce(harms.begin(), harms.end());
+    std::vector<Index> culprits;
+    for (auto cell = cells.begin(); cell != cells.end() && left > 0; left -= harms[*cell++])
+      for (const Index vertex : graph.mesh().cell_nodes(*cell))
+        culprits.push_back(graph.site_in(*cell, vertex));
+    drop(culprits);
+
+    has_stalled = has_stalled || fault == Fault::stalls_solver;
+    if (fits.n_dropped() == graph.size())
+      return drop_all(Cause::fits);
+    warning = fmt::format(
+        "The fitted polynomials {}, so they were dropped at {} of {} vertices, first near {}. There the "
+        "result is as accurate as quadratic FEM's. For more, use a finer or more even mesh there.",
+        has_stalled ? "stalled the solver" : "led further from FEM's solution than its error explains",
+        fits.n_dropped(), graph.size(), describe<dim>(first_place));
+  }
+
+  void drop_all(const Cause cause) override
+  {
+    for (Index site = 0; site < graph.size(); ++site)
+      fits.drop(site);
+    warning = "The fitted polynomials gave no result that can be trusted, so they were dropped: this is the "
+              "solution of quadratic FEM. ";
+    warning += cause == Cause::round_off ? "Round-off is the cause, and a finer mesh would not help."
+               : cause == Cause::multigrid
+                   ? "Multigrid stalled. For DMLPG's accuracy, set Solver/Type = direct."
+                   : "For DMLPG's accuracy, use a finer or more even mesh.";
+  }
+
+private:
+  /** A thin shell that is corrected only in places bends where it should not, so damped fits all go together.
+   */
+  void drop(const std::vector<Index> &culprits)
+  {
+    std::vector<double> is_damped(graph.size());
+    for (Index site = fits.own_sites().begin; site < fits.own_sites().end; ++site)
+      is_damped[site] = fits[site].is_damped ? 1 : 0;
+    ranks.sum(is_damped);
+    if (std::ranges::any_of(culprits, [&](const Index site) { return is_damped[site] > 0; }))
+      for (Index site = 0; site < graph.size(); ++site)
+        if (is_damped[site] > 0)
+          fits.drop(site);
+    for (const Index site : culprits)
+      fits.drop(site);
+  }
+
+  const SiteGraph<dim> &graph;
+  const Ranks &ranks;
+  VertexFits<dim> &fits;
+  std::shared_ptr<const CellwiseCorrection<dim>> correction;
+  std::string &warning;
+  Point<dim> first_place;
+  bool has_stalled = false;
+};
+
+template <int dim>
+class Corrected : public Method<dim>
+{
+public:
+  explicit Corrected(CorrectedSettings<dim> settings) : settings(std::move(settings)) {}
+
+  unsigned int node_degree() const override { return settings.test_degree; }
+  unsigned int trial_degree() const override { return settings.degree; }
+  std::string description() const override { return settings.description; }
+
+  void check(const Problem<dim> &problem) const override { test_space(problem); }
+
+  void setup(const Space<dim> &given) override
+  {
+    const NodalSpace<dim> &space = given.definition();
+    tests = test_space(space.problem());
+    if (is_quadratic())
+      fit_nodes(space);
+    else
+      fit_vertices(space);
+  }
+
+  Linearization linearize(const Space<dim> &given, const Form<dim> &form) override
+  {
+    const NodalSpace<dim> &space = given.definition();
+    TestSpace of_form = tests;
+    of_form.has_values = form.has_values();
+
+    // Other test functions give a symmetric K only on straight simplices, so the hats' K preconditions them.
+    const BlockMatrix matrix = assemble_tangent(space, form, of_form);
+    OperatorParts parts{matrix,
+                        tests.is_lagrange() ? matrix : assemble_tangent(space, form, element_tests(1))};
+    const auto correction = std::make_shared<const CellwiseCorrection<dim>>(space, form, of_form, *fits,
+                                                                            settings.quadrature_points);
+    parts.corrections.emplace_back(1, correction);
+
+    // Linear elements may lock, so they are nothing to fall back on.
+    if (is_quadratic() && !form.is_componentwise())
+      parts.fits = std::make_shared<GuardedFits<dim>>(space, *fits, correction, guard_warning);
+    return {Operator(std::move(parts)), loads(given, form)};
+  }
+
+  NodalVector loads(const Space<dim> &space, const Form<dim> &form) const override
+  {
+    // The loads must be as exact as the polynomials' fluxes that they balance.
+    TestSpace of_loads = tests;
+    of_loads.flux_degree = settings.degree - settings.test_degree;
+    return assemble_loads(space.definition(), form, of_loads);
+  }
+
+  double bytes_per_vertex(const unsigned int n_components) const override
+  {
+    const double n_terms = n_monomials(dim, settings.degree);
+    return Method<dim>::bytes_per_vertex(n_components) + 2 * n_terms * n_terms * sizeof(double);
+  }
+
+  std::vector<std::string> warnings() const override
+  {
+    return guard_warning.empty() ? fit_warnings : std::vector{guard_warning};
+  }
+
+  std::shared_ptr<const Field<dim>> field(const Space<dim> &given, const NodalVector &values) const override
+  {
+    const NodalSpace<dim> &space = given.definition();
+    const unsigned int n = given.n_components();
+    FittedPolynomials<dim> fitted{{space.problem().mesh, space.sites(), settings.degree, n, true},
+                                  std::vector<double>(space.sites()->size())};
+    const auto fit_piece = [&, local = fits->ghosts().read(values.begin())](const IndexRange sites)
+    {
+      std::vector<double> coefficients(fits->basis().size() * n);
+      for (Index site = sites.begin; site < sites.end; ++site)
+        if (fits->has_fit(site))
+        {
+          (*fits)[site].polynomial(local, n, coefficients);
+          fitted.polynomials.set(site, (*fits)[site].frame, coefficients);
+          fitted.shares[site] = 1;
+        }
+    };
+    for_each_piece(fits->own_sites(), 128, fit_piece);
+    if (is_quadratic())
+      return make_element_field<dim>(space, values, std::move(fitted));
+
+    fitted.polynomials.share(space.problem().ranks);
+    return std::make_shared<PolynomialField<dim>>(std::move(fitted.polynomials));
+  }
+
+  void balance(const Space<dim> &space, const StaticState<dim> &state, Solution<dim> &solution) const override
+  {
+    Method<dim>::balance(space, state, solution);
+    if (is_quadratic())
+      solution.fitted_share = fitted_share(space.definition());
+    if (is_quadratic() || !linear_elements_lock(state))
+      return;
+    solution.field = field(space, state.values);
+    warn_if_locked(space.definition().problem(), solution);
+  }
+
+private:
+  bool is_quadratic() const { return settings.test_degree == 2; }
+
+  double fitted_share(const NodalSpace<dim> &space) const
+  {
+    double count = 0;
+    for (Index site = fits->own_sites().begin; site < fits->own_sites().end; ++site)
+      count += fits->has_fit(site) ? 1 : 0;
+    return space.problem().ranks.sum(count) / space.sites()->size();
+  }
+
+  TestSpace test_space(const Problem<dim> &problem) const
+  {
+    if (is_quadratic())
+      return element_tests(2);
+    TestSpace space{.is_dual = settings.test == PatchTest::dual_cell,
+                    .flux_degree = settings.degree - 1,
+                    .is_galerkin = false,
+                    .points_per_axis = settings.quadrature_points};
+    if (settings.own_form)
+    {
+      space.profile = settings.own_form->profile(problem);
+      space.is_dual = !space.profile;
+    }
+
+    return space;
+  }
+
+  /** A wall of one cell has three layers of nodes. Only the terms that are cubic across it cannot be fitted,
+   * so these are damped. */
+  void fit_nodes(const NodalSpace<dim> &space)
+  {
+    constexpr double thin_wall_damping =
+        0.05 * 0.05; // Far less is unstable. Four times as much or a third does nearly as well.
+    constexpr double harmless_contrast = 25; // Poisson's ratio 0.48 in plane strain.
+    const FitSettings fitting{settings.degree, settings.weights, space.contrast() > harmless_contrast};
+    const NodeStencils<dim> stencils(space.cloud());
+    const auto amplification = [&](const unsigned int degree)
+    { return fitting.largest_amplification(degree); };
+    fits.emplace(
+        space, settings.degree, [&] { return stencils.rule(fitting); },
+        FitLimits{fitting.lowest_whole_degree(), amplification, thin_wall_damping});
+  }
+
+  void fit_vertices(const NodalSpace<dim> &space)
+  {
+    const SiteGraph<dim> &graph = *space.sites();
+    const auto make_rule = [&]
+    {
+      return settings.weights ? support_stencil_rule(graph, *settings.weights, settings.degree)
+                              : vertex_stencils(graph, settings.degree);
+    };
+    fits.emplace(space, settings.degree, make_rule, FitLimits());
+
+    std::vector<double> counts(settings.degree + 1);
+    double own_weights = 0;
+    for (Index site = fits->own_sites().begin; site < fits->own_sites().end; ++site)
+    {
+      ++counts[(*fits)[site].degree];
+      own_weights += (*fits)[site].lower(0, 0);
+    }
+    const Ranks &ranks = space.problem().ranks;
+    fit_warnings = lowered_degree_warnings(counts, ranks);
+
+    // The estimate is the disagreement among neighbours, and fits that hardly heed their own nodes agree.
+    if (ranks.sum(own_weights) < 0.2 * graph.size())
+      fit_warnings.emplace_back("The weights are so wide that the error estimate may be far too low. Set a "
+                                "smaller Support size, or leave the key out.");
+  }
+
+  CorrectedSettings<dim> settings;
+  TestSpace tests; // Of the elements' matrix.
+  std::optional<VertexFits<dim>> fits;
+  std::vector<std::string> fit_warnings;
+  std::string guard_warning;
+};
+} // namespace
+
+template <int dim>
+std::unique_ptr<Method<dim>> make_corrected(CorrectedSettings<dim> settings)
+{
+  return std::make_unique<Corrected<dim>>(std::move(settings));
+}
+
+template std::unique_ptr<Method<2>> make_corrected(CorrectedSettings<2>);
+template std::unique_ptr<Method<3>> make_corrected(CorrectedSettings<3>);
+} // namespace dmlpg::internal

@@ -1,0 +1,243 @@
+#include "discretization/corrected/vertex_fits.h"
+
+#include "discretization/corrected/cell_correction.h"
+
+namespace dmlpg::internal
+{
+template <int dim>
+VertexFits<dim>::VertexFits(const NodalSpace<dim> &space, const unsigned int degree,
+                            const StencilRuleFactory<dim> &make_rule, const FitLimits &limits)
+    : graph(*space.sites()), positions(graph.size(), no_index), is_dropped(graph.size())
+{
+  const Mesh<dim> &mesh = graph.mesh();
+  const Ranks &ranks = space.problem().ranks;
+  const IndexRange vertices = ranks.share(mesh.n_nodes());
+  const auto first_cell_from = [&](const Index vertex)
+  {
+    // The cells are sorted by their lowest vertices.
+    IndexRange range{0, mesh.n_cells()};
+    while (range.size() > 0)
+      if (const Index middle = range.begin + range.size() / 2;
+          std::ranges::min(mesh.cell_nodes(middle)) < vertex)
+        range.begin = middle + 1;
+      else
+        range.end = middle;
+    return range.begin;
+  };
+  own_cells = {first_cell_from(vertices.begin), first_cell_from(vertices.end)};
+  owned = graph.sites_of(vertices);
+  list_sites();
+
+  const auto make_listed_rule = [&]() -> StencilRule<dim>
+  {
+    return [this, rule = make_rule()](const Index position, const unsigned int attempt, Stencil<dim> &stencil)
+    { return rule(site_list[position], attempt, stencil); };
+  };
+  const auto n_lower_terms = [&](const Index position)
+  {
+    unsigned int lowest = 3;
+    for (const Index cell : mesh.node_cells(graph.node(site_list[position])))
+      lowest = std::min(lowest, lowest_missing_degree(*space.layout(), cell));
+    return first_monomial(dim, lowest);
+  };
+  ranks.all_or_none(
+      [&] {
+        fits.emplace(IndexRange{0, Index(site_list.size())}, degree, make_listed_rule, n_lower_terms, limits);
+      });
+  tabulate_shifts();
+
+  std::vector<Index> nodes;
+  const auto add_ghosts = [&](const std::span<const Index> some)
+  {
+    std::ranges::copy_if(some, std::back_inserter(nodes),
+                         [&](const Index node) { return !space.partition().owned().contains(node); });
+  };
+  for (Index cell = own_cells.begin; cell < own_cells.end && ranks.size() > 1; ++cell)
+    add_ghosts(space.layout()->cell_nodes(cell));
+  for (Index position = 0; position < site_list.size() && ranks.size() > 1; ++position)
+    add_ghosts((*fits)[position].nodes);
+  needed.emplace(space.partition(), nodes);
+  for (Index position = 0; position < site_list.size() && ranks.size() > 1; ++position)
+    for (Index &node : (*fits)[position].nodes)
+      node = needed->local(node);
+}
+
+template <int dim>
+void VertexFits<dim>::list_sites()
+{
+  const auto add = [&](const Index site)
+  {
+    if (positions[site] != no_index)
+      return;
+    positions[site] = site_list.size();
+    site_list.push_back(site);
+  };
+  for (Index site = owned.begin; site < owned.end; ++site)
+    add(site);
+  for (Index cell = own_cells.begin; cell < own_cells.end; ++cell)
+    for (const Index vertex : graph.mesh().cell_nodes(cell))
+      add(graph.site_in(cell, vertex));
+}
+
+template <int dim>
+void VertexFits<dim>::tabulate_shifts()
+{
+  for (unsigned int t = 0; t < basis().size(); ++t)
+    factorials.push_back(basis().factorial(t));
+
+  shifts.resize(4);
+  for (unsigned int lowest = 0; lowest < shifts.size(); ++lowest)
+    for (unsigned int order = lowest; order <= basis().degree(); ++order)
+    {
+      ShiftTable &table = shifts[lowest];
+      const unsigned int n_powers = n_monomials(dim, basis().degree() - order);
+      for (unsigned int t = first_monomial(dim, order); t < n_monomials(dim, order); ++t)
+      {
+        for (unsigned int power = 0; power < n_powers; ++power)
+        {
+          typename Monomials<dim>::Exponents sum;
+          std::ranges::transform(basis().exponents(t), basis().exponents(power), sum.begin(), std::plus());
+          table.terms.push_back(
+              {std::uint16_t(table.n_weights + power), std::uint16_t(Monomials<dim>::position(sum))});
+        }
+        table.starts.push_back(table.terms.size());
+      }
+      table.n_weights += n_powers;
+    }
+}
+
+template <int dim>
+bool VertexFits<dim>::has_fit_in(const Index cell) const
+{
+  return std::ranges::any_of(graph.mesh().cell_nodes(cell),
+                             [&](const Index vertex) { return has_fit(graph.site_in(cell, vertex)); });
+}
+
+template <int dim>
+void VertexFits<dim>::drop(const Index site)
+{
+  is_dropped[site] = true;
+  if (positions[site] != no_index)
+    fits->remove(positions[site]);
+  derivatives.clear();
+}
+
+template <int dim>
+template <unsigned int n, typename Number>
+void VertexFits<dim>::fit(const double *values, const double size) const
+{
+  constexpr unsigned int width = correction_kernel::padded_components(n);
+  derivatives.resize(site_list.size() * basis().size() * width); // Those that no fit gives stay zero.
+
+  const auto fit_piece = [&](const IndexRange piece)
+  {
+    thread_local Scratch<Number> scratch;
+    std::array<Number, dense::padded(n_monomials(dim, max_fit_degree)) * n> coefficients;
+    for (Index position = piece.begin; position < piece.end; ++position)
+    {
+      const SplitFit<dim> &fit = (*fits)[position];
+      if (fit.nodes.empty())
+        continue;
+      Number *differences = scratch.reserve(n * fit.nodes.size());
+      fit.template gather<n>(values, 1 / size, differences);
+      fit.upper.multiply(differences, n, coefficients.data());
+
+      // D^α p = α! c_α / spacing^|α|
+      const IndexRange terms = fit.upper_terms();
+      double *result = &derivatives[std::size_t(position) * basis().size() * width];
+      double scale = fit.upper.scale();
+      for (unsigned int degree = 1; degree <= fit.degree; ++degree)
+      {
+        scale *= fit.frame.scale[0][0];
+        for (unsigned int t = std::max(terms.begin, first_monomial(dim, degree));
+             t < n_monomials(dim, degree); ++t)
+          for (unsigned int c = 0; c < n; ++c)
+            result[t * width + c] =
+                scale * factorials[t] * coefficients[c * dense::padded(terms.size()) + t - terms.begin];
+      }
+    }
+  };
+  for_each_piece(fits->items(), 64, fit_piece);
+}
+
+template <int dim>
+typename VertexFits<dim>::CellMean
+VertexFits<dim>::cell_mean(const Index cell, const Point<dim> &x, const double length,
+                           const unsigned int lowest_degree, Arena::Cursor &cursor) const
+{
+  AssertIndexRange(lowest_degree, shifts.size());
+  const std::span<const Index> vertices = graph.mesh().cell_nodes(cell);
+  auto *weights = cursor.allocate<double>(shifts[lowest_degree].n_weights * vertices.size());
+  CellMean mean{{}, lowest_degree, weights};
+  for (unsigned int a = 0; a < vertices.size(); ++a)
+  {
+    const Index site = graph.site_in(cell, vertices[a]);
+    mean.positions[a] = positions[site];
+
+    // length^|α| s^β / β!, over the number of vertices.
+    std::array<double, n_monomials(dim, max_fit_degree)> powers;
+    basis().taylor_terms(x - graph.point(site), 1. / vertices.size(),
+                         {powers.data(), n_monomials(dim, basis().degree() - lowest_degree)});
+    double scale = 1;
+    for (unsigned int order = 0, position = 0; order <= basis().degree(); ++order, scale *= length)
+      if (order >= lowest_degree)
+        for (unsigned int power = 0; power < n_monomials(dim, basis().degree() - order); ++power)
+          weights[position++ * vertices.size() + a] = scale * powers[power];
+  }
+  return mean;
+}
+
+template <int dim>
+template <typename Number>
+void VertexFits<dim>::cell_derivatives(const CellMean &mean, const unsigned int n, Number *result) const
+{
+  const std::size_t stride = basis().size() * correction_kernel::padded_components(n);
+  Sources sources;
+  std::ranges::transform(mean.positions, sources.begin(),
+                         [&](const Index position) { return &derivatives[position * stride]; });
+  sum_shifted(mean, n, sources, result);
+}
+
+template <int dim>
+void VertexFits<dim>::cell_derivatives_of_term(const CellMean &mean, const unsigned int n,
+                                               const unsigned int a, const unsigned int t,
+                                               const unsigned int d, double *result) const
+{
+  using Derivatives =
+      std::array<double, n_monomials(dim, max_fit_degree) * correction_kernel::padded_components(dim)>;
+  static constexpr Derivatives zeros{};
+  Derivatives of_term;
+  std::fill_n(of_term.begin(), basis().size() * correction_kernel::padded_components(n), 0.);
+  of_term[t * correction_kernel::padded_components(n) + d] =
+      factorials[t] * std::pow((*fits)[mean.positions[a]].frame.scale[0][0], basis().total_degree(t));
+  Sources sources;
+  sources.fill(zeros.data());
+  sources[a] = of_term.data();
+  sum_shifted(mean, n, sources, result);
+}
+
+template <int dim>
+template <typename Number>
+void VertexFits<dim>::sum_shifted(const CellMean &mean, const unsigned int n, const Sources &sources,
+                                  Number *result) const
+{
+  const ShiftTable &table = shifts[mean.lowest_degree];
+  correction_kernel::sum_shifted({unsigned(table.starts.size() - 1), table.starts.data(), table.terms.data()},
+                                 {graph.mesh().vertices_per_cell(), n, sources.data(), mean.weights}, result);
+}
+
+template class VertexFits<2>;
+template class VertexFits<3>;
+template void VertexFits<2>::cell_derivatives(const CellMean &, unsigned int, float *) const;
+template void VertexFits<2>::cell_derivatives(const CellMean &, unsigned int, double *) const;
+template void VertexFits<3>::cell_derivatives(const CellMean &, unsigned int, float *) const;
+template void VertexFits<3>::cell_derivatives(const CellMean &, unsigned int, double *) const;
+template void VertexFits<2>::fit<1, float>(const double *, double) const;
+template void VertexFits<2>::fit<2, float>(const double *, double) const;
+template void VertexFits<3>::fit<1, float>(const double *, double) const;
+template void VertexFits<3>::fit<3, float>(const double *, double) const;
+template void VertexFits<2>::fit<1, double>(const double *, double) const;
+template void VertexFits<2>::fit<2, double>(const double *, double) const;
+template void VertexFits<3>::fit<1, double>(const double *, double) const;
+template void VertexFits<3>::fit<3, double>(const double *, double) const;
+} // namespace dmlpg::internal

@@ -1,0 +1,92 @@
+#pragma once
+
+#include "discretization/corrected/correction_kernel.h"
+#include "gmls/split_fits.h"
+#include "space/nodal_space.h"
+
+namespace dmlpg::internal
+{
+/**
+ * One fit for each site, over the nodes of the elements: the factor Φ. Where a site has none, its share of
+ * each cell stays a finite element.
+ *
+ * A rank works on the cells whose lowest vertex it owns, and fits all the sites of these.
+ */
+template <int dim>
+class VertexFits
+{
+public:
+  /** The rule's items are sites, and its indices nodes. Communicates. */
+  VertexFits(const NodalSpace<dim> &space, unsigned int degree, const StencilRuleFactory<dim> &make_rule,
+             const FitLimits &limits);
+
+  /** The nodes of this rank's cells and fits. A fit has their local indices. */
+  const Ghosts &ghosts() const { return *needed; }
+
+  const Monomials<dim> &basis() const { return fits->basis(); }
+  IndexRange cells() const { return own_cells; }
+
+  /** This rank's own, and then those that it needs of other ranks. */
+  const std::vector<Index> &sites() const { return site_list; }
+  IndexRange own_sites() const { return owned; }
+
+  const SplitFit<dim> &operator[](const Index site) const { return (*fits)[positions[site]]; }
+  bool has_fit(const Index site) const { return positions[site] != no_index && !(*this)[site].nodes.empty(); }
+  bool has_fit_in(Index cell) const;
+
+  /** Leaves the site's share to the elements. All ranks drop the same sites. */
+  void drop(Index site);
+  std::size_t n_dropped() const { return std::ranges::count(is_dropped, true); }
+
+  /** Fits the upper terms to the local values of n components, divided by `size`. Floats keep seven digits.
+   */
+  template <unsigned int n, typename Number>
+  void fit(const double *values, double size) const;
+
+  /** How the polynomials of a cell's vertices give the derivatives of their mean at one point. */
+  struct CellMean
+  {
+    std::array<Index, 1U << dim> positions; // Of its sites in sites().
+    unsigned int lowest_degree;
+    const double *weights;
+  };
+
+  /** For the derivatives from the lowest degree on, each of order |α| times length^|α|. */
+  CellMean cell_mean(Index cell, const Point<dim> &x, double length, unsigned int lowest_degree,
+                     Arena::Cursor &cursor) const;
+
+  /** As cell_derivatives(), if the polynomial of the cell's vertex a is monomial t in component d, and the
+   * others are zero. */
+  void cell_derivatives_of_term(const CellMean &mean, unsigned int n, unsigned int a, unsigned int t,
+                                unsigned int d, double *result) const;
+
+  /** After fit(): those derivatives, by α and then component. `result` has room for one number more. */
+  template <typename Number>
+  void cell_derivatives(const CellMean &mean, unsigned int n, Number *result) const;
+
+private:
+  struct ShiftTable
+  {
+    std::vector<unsigned int> starts{0};
+    std::vector<correction_kernel::Shift::Term> terms;
+    unsigned int n_weights = 0;
+  };
+
+  using Sources = std::array<const double *, 1U << dim>;
+  template <typename Number>
+  void sum_shifted(const CellMean &mean, unsigned int n, const Sources &sources, Number *result) const;
+  void list_sites();
+  void tabulate_shifts();
+
+  const SiteGraph<dim> &graph;
+  IndexRange own_cells, owned;
+  std::vector<Index> site_list;
+  std::vector<Index> positions; // Of each site in that list.
+  std::optional<SplitFits<dim>> fits;
+  std::optional<Ghosts> needed;
+  std::vector<bool> is_dropped; // For each site.
+  std::vector<double> factorials;
+  std::vector<ShiftTable> shifts;          // For each lowest degree.
+  mutable std::vector<double> derivatives; // At the sites, by position, monomial and padded component.
+};
+} // namespace dmlpg::internal

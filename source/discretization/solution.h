@@ -1,0 +1,58 @@
+#pragma once
+
+#include "discretization/field.h"
+#include "physics/supports.h"
+
+namespace dmlpg::internal
+{
+/** One mode of free vibration. */
+struct Mode
+{
+  double frequency = 0;       // In cycles per unit time.
+  std::vector<double> shape;  // A whole vector of nodal values, whose largest nodal length is one.
+  bool is_rigid = false;      // Its frequency is round-off.
+  double round_off = 0;       // The relative error that round-off leaves in the frequency of an elastic mode.
+  bool has_lost_fits = false; // It is that of the elements, since the method's own could not be trusted.
+};
+
+struct StepSeconds
+{
+  double setup = 0;
+  double assemble = 0;
+  double solve = 0;
+  double recover = 0; // Counts as post-processing.
+};
+
+/** One frame to post-process: a load case, a combination, or a state of another analysis. The same on every
+ * rank. */
+template <int dim>
+struct Solution
+{
+  std::shared_ptr<const Field<dim>> field;
+  Index n_nodes = 0;
+  std::size_t n_unknowns = 0;
+
+  /** For each of the problem's boundaries, per unit thickness; zero for one that is no support. None if the
+   * frame is not static. */
+  std::vector<Reaction<dim>> reactions;
+  double equilibrium_defect = 0;
+  std::vector<std::string> warnings;
+
+  /** The estimated relative error of the values and the reactions that is due to round-off. Zero if unknown.
+   */
+  double round_off = 0;
+
+  /** The share of the sites that have a fit, for a method that is quadratic FEM where they have none. */
+  std::optional<double> fitted_share;
+
+  /** The first frame has these for the whole run. The modes ascend, and lie on the nodes of
+   * Mesh::layout(node_degree). */
+  std::vector<Mode> modes;
+  unsigned int node_degree = 1;
+  std::vector<std::pair<std::string, double>> quantities;
+
+  std::string name; // Empty for the only load case of a file that names none.
+  bool is_static = true;
+  std::shared_ptr<const Problem<dim>> problem; // With this frame's loads and temperature.
+};
+} // namespace dmlpg::internal

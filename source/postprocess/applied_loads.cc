@@ -1,0 +1,61 @@
+#include "postprocess/applied_loads.h"
+
+#include "physics/boundaries/total_loads.h"
+#include "physics/supports.h"
+#include "postprocess/face_states.h"
+
+namespace dmlpg::internal
+{
+namespace
+{
+/** Makes the resultant ∫ load - film u. */
+template <int dim>
+void sum_film(const SolvedRun<dim> &run, const BoundaryPart<dim> &part, Resultant<dim> &sum)
+{
+  sum.force = {};
+  sum.moment = {};
+  FaceStates<dim> faces(run, 7);
+  const EntityPoints<dim> &points = faces.points();
+  for (const Entity &face : part.entities)
+    for (unsigned int q = 0; const State<dim> &state : faces.evaluate(face))
+    {
+      const Point<dim> &x = points.point(q);
+      Tensor<1, dim> load = -part.film(x, points.normal(q)) * state.value;
+      if (part.load)
+        load += part.load(x, points.normal(q), face.cell);
+      sum.force += points.JxW(q) * load;
+      sum.moment += points.JxW(q++) * cross<dim>(x - sum.centroid, load);
+    }
+}
+} // namespace
+
+template <int dim>
+std::vector<LoadRecord> applied_loads(const Problem<dim> &problem, const SolvedRun<dim> *run)
+{
+  std::vector<LoadRecord> loads;
+  const auto add = [&](const Resultant<dim> &sum, const bool has_extent)
+  {
+    const bool is_taken = std::ranges::count(loads, sum.name, &LoadRecord::name) > 0;
+    LoadRecord &load = loads.emplace_back(
+        LoadRecord{sum.name + (is_taken ? " (Load)" : ""), (has_extent ? problem.thickness : 1) * sum.size,
+                   to_triple<dim>(sum.centroid), to_triple<dim>(problem.thickness * sum.force)});
+    if (problem.n_components() == dim && !problem.mesh->is_axisymmetric())
+      load.moment = to_triple<3>(problem.thickness * sum.moment);
+  };
+
+  for (const BoundaryPart<dim> &part : problem.boundaries)
+    if (part.film ? run != nullptr : bool(part.load))
+    {
+      Resultant<dim> sum = boundary_resultant(*problem.mesh, part);
+      if (part.film)
+        sum_film(*run, part, sum);
+      add(sum, part.entities[0].dimension() > 0 || problem.mesh->is_axisymmetric());
+    }
+  for (const Resultant<dim> &sum : problem.volume_resultants)
+    add(sum, true);
+  return loads;
+}
+
+template std::vector<LoadRecord> applied_loads(const Problem<2> &, const SolvedRun<2> *);
+template std::vector<LoadRecord> applied_loads(const Problem<3> &, const SolvedRun<3> *);
+} // namespace dmlpg::internal

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "physics/given_constraints.h"
+#include "physics/supports.h"
+#include "space/node_cloud.h"
+#include "space/unknowns.h"
+
+namespace dmlpg::internal
+{
+/** The unknowns of a problem at the nodes of one degree, with their owners and constraints. The problem must
+ * outlive it. */
+template <int dim>
+class NodalSpace final : public Unknowns
+{
+public:
+  /** Hanging nodes follow their neighbours to the trial degree. Communicates. */
+  NodalSpace(const Problem<dim> &problem, unsigned int degree, unsigned int trial_degree = 0);
+
+  const Problem<dim> &problem() const { return posed; }
+  const std::shared_ptr<const NodeLayout<dim>> &layout() const { return nodes; }
+  const Supports<dim> &supports() const { return held; }
+
+  const Partition &partition() const override { return owners; }
+  const Constraints &constraints() const override { return *all_constraints; }
+  unsigned int dimension() const override { return dim; }
+  unsigned int degree() const override { return nodes->degree(); }
+  double contrast() const override { return largest_contrast; }
+  bool is_thin() const override;
+  LinearElements linear_elements() const override;
+  std::vector<std::vector<double>> smooth_fields() const override;
+  void drop_trial_ties() override { *all_constraints = all_constraints->of_elements(); }
+
+  /** These three are made on first use, by the calling thread alone. The couplings are the nodes that share a
+   * cell. */
+  const std::shared_ptr<const Sparsity> &couplings() const;
+  const std::shared_ptr<const SiteGraph<dim>> &sites() const;
+  const NodeCloud<dim> &cloud() const;
+
+  /** The values of the supports and the offsets of the ties, in the problem or one of its load cases. */
+  NodalVector prescribed_values(const Problem<dim> &load_case) const;
+
+private:
+  const Problem<dim> &posed;
+  std::shared_ptr<const NodeLayout<dim>> nodes;
+  Supports<dim> held;
+  Partition owners;
+  double largest_contrast = 1;
+  std::unique_ptr<Constraints> all_constraints;
+  WeightedSum tie_offsets; // By unknown.
+  mutable std::shared_ptr<const Sparsity> cell_couplings;
+  mutable std::shared_ptr<const SiteGraph<dim>> graph;
+  mutable std::unique_ptr<const NodeCloud<dim>> node_cloud;
+};
+} // namespace dmlpg::internal
