@@ -69,22 +69,25 @@ void Analyses<dim>::check(const MethodChoice<dim> &method, const Problem<dim> &p
 }
 
 template <int dim>
-Findings<dim> Analyses<dim>::run(const MethodChoice<dim> &method,
-                                 std::shared_ptr<const Problem<dim>> problem) const
+Findings<dim> Analyses<dim>::run(const MethodChoice<dim> &method, std::shared_ptr<const Problem<dim>> problem,
+                                 const FirstGuess<dim> &guess) const
 {
   if (!problem->conduction)
-    return compute(method, problem, true);
+    return compute(method, problem, true, guess);
 
-  Findings<dim> heat = compute(method, problem->conduction, false);
+  Findings<dim> heat = compute(method, problem->conduction, false, {});
   const double heating =
       timer("heating",
             [&] { problem->ranks.all_or_none([&] { problem = at_temperatures(*problem, heat.frames); }); });
   for (Solution<dim> &frame : heat.frames)
     frame.field.reset();
 
-  Findings<dim> stress = compute(method, problem, true);
+  Findings<dim> stress = compute(method, problem, true, guess);
   for (std::size_t k = 0; k < heat.frames.size(); ++k)
   {
+    // A combination's temperature counts the reference for each case, so its own balance says nothing.
+    if (!problem->cases.empty() && !problem->cases[k].factors.empty())
+      continue;
     for (const std::string &warning : heat.frames[k].warnings)
       stress.frames[k].warnings.push_back("For the temperature: " + warning);
     stress.frames[k].round_off = std::max(stress.frames[k].round_off, heat.frames[k].round_off);
@@ -99,7 +102,7 @@ Findings<dim> Analyses<dim>::run(const MethodChoice<dim> &method,
 template <int dim>
 Findings<dim> Analyses<dim>::compute(const MethodChoice<dim> &method,
                                      const std::shared_ptr<const Problem<dim>> &problem,
-                                     const bool with_plugins) const
+                                     const bool with_plugins, const FirstGuess<dim> &guess) const
 {
   if (!method.make_method)
     return let_plugin_solve(method, problem, settings, timer);
@@ -110,6 +113,7 @@ Findings<dim> Analyses<dim>::compute(const MethodChoice<dim> &method,
       timer("setting up", [&] { computation.emplace(problem, method.make_method(), settings); });
   findings.seconds.assemble = timer("assembling", [&] { computation->assemble(); });
 
+  computation->first_guess = guess;
   const auto solve = [&]
   {
     Statics<dim>().run(*computation);

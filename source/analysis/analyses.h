@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/first_guess.h"
 #include "discretization/method_choice.h"
 #include "discretization/solution.h"
 #include "solver/settings.h"
@@ -38,11 +39,12 @@ public:
   void check(const MethodChoice<dim> &method, const Problem<dim> &problem) const;
 
   /** For a problem with a `conduction`, the method solves that first. All ranks call it. */
-  Findings<dim> run(const MethodChoice<dim> &method, std::shared_ptr<const Problem<dim>> problem) const;
+  Findings<dim> run(const MethodChoice<dim> &method, std::shared_ptr<const Problem<dim>> problem,
+                    const FirstGuess<dim> &guess = {}) const;
 
 private:
   Findings<dim> compute(const MethodChoice<dim> &method, const std::shared_ptr<const Problem<dim>> &problem,
-                        bool with_plugins) const;
+                        bool with_plugins, const FirstGuess<dim> &guess) const;
 
   SolverSettings settings;
   StepTimer timer;

@@ -109,7 +109,8 @@ template <int dim>
 void Computation<dim>::add_quantity(const std::string &name, const double value)
 {
   if (std::ranges::count(found.quantities, name, &std::pair<std::string, double>::first) > 0)
-    throw InputError(fmt::format("two analyses report \"{}\". Remove one from the list.", name));
+    throw InputError(
+        fmt::format("the analyses report \"{}\" twice. Give each quantity a name of its own.", name));
   found.quantities.emplace_back(name, value);
 }
 
@@ -134,7 +135,7 @@ Solution<dim> Computation<dim>::balance(const Frame &frame)
   if (frame.is_static)
     chosen_method->balance(view,
                            {*make_equilibrium(*problem), *stiffness_operator, stiffness_inverse().elements(),
-                            load_cases[frame.load_case].right_hand_side, frame.values},
+                            load_cases[frame.load_case].right_hand_side, frame.values, frame.forces.value()},
                            solution);
   tell_of_round_off(frame.round_off, solution);
   return solution;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/first_guess.h"
 #include "discretization/solution.h"
 #include "solver/solver.h"
 #include "space/nodal_space.h"
@@ -22,7 +23,8 @@ public:
     NodalVector values;
     unsigned int load_case;
     bool is_static;
-    double round_off = 0; // As in Solution.
+    double round_off = 0;              // As in Solution.
+    std::optional<NodalVector> forces; // K u, of a static one.
   };
 
   /** Numbers the unknowns, and lets the method make its fits. All ranks make the same calls. */
@@ -57,6 +59,7 @@ public:
   Solution<dim> balance(const Frame &frame);
   Solution<dim> recover(const Frame &frame);
 
+  FirstGuess<dim> first_guess; // For the statics. May be empty.
   std::vector<Frame> frames;
   Solution<dim> found; // What belongs to no frame: the modes, quantities and warnings of the analyses.
   unsigned int iterations = 0;

@@ -3,7 +3,7 @@
 #include "analysis/computation.h"
 #include "base/text.h"
 #include "physics/boundaries/entity_shape.h"
-#include "solver/eigenmodes.h"
+#include "solver/eigenvalues/eigenmodes.h"
 #include "solver/round_off.h"
 
 #include <fmt/format.h>

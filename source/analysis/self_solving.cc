@@ -110,9 +110,10 @@ Findings<dim> let_plugin_solve(const MethodChoice<dim> &method,
       find_reactions(*space, {result.forces, side.loads, space->partition().vector()}, solution);
 
       // The plugin keeps its matrix to itself. That of the same elements has entries of the same size.
-      tell_of_round_off(
-          RoundOff(nodes.assemble(*form), space->constraints()).of_solution(result.values, side, nullptr),
-          solution);
+      const Operator elements = nodes.assemble(*form);
+      tell_of_round_off(RoundOff(elements, space->constraints())
+                            .of_solution(result.values, elements * result.values, side, nullptr),
+                        solution);
     };
     findings.seconds.recover += step("recovering the field", recover);
   }

@@ -42,16 +42,20 @@ std::optional<double> memory_cap()
   return least == RLIM_INFINITY ? std::nullopt : std::optional<double>(least);
 }
 
-void require_room(const std::size_t bytes, const double cap)
+bool has_room(const std::size_t bytes)
 {
   void *const room = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (room == MAP_FAILED) // NOLINT(performance-no-int-to-ptr)
+  return room != MAP_FAILED && munmap(room, bytes) == 0; // NOLINT(performance-no-int-to-ptr)
+}
+
+void require_room(const std::size_t bytes, const double cap)
+{
+  if (!has_room(bytes))
     throw SolveError(
         fmt::format("the memory ran out before any work: under the cap of {:.0f} MB, the libraries "
                     "do not find the further {:.0f} MB that they need. Raise the cap, which "
                     "ulimit -v or -d sets.",
                     cap / 1e6, double(bytes) / 1e6));
-  munmap(room, bytes);
 }
 
 /** Made beforehand, since a handler of signals may not allocate. */
@@ -91,7 +95,17 @@ void catch_crashes()
 void restart_if_memory_is_capped(int, char **argv, char **environment)
 {
   constexpr std::string_view one_thread = "OPENBLAS_NUM_THREADS=1";
-  if (!memory_cap() || (environment[0] != nullptr && environment[0] == one_thread))
+  if (!memory_cap())
+    return;
+  if (!has_room(blas_buffer_bytes + start_up_bytes))
+  {
+    constexpr std::string_view message =
+        "error: the memory ran out before the libraries could start. Raise the "
+        "cap, which ulimit -v or -d sets.\n";
+    [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, message.data(), message.size());
+    _exit(EXIT_FAILURE);
+  }
+  if (environment[0] != nullptr && environment[0] == one_thread)
     return;
   // Of two entries with one name, the first counts.
   std::vector<char *> variables{const_cast<char *>(one_thread.data())};

@@ -7,8 +7,9 @@ namespace dmlpg::internal
 {
 /**
  * Under a cap, starts the program anew with OpenBLAS set to one thread. As it is loaded, OpenBLAS starts a
- * thread for each core, and each asks for its buffer until it gets one. So this must run before the
- * libraries' initializers, from the program's `.preinit_array`.
+ * thread for each core, and each asks for its buffer until it gets one. On Debian 13 the first thread does
+ * too, so without room for that the program ends with a message. This must run before the libraries'
+ * initializers, from the program's `.preinit_array`.
  */
 void restart_if_memory_is_capped(int argc, char **argv, char **environment);
 

@@ -33,6 +33,9 @@ public:
   virtual double squared_flux_error(const CellPoints<dim> &points, const Material<dim> &material) = 0;
 };
 
+template <int dim>
+class PolynomialField;
+
 /** A solution on the whole mesh of its problem, on every rank. It keeps alive all that it needs. */
 template <int dim>
 class Field
@@ -47,6 +50,9 @@ public:
   virtual unsigned int degree() const = 0;
 
   virtual bool has_estimate() const = 0;
+
+  /** Those that give its recovered gradient, or null. */
+  virtual const PolynomialField<dim> *site_polynomials() const { return nullptr; }
 
   /** Whether the two kinds of Gradient differ. */
   virtual bool has_recovered_gradient() const { return false; }

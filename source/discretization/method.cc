@@ -86,7 +86,7 @@ void Method<dim>::balance(const Space<dim> &space, const internal::StaticState<d
   const NodalVector &prescribed = state.side.prescribed;
   internal::find_reactions(
       space.definition(),
-      {state.stiffness * state.values, state.side.loads,
+      {state.forces, state.side.loads,
        prescribed.all_zero() ? prescribed : internal::elements_of(state.stiffness) * prescribed},
       solution);
 }

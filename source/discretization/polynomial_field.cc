@@ -30,7 +30,7 @@ const double *VertexPolynomials<dim>::differentiate(const Index site)
   const unsigned int n = field.n_components;
   const double *coefficients = &field.coefficients[std::size_t(site) * basis.size() * n];
   const auto row = [&](const unsigned int c, const unsigned int i)
-  { return rows + (c * (dim + 1) + i) * basis.size(); };
+  { return rows + position(c, i) * basis.size(); };
   for (unsigned int c = 0; c < n; ++c)
   {
     for (unsigned int t = 0; t < basis.size(); ++t)
@@ -47,42 +47,103 @@ const double *VertexPolynomials<dim>::differentiate(const Index site)
 }
 
 template <int dim>
-void VertexPolynomials<dim>::evaluate(const Index cell, const std::span<const Point<dim>> points)
+void VertexPolynomials<dim>::evaluate(const CellPoints<dim> &points,
+                                      const std::span<const Point<dim>> further)
 {
-  const unsigned int n_terms = field.basis.size();
-  const std::span<const Index> nodes = field.mesh->cell_nodes(cell);
-  length = dense::padded(points.size());
+  const unsigned int n_terms = field.basis.size(), n_lower = first_monomial(dim, field.basis.degree());
+  const std::span<const Index> nodes = field.mesh->cell_nodes(points.cell());
+  length = dense::padded(points.size() + further.size());
   samples.reserve(nodes.size() * n_rows() * length);
-  double *y = coordinates.zeros(dim * length);
+
+  // The offsets from the first point, and then room for the local coordinates.
+  double *offsets = coordinates.zeros(2 * dim * length), *y = offsets + dim * length;
+  for (unsigned int q = 0; q < points.size() + further.size(); ++q)
+    for (unsigned int i = 0; i < dim; ++i)
+      offsets[i * length + q] =
+          (q < points.size() ? points.point(q) : further[q - points.size()])[i] - points.point(0)[i];
 
   for (unsigned int a = 0; a < nodes.size(); ++a)
   {
-    const Index site = field.graph->site_in(cell, nodes[a]);
-    const Frame<dim> frame = field.frames[site];
-    for (unsigned int q = 0; q < points.size(); ++q)
+    const Index site = field.graph->site_in(points.cell(), nodes[a]);
+    const Frame<dim> &frame = field.frames[site];
+    const Tensor<1, dim> first = frame.local(points.point(0));
+    for (unsigned int i = 0; i < dim; ++i)
     {
-      const Tensor<1, dim> local = frame.local(points[q]);
-      for (unsigned int i = 0; i < dim; ++i)
-        y[i * length + q] = local[i];
+      std::fill_n(y + i * length, length, first[i]);
+      for (unsigned int j = 0; j < dim; ++j)
+        if (frame.scale[i][j] != 0)
+          dense::add_multiple(length, frame.scale[i][j], offsets + j * length, y + i * length);
     }
     field.basis.value_rows(n_terms, length, y, monomials.reserve(n_terms * length));
-    dense::multiply({n_rows(), n_terms, length}, {differentiate(site), n_terms}, {monomials.data(), length},
-                    {samples.data() + a * n_rows() * length, length});
+
+    const double *coefficients = differentiate(site);
+    double *of_vertex = samples.data() + a * n_rows() * length;
+    dense::multiply({n_gradient_rows(), n_lower, dense::padded(points.size())}, {coefficients, n_terms},
+                    {monomials.data(), length}, {of_vertex, length});
+    dense::multiply({field.n_components, n_terms, length},
+                    {coefficients + n_gradient_rows() * n_terms, n_terms}, {monomials.data(), length},
+                    {of_vertex + n_gradient_rows() * length, length});
   }
 }
 
 template <int dim>
-void VertexPolynomials<dim>::blend(const CellPoints<dim> &points, std::vector<FieldValue<dim>> &values) const
+void VertexPolynomials<dim>::blend(const CellPoints<dim> &points, std::vector<FieldValue<dim>> &values)
 {
-  values.assign(points.size(), {});
+  const std::size_t size = dense::padded(points.size());
+  double *hat = hats.zeros(size), *sums = blended.zeros(n_rows() * size);
   for (unsigned int a = 0; a < field.mesh->vertices_per_cell(); ++a)
-    for (unsigned int c = 0; c < field.n_components; ++c)
-      for (unsigned int q = 0; q < points.size(); ++q)
-      {
-        values[q].value[c] += points.hat(q, a) * value(a, c, q);
-        for (unsigned int i = 0; i < dim; ++i)
-          values[q].gradient[c][i] += points.hat(q, a) * row(a, c, i)[q];
-      }
+  {
+    for (unsigned int q = 0; q < points.size(); ++q)
+      hat[q] = points.hat(q, a);
+    const double *of_vertex = row(a, 0, 0);
+    for (std::size_t r = 0; r < n_rows(); ++r)
+#pragma omp simd
+      for (std::size_t q = 0; q < size; ++q)
+        sums[r * size + q] += hat[q] * of_vertex[r * length + q];
+  }
+
+  values.resize(points.size());
+  for (unsigned int c = 0; c < field.n_components; ++c)
+    for (unsigned int q = 0; q < points.size(); ++q)
+    {
+      values[q].value[c] = sums[position(c, dim) * size + q];
+      for (unsigned int i = 0; i < dim; ++i)
+        values[q].gradient[c][i] = sums[position(c, i) * size + q];
+    }
+}
+
+template <int dim>
+double VertexPolynomials<dim>::squared_spread(const CellPoints<dim> &points, const Material<dim> &material,
+                                              const bool is_weighted_by_hats)
+{
+  Tensor<4, dim> tangent;
+  const unsigned int n_tangents = material.is_uniform() ? 1 : points.size();
+  for (unsigned int q = 0; q < n_tangents; ++q)
+    tangent += material.tangent(points.point(q)) / n_tangents;
+  static_assert(sizeof(tangent) == dim * dim * sizeof(Tensor<2, dim>));
+
+  const unsigned int n = n_gradient_rows(), size = dense::padded(points.size());
+  double *gaps = differences.reserve(n * size), *flux = fluxes.reserve((n + 1) * size),
+         *squares = flux + n * size;
+  double integral = 0;
+  for (unsigned int a = 0; a < field.mesh->vertices_per_cell(); ++a)
+  {
+    const double *of_vertex = row(a, 0, 0), *mean = blended.data();
+    for (std::size_t r = 0; r < n; ++r)
+#pragma omp simd
+      for (std::size_t q = 0; q < size; ++q)
+        gaps[r * size + q] = of_vertex[r * length + q] - mean[r * size + q];
+    dense::multiply({n, n, size}, {&tangent[0][0][0][0], dim * dim}, {gaps, size}, {flux, size});
+
+    std::fill_n(squares, size, 0.);
+    for (std::size_t r = 0; r < n; ++r)
+#pragma omp simd
+      for (std::size_t q = 0; q < size; ++q)
+        squares[q] += flux[r * size + q] * flux[r * size + q];
+    for (unsigned int q = 0; q < points.size(); ++q)
+      integral += (is_weighted_by_hats ? points.hat(q, a) : 1) * squares[q] * points.JxW(q);
+  }
+  return integral;
 }
 
 template <int dim>
@@ -96,10 +157,7 @@ public:
 
   std::span<const FieldValue<dim>> evaluate(const CellPoints<dim> &points, Gradient) override
   {
-    positions.resize(points.size());
-    for (unsigned int q = 0; q < points.size(); ++q)
-      positions[q] = points.point(q);
-    polynomials.evaluate(points.cell(), positions);
+    polynomials.evaluate(points);
     polynomials.blend(points, values);
     return values;
   }
@@ -111,16 +169,7 @@ public:
   double squared_flux_error(const CellPoints<dim> &points, const Material<dim> &material) override
   {
     evaluate(points, Gradient::own);
-    double integral = 0;
-    Tensor<4, dim> tangent;
-    for (unsigned int q = 0; q < points.size(); ++q)
-    {
-      if (q == 0 || !material.is_uniform())
-        tangent = material.tangent(points.point(q));
-      for (unsigned int a = 0; a < n_vertices; ++a)
-        integral += apply_tangent(tangent, values[q].gradient - polynomials.gradient(a, q)).norm_square() *
-                    points.JxW(q);
-    }
+    const double integral = polynomials.squared_spread(points, material, false);
 
     // The blend is a mean of the vertices' polynomials, so it varies less than they do by their number.
     return field.drift.empty() ? integral / n_vertices
@@ -151,7 +200,7 @@ private:
   const PolynomialField &field;
   unsigned int n_vertices;
   VertexPolynomials<dim> polynomials;
-  std::vector<Point<dim>> positions;
+
   std::vector<FieldValue<dim>> values;
 };
 
@@ -193,11 +242,15 @@ void PolynomialField<dim>::set(const Index site, const Fit<dim> &fit,
 }
 
 template <int dim>
-void PolynomialField<dim>::set(const Index site, const Frame<dim> &frame,
-                               const std::span<const double> site_coefficients)
+void PolynomialField<dim>::set(const Index site, const FactoredFit<dim> &fit, const double *nodal_values)
 {
-  frames[site] = frame;
-  std::ranges::copy(site_coefficients, &coefficients[std::size_t(site) * basis.size() * n_components]);
+  FitCoefficients<dim> by_component;
+  fit.fit(basis, n_components, nodal_values, by_component.data());
+  frames[site] = fit.frame;
+  double *result = &coefficients[std::size_t(site) * basis.size() * n_components];
+  for (unsigned int t = 0; t < basis.size(); ++t)
+    for (unsigned int c = 0; c < n_components; ++c)
+      *result++ = t < fit.n_terms() ? by_component[c * dense::padded(fit.n_terms()) + t] : 0;
 }
 
 template <int dim>

@@ -24,11 +24,11 @@ public:
   /** Gives a site the fit of a whole vector of nodal values. Threads may set different sites at once. */
   void set(Index site, const Fit<dim> &fit, std::span<const double> nodal_values);
 
+  /** The same for a fit in factors. */
+  void set(Index site, const FactoredFit<dim> &fit, const double *nodal_values);
+
   /** Once each site is set on exactly one rank, gives all sites to all ranks. */
   void share(const Ranks &ranks);
-
-  /** For a polynomial that was fitted elsewhere: its coefficients by monomial, then component. */
-  void set(Index site, const Frame<dim> &frame, std::span<const double> site_coefficients);
 
   /**
    * Gives the field of a local form its estimate, which has two parts. The spread of neighbouring polynomials
@@ -44,6 +44,7 @@ public:
 
   std::unique_ptr<FieldSampler<dim>> sampler(const std::vector<Point<dim>> &reference_points) const override;
   unsigned int degree() const override { return basis.degree(); }
+  const PolynomialField *site_polynomials() const override { return this; }
   bool has_estimate() const override { return estimates || !drift.empty(); }
 
 private:
@@ -67,7 +68,8 @@ class VertexPolynomials
 public:
   explicit VertexPolynomials(const PolynomialField<dim> &field);
 
-  void evaluate(Index cell, std::span<const Point<dim>> points);
+  /** Their values and gradients at the points, and after these their values alone at the further ones. */
+  void evaluate(const CellPoints<dim> &points, std::span<const Point<dim>> further = {});
 
   /** Of vertex a at point q. */
   double value(const unsigned int a, const unsigned int c, const unsigned int q) const
@@ -84,16 +86,27 @@ public:
     return result;
   }
 
-  /** Σ_a λ_a p_a and Σ_a λ_a ∇p_a, with the hats λ_a. The first points evaluated must be these. */
-  void blend(const CellPoints<dim> &points, std::vector<FieldValue<dim>> &values) const;
+  /** Σ_a λ_a p_a and Σ_a λ_a ∇p_a at the points, with the hats λ_a. */
+  void blend(const CellPoints<dim> &points, std::vector<FieldValue<dim>> &values);
+
+  /** After blend(): Σ_a ∫ w_a |A (∇p_a - Σ_b λ_b ∇p_b)|², where w_a is λ_a or one, and A the mean tangent. */
+  double squared_spread(const CellPoints<dim> &points, const Material<dim> &material,
+                        bool is_weighted_by_hats);
 
 private:
   unsigned int n_rows() const { return field.n_components * (dim + 1); }
+  unsigned int n_gradient_rows() const { return field.n_components * dim; }
+
+  /** The derivatives come first, since they have fewer terms. */
+  unsigned int position(const unsigned int c, const unsigned int i) const
+  {
+    return i < dim ? c * dim + i : n_gradient_rows() + c;
+  }
 
   /** ∂p_c / ∂x_i of vertex a at all points; for i = dim, the value. */
   const double *row(const unsigned int a, const unsigned int c, const unsigned int i) const
   {
-    return samples.data() + (a * n_rows() + c * (dim + 1) + i) * length;
+    return samples.data() + (a * n_rows() + position(c, i)) * length;
   }
 
   /** The coefficients of a site's polynomial and of its derivatives, a row for each. */
@@ -106,6 +119,6 @@ private:
   std::vector<std::array<unsigned int, dim>> raised; // Each monomial times each coordinate.
   std::vector<Index> cached_sites = std::vector<Index>(n_cached, no_index);
   unsigned int length = 0;
-  Scratch<double> derivatives, coordinates, monomials, samples;
+  Scratch<double> derivatives, coordinates, monomials, samples, hats, blended, differences, fluxes;
 };
 } // namespace dmlpg::internal

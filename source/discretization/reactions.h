@@ -18,6 +18,7 @@ struct StaticState
   const ElementInverse &elements; // Of the stiffness.
   const RightHandSide &side;
   const NodalVector &values;
+  const NodalVector &forces; // K u
 };
 
 /** Forces on the nodes of test functions that sum to one. */

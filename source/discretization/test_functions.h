@@ -86,10 +86,10 @@ public:
 
   /** Exact for fluxes of the space's `flux_degree`, on any cell. */
   GradientRule<dim> &for_polynomials(Index cell, bool is_uniform);
+  unsigned int degree_for_polynomials(Index cell, bool is_uniform) const;
 
 private:
   GradientRule<dim> &of_degree(Index cell, unsigned int degree);
-  unsigned int degree_for_polynomials(Index cell, bool is_uniform) const;
 
   const Mesh<dim> *mesh;
   TestSpace space;

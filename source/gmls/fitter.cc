@@ -57,10 +57,23 @@ struct Fitter<dim>::Implementation
   bool run_batches(unsigned int degree, unsigned int attempt, const StencilRule<dim> &rule,
                    const Finish &finish);
 
+  /** Tries ever wider stencils, then lower degrees, and at last damping, until `finish` takes an item. */
+  void run_attempts(const StencilRule<dim> &rule,
+                    const std::function<bool(Index item, unsigned int degree, unsigned int lane)> &finish);
+
   void invert_batch(unsigned int degree, unsigned int n_lanes);
+
+  /** Multiplies Φ out, and returns whether it is stable. */
   bool form_operator(unsigned int degree, unsigned int lane);
+  bool is_stable(unsigned int degree, unsigned int lane);
+  double largest_amplification(unsigned int degree) const;
+
+  /** These two return whether the fit then reproduces polynomials. */
+  bool refine_operator(unsigned int degree, unsigned int lane);
+  bool count_refinements(FactoredFit<dim> &fit);
 
   double reproduction_error(unsigned int n_terms, unsigned int length);
+  double distance_from_probe(unsigned int n_terms, const double *fitted) const;
   void refine(unsigned int n_terms, unsigned int length);
 
   unsigned int n_reproduced(const unsigned int n_terms) const
@@ -143,7 +156,8 @@ void Fitter<dim>::Implementation::invert_batch(const unsigned int degree, const 
       {dim, degree, n_terms, n_points, columns.data(), moment_of_entry[degree].data(),
        damping.empty() ? nullptr : damping.data(),
        workspace.reserve(((dim + 3) * batch_length + n_moments + n_terms * (n_terms + 5) / 2) * width),
-       inverses.reserve(n_terms * n_terms * width), pivots.data()});
+       inverses.reserve((n_terms * n_terms + 1) * width), pivots.data()});
+  std::fill_n(inverses.data() + n_terms * n_terms * width, width, 0.);
 }
 
 template <int dim>
@@ -191,9 +205,16 @@ double Fitter<dim>::Implementation::reproduction_error(const unsigned int n_term
   dense::multiply({1, n_kept, length}, {probe.data(), 0}, {monomials.data(), length},
                   {probe_values.reserve(length), length});
   dense::dot_rows(n_terms, length, {rows.data(), length}, {probe_values.data(), length}, 1, fitted.data());
+  return distance_from_probe(n_terms, fitted.data());
+}
+
+template <int dim>
+double Fitter<dim>::Implementation::distance_from_probe(const unsigned int n_terms,
+                                                        const double *fitted) const
+{
   double error = 0;
   for (unsigned int n = 0; n < n_terms; ++n)
-    error += std::pow(fitted[n] - (n < n_kept ? probe[n] : 0), 2);
+    error += std::pow(fitted[n] - (n < n_reproduced(n_terms) ? probe[n] : 0), 2);
   return std::sqrt(error);
 }
 
@@ -225,13 +246,61 @@ bool Fitter<dim>::Implementation::form_operator(const unsigned int degree, const
                   {monomials.data(), length}, {rows.reserve(basis.size() * length), length});
   std::fill(rows.data() + n_terms * length, rows.data() + basis.size() * length, 0.);
 
-  const double usual = limits.amplification ? limits.amplification(degree) : amplification_limit(degree);
-  const double limit = damping.empty() ? usual : INFINITY; // The damping bounds the upper terms by itself.
-  const bool is_stable = fit_kernel::weigh_columns(degree, degree_ends.data(), invariant_metric.data(),
-                                                   length, column(lane, dim), limit, rows.data());
-  if (degree > 1 && !is_stable)
-    return false;
+  return fit_kernel::weigh_columns(degree, degree_ends.data(), invariant_metric.data(), length,
+                                   column(lane, dim), largest_amplification(degree), rows.data()) ||
+         degree <= 1;
+}
 
+template <int dim>
+double Fitter<dim>::Implementation::largest_amplification(const unsigned int degree) const
+{
+  if (!damping.empty())
+    return INFINITY; // The damping bounds the upper terms by itself.
+  return limits.amplification ? limits.amplification(degree) : amplification_limit(degree);
+}
+
+/** By Cauchy and Schwarz, (Σ_j |Φ_tj|)² ≤ (PᵀWP)⁻¹_tt Σ_j w_j. That spares most fits the product. */
+template <int dim>
+bool Fitter<dim>::Implementation::is_stable(const unsigned int degree, const unsigned int lane)
+{
+  const unsigned int n_terms = degree_ends[degree];
+  const double *inverse = inverses.data() + lane * n_terms * n_terms;
+  double largest_trace = 0;
+  for (unsigned int k = 0, t = 0; k <= degree; ++k)
+  {
+    double trace = 0;
+    for (; t < degree_ends[k]; ++t)
+      trace += invariant_metric[t] * inverse[t * (n_terms + 1)];
+    largest_trace = std::max(largest_trace, trace);
+  }
+  const std::vector<double> &weights = stencils[lane].weights;
+  const double bound = std::sqrt(largest_trace * std::reduce(weights.begin(), weights.end()));
+  return bound < largest_amplification(degree) || form_operator(degree, lane);
+}
+
+template <int dim>
+bool Fitter<dim>::Implementation::count_refinements(FactoredFit<dim> &fit)
+{
+  const unsigned int n_terms = fit.n_terms(), n_kept = n_reproduced(n_terms), length = fit.length();
+  basis.value_rows(n_kept, length, fit.points, monomials.reserve(n_kept * length));
+  dense::multiply({1, n_kept, length}, {probe.data(), 0}, {monomials.data(), length},
+                  {probe_values.reserve(length), length});
+  FitCoefficients<dim> fitted;
+  for (; fit.n_refinements <= max_refinements; ++fit.n_refinements)
+  {
+    fit.solve(basis, 1, probe_values.data(), fitted.data());
+    if (distance_from_probe(n_terms, fitted.data()) < reproduction_tolerance)
+      return true;
+  }
+
+  return false;
+}
+
+template <int dim>
+bool Fitter<dim>::Implementation::refine_operator(const unsigned int degree, const unsigned int lane)
+{
+  const unsigned int n_terms = degree_ends[degree];
+  const unsigned int length = dense::padded(stencils[lane].points.size());
   for (unsigned int step = 0; !(reproduction_error(n_terms, length) < reproduction_tolerance); ++step)
   {
     if (step == max_refinements)
@@ -239,6 +308,28 @@ bool Fitter<dim>::Implementation::form_operator(const unsigned int degree, const
     refine(n_terms, length);
   }
   return true;
+}
+
+template <int dim>
+void Fitter<dim>::Implementation::run_attempts(
+    const StencilRule<dim> &rule, const std::function<bool(Index, unsigned int, unsigned int)> &finish)
+{
+  const auto fit_pending = [&](const unsigned int degree, const unsigned int attempt)
+  {
+    return run_batches(degree, attempt, rule,
+                       [&](const Index item, const unsigned int lane) { return finish(item, degree, lane); });
+  };
+  for (unsigned int degree = basis.degree() + 1; degree-- > limits.lowest_degree && !pending.empty();)
+    for (unsigned int attempt = 0; fit_pending(degree, attempt);)
+      ++attempt;
+  if (limits.damping == 0 || pending.empty())
+    return;
+
+  const unsigned int degree = std::min(basis.degree(), highest_damped_degree);
+  for (unsigned int t = 0; t < degree_ends[degree]; ++t)
+    damping.push_back(t < degree_ends[undamped_degree] ? 0 : limits.damping * invariant_metric[t]);
+  fit_pending(degree, damped_attempt);
+  damping.clear();
 }
 
 template <int dim>
@@ -259,33 +350,16 @@ void Fitter<dim>::fit(const IndexRange items, const StencilRule<dim> &rule,
 {
   Implementation &state = *implementation;
   state.start(items);
-  const auto fit_pending = [&](const unsigned int degree, const unsigned int attempt)
+  const auto finish = [&](const Index item, const unsigned int degree, const unsigned int lane)
   {
-    const auto finish = [&](const Index item, const unsigned int lane)
-    {
-      if (!state.form_operator(degree, lane))
-        return false;
-      const Stencil<dim> &stencil = state.stencils[lane];
-      use(item, {stencil.frame, stencil.indices, degree, dense::padded(stencil.points.size()),
-                 state.rows.data(), !state.damping.empty()});
-      return true;
-    };
-    return state.run_batches(degree, attempt, rule, finish);
+    if (!state.form_operator(degree, lane) || !state.refine_operator(degree, lane))
+      return false;
+    const Stencil<dim> &stencil = state.stencils[lane];
+    use(item,
+        {stencil.frame, stencil.indices, degree, dense::padded(stencil.points.size()), state.rows.data()});
+    return true;
   };
-  for (unsigned int degree = state.basis.degree() + 1;
-       degree-- > state.limits.lowest_degree && !state.pending.empty();)
-    for (unsigned int attempt = 0; fit_pending(degree, attempt);)
-      ++attempt;
-
-  if (state.limits.damping > 0 && !state.pending.empty())
-  {
-    const unsigned int degree = std::min(state.basis.degree(), highest_damped_degree);
-    for (unsigned int t = 0; t < state.degree_ends[degree]; ++t)
-      state.damping.push_back(
-          t < state.degree_ends[undamped_degree] ? 0 : state.limits.damping * state.invariant_metric[t]);
-    fit_pending(degree, damped_attempt);
-    state.damping.clear();
-  }
+  state.run_attempts(rule, finish);
 
   if (state.limits.lowest_degree > 0)
     return;
@@ -297,6 +371,29 @@ void Fitter<dim>::fit(const IndexRange items, const StencilRule<dim> &rule,
     rule(item, 0, state.stencils[0]);
     use(item, {state.stencils[0].frame, {}, 0, 0, nullptr});
   }
+}
+
+template <int dim>
+void Fitter<dim>::factor(const IndexRange items, const StencilRule<dim> &rule,
+                         const std::function<void(Index, const FactoredFit<dim> &)> &use)
+{
+  Implementation &state = *implementation;
+  state.start(items);
+  const auto finish = [&](const Index item, const unsigned int degree, const unsigned int lane)
+  {
+    const unsigned int n_terms = state.degree_ends[degree];
+    FactoredFit<dim> fit{.frame = state.stencils[lane].frame,
+                         .nodes = state.stencils[lane].indices,
+                         .degree = degree,
+                         .points = {state.column(lane, 0), state.batch_length},
+                         .inverse = state.inverses.data() + lane * n_terms * n_terms,
+                         .damping = state.damping.empty() ? nullptr : state.damping.data()};
+    if (!state.is_stable(degree, lane) || !state.count_refinements(fit))
+      return false;
+    use(item, fit);
+    return true;
+  };
+  state.run_attempts(rule, finish);
 }
 
 template <int dim>

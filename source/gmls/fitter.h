@@ -1,7 +1,6 @@
 #pragma once
 
-#include "gmls/monomials.h"
-#include "gmls/stencil.h"
+#include "gmls/factored_fit.h"
 
 #include <memory>
 
@@ -17,7 +16,6 @@ struct Fit
   unsigned int degree = 0; // Below the one asked for if that was unstable. The rows above it are zero.
   unsigned int stride = 0; // A multiple of 8. The rows are padded with zeros.
   const double *rows = nullptr;
-  bool is_damped = false;
 
   /** The weight of each point in coefficient n. */
   const double *row(const unsigned int n) const { return rows + std::size_t(n) * stride; }
@@ -53,6 +51,10 @@ public:
    */
   void fit(IndexRange items, const StencilRule<dim> &rule,
            const std::function<void(Index, const Fit<dim> &)> &use);
+
+  /** As fit(), without multiplying Φ out. It passes over an item that has no fit. */
+  void factor(IndexRange items, const StencilRule<dim> &rule,
+              const std::function<void(Index, const FactoredFit<dim> &)> &use);
 
   /**
    * As fit(), but stops at (PᵀWP)⁻¹, given row by row: all that moving least squares needs. It is null if the

@@ -69,8 +69,8 @@ struct Stencil
 
 /**
  * Fills the empty stencil of one item. If its fit is unstable the rule is asked again, with the next
- * `attempt`, for a wider one. It returns false if it has none, which it never does for attempt 0. A rule is
- * used by one thread, so it may hold scratch memory.
+ * `attempt`, for a wider one. It returns false if it has none: for attempt 0, only if the fit is to be
+ * damped at once. A rule is used by one thread, so it may hold scratch memory.
  */
 template <int dim>
 using StencilRule = std::function<bool(Index item, unsigned int attempt, Stencil<dim> &)>;

@@ -49,9 +49,10 @@ void declare_geometry(dealii::ParameterHandler &handler)
                         "script's `Mesh.MeshSizeMax`.");
   handler.declare_entry("Size factor", "1", Patterns::Double(0),
                         "A factor on all sizes when meshing a script, a CAD file or a surface.");
-  handler.declare_entry("Cells per circle", "16", Patterns::Integer(0, 1000),
+  handler.declare_entry("Cells per circle", "auto", Patterns::Anything(),
                         "The cells around a full circle on curved faces of a CAD file or a surface. Fewer "
-                        "make a smaller mesh, and 0 leaves curvature out.");
+                        "make a smaller mesh, and 0 leaves curvature out. `auto` is 16, or fewer where that "
+                        "would make a large mesh.");
   handler.declare_entry("Length unit", "mm", Patterns::Selection("mm|cm|m|inch"),
                         "The unit to which a STEP or IGES file is converted: mm, cm, m or inch.");
   handler.declare_entry("Grid generator", "", Patterns::Anything(),
@@ -180,7 +181,7 @@ std::unique_ptr<Mesher> make_mesher(const Section &geometry, const MeshSource::O
     refuse_keys(geometry, {"Length unit"},
                 "here: only STEP and IGES files are converted. Remove it; Scale converts any lengths.");
   if (!is_step && !is_iges && !is_one_of(extension, {".brep", ".stl"}) &&
-      !geometry.equals("Cells per circle", "16"))
+      !geometry.equals("Cells per circle", "auto"))
     refuse_keys(geometry, {"Cells per circle"},
                 "here: it acts on CAD and STL files. Remove it; a script has Mesh.MeshSizeFromCurvature.");
   if (!is_one_of(extension, {".vtk", ".vtu", ".pvtu"}))
@@ -230,6 +231,7 @@ public:
         [&]
         {
           mesher = make_mesher(geometry, options);
+          mesher->cache = options.cache;
           return mesher->survey();
         });
     if (options.dim && *options.dim != survey.dim)

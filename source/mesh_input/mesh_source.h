@@ -8,6 +8,7 @@
 
 namespace dmlpg::internal
 {
+class MeshCache;
 class SizeField;
 
 /** `Geometry`. */
@@ -33,7 +34,8 @@ public:
     std::optional<unsigned int> dim; // The `Dimension` key.
     bool allow_shell_commands = false;
     Ranks ranks;
-    std::vector<Section> boundaries; // The sections `Boundary`. The sets that they name may shape the mesh.
+    std::vector<Section> boundaries;  // The sections `Boundary`. The sets that they name may shape the mesh.
+    std::shared_ptr<MeshCache> cache; // May be null.
   };
 
   static std::unique_ptr<MeshSource> create(const Section &geometry, const Options &options);

@@ -28,6 +28,8 @@ public:
   {
     throw InputError("this geometry fixes its cells.");
   }
+
+  std::shared_ptr<MeshCache> cache; // May be null.
 };
 
 std::unique_ptr<Mesher> make_grid_mesher(const Section &geometry, unsigned int dim);

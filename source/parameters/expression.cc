@@ -21,13 +21,7 @@ Formula::Arguments formula_arguments(const ExpressionProgram &program, const Poi
   if (dim == 2 && (program.formula.uses(2) || program.formula.uses(5)))
     throw InputError(program.location, internal::quote(program.text) +
                                            " depends on z or nz, but the problem is 2D. Use x and y.");
-  Formula::Arguments arguments{};
-  for (unsigned int d = 0; d < dim; ++d)
-  {
-    arguments[d] = x[d];
-    arguments[3 + d] = normal[d];
-  }
-  return arguments;
+  return internal::to_arguments(x, normal);
 }
 
 template <int dim>

@@ -15,6 +15,18 @@ public:
   Location location;
 };
 
+template <int dim>
+Formula::Arguments to_arguments(const Point<dim> &x, const Tensor<1, dim> &normal)
+{
+  Formula::Arguments arguments{};
+  for (unsigned int d = 0; d < dim; ++d)
+  {
+    arguments[d] = x[d];
+    arguments[3 + d] = normal[d];
+  }
+  return arguments;
+}
+
 /** A formula that is not constant, with the key that holds it. */
 struct FieldOfKey
 {

@@ -112,6 +112,81 @@ double way_of_step(const FormulaStep &step, const double *values, const double f
   return is_choice && f == values[step.operands[0]] ? 1 : 0;
 }
 
+/** Formula::differentiate() takes so many points at once. */
+constexpr std::size_t batch_size = 8;
+using Batch = std::array<double, batch_size>;
+
+/** A step at a batch of points, with its derivatives with respect to its operands. */
+struct BatchStep
+{
+  Batch values, adjoints;
+  std::array<Batch, 3> slopes;
+};
+
+void run_batch_step(FormulaStep step, const std::span<const Formula::Arguments> points,
+                    const BatchStep *earlier, BatchStep &result)
+{
+  const Batch a = earlier[step.operands[0]].values, b = earlier[step.operands[1]].values;
+  const auto for_all = [&](const auto &set)
+  {
+#pragma omp simd
+    for (std::size_t q = 0; q < batch_size; ++q)
+      set(a[q], b[q], result.values[q], result.slopes[0][q], result.slopes[1][q]);
+  };
+  result.adjoints = {};
+  switch (step.operation)
+  {
+  case Operation::constant:
+    return result.values.fill(step.constant);
+  case Operation::variable:
+    for (std::size_t q = 0; q < batch_size; ++q)
+      result.values[q] = points[std::min(q, points.size() - 1)][step.which];
+    return;
+  case Operation::add:
+    return for_all(
+        [](const double x, const double y, double &f, double &by_x, double &by_y)
+        {
+          f = x + y;
+          by_x = by_y = 1;
+        });
+  case Operation::subtract:
+    return for_all(
+        [](const double x, const double y, double &f, double &by_x, double &by_y)
+        {
+          f = x - y;
+          by_x = 1;
+          by_y = -1;
+        });
+  case Operation::multiply:
+    return for_all(
+        [](const double x, const double y, double &f, double &by_x, double &by_y)
+        {
+          f = x * y;
+          by_x = y;
+          by_y = x;
+        });
+  case Operation::divide:
+    return for_all(
+        [](const double x, const double y, double &f, double &by_x, double &by_y)
+        {
+          f = x / y;
+          by_x = 1 / y;
+          by_y = -f * by_x;
+        });
+  default:
+    const Batch c = earlier[step.operands[2]].values;
+    step.operands = {0, 1, 2};
+    for (std::size_t q = 0; q < batch_size; ++q)
+    {
+      const std::array operands{a[q], b[q], c[q]};
+      result.values[q] = step_value(step, operands.data(), {});
+      const std::array<double, 3> slopes = step_slopes(step, operands.data(), result.values[q]);
+      for (unsigned int k = 0; k < slopes.size(); ++k)
+        result.slopes[k][q] = slopes[k];
+    }
+  }
+}
+
 /** Room for one number per step: on the stack, unless the formula is very long. */
 class StepStorage
 {
@@ -235,6 +310,39 @@ std::array<double, 3> Formula::gradient(const Arguments &arguments) const
         adjoints[step.operands[k]] += adjoint * slopes[k];
   }
   return gradient;
+}
+
+void Formula::differentiate(const std::span<const Arguments> points,
+                            const std::span<std::array<double, 4>> results) const
+{
+  thread_local std::vector<BatchStep> batch;
+  batch.resize(std::max(batch.size(), steps.size()));
+  for (std::size_t first = 0; first < points.size(); first += batch_size)
+  {
+    const std::span<const Arguments> some =
+        points.subspan(first, std::min(batch_size, points.size() - first));
+    for (std::size_t i = 0; i < steps.size(); ++i)
+      run_batch_step(steps[i], some, batch.data(), batch[i]);
+
+    std::array<Batch, 3> gradient{};
+    batch[steps.size() - 1].adjoints.fill(1);
+    for (std::size_t i = steps.size(); i-- > 0;)
+    {
+      const Batch adjoints = batch[i].adjoints;
+      if (steps[i].operation == Operation::variable && steps[i].which < gradient.size())
+        gradient[steps[i].which] = adjoints;
+      for (unsigned int k = 0; k < steps[i].n_operands(); ++k)
+      {
+        Batch &sums = batch[steps[i].operands[k]].adjoints;
+#pragma omp simd
+        for (std::size_t q = 0; q < batch_size; ++q)
+          sums[q] += adjoints[q] * batch[i].slopes[k][q];
+      }
+    }
+    for (std::size_t q = 0; q < some.size(); ++q)
+      results[first + q] = {gradient[0][q], gradient[1][q], gradient[2][q],
+                            batch[steps.size() - 1].values[q]};
+  }
 }
 
 FormulaBuilder::Value FormulaBuilder::constant(const double number)

@@ -92,6 +92,10 @@ public:
   /** With respect to x, y and z, in reverse mode. */
   std::array<double, 3> gradient(const Arguments &arguments) const;
 
+  /** The gradient and then the value at each point, several times faster than one by one. Where one of them
+   * is not finite, gradient() may still be. */
+  void differentiate(std::span<const Arguments> points, std::span<std::array<double, 4>> results) const;
+
   /** Holds every value in the box, however narrow its peak, and may be wider (interval arithmetic). */
   using Box = std::array<Interval, variable_names.size()>;
   Interval range(const Box &box) const;

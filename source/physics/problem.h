@@ -124,7 +124,8 @@ struct Problem
 
   std::vector<BoundaryPart<dim>> boundaries;
   std::optional<ExactSolution<dim>> exact;
-  double thickness = 1; // 2π for a ring.
+  std::vector<Expression> exact_formulas; // Its components.
+  double thickness = 1;                   // 2π for a ring.
 
   /** Null unless a user's constraints stand for the supports. */
   std::shared_ptr<const GivenConstraints<dim>> given;

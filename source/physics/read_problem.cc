@@ -87,6 +87,7 @@ public:
       physics.fail("Model", fmt::format("the model read an exact solution with {} components, but it has {}.",
                                         exact.size(), problem.n_components()));
     problem.exact = exact_solution<dim>(exact);
+    problem.exact_formulas = exact;
     if (dynamic_cast<const Thermoelasticity<dim> *>(problem.model.get()) != nullptr)
       read_conduction();
 

@@ -203,8 +203,7 @@ std::vector<ErrorNorms> measure_errors(const SolvedRuns<dim> &runs, const dealii
     {
       CellPoints<dim> &points = scratch->points;
       points.reinit(cell);
-      for (unsigned int q = 0; q < points.size(); ++q)
-        exact[q] = first.exact_state(cell, points.point(q));
+      first.exact_states(points, true, exact);
       add_measure(first, points, exact, squares(sums, runs.size()));
       for (std::size_t r = 0; r < runs.size(); ++r)
         norms[r].flux_by_cell[cell - own.begin] =

@@ -44,18 +44,26 @@ public:
     const std::vector<State<dim>> &states = sampler.evaluate(points, Gradient::recovered);
     for (unsigned int q = 0; q < points.size(); ++q)
     {
-      const Reading reading = run.reading(run.problem().material(cell), points.point(q), states[q]);
-      if (!is_finite(reading))
+      const Material<dim> &material = run.problem().material(cell);
+      const State<dim> &state = states[q];
+      const double size = is_scalar ? state.value[0] : length_of(state.value);
+      const double intensity = run.intensity(material, points.point(q), state);
+      if (!std::isfinite(size + intensity + 0 * l1_norm(state.flux) + state.temperature.value_or(0)))
         throw SolveError(fmt::format("the solution is not a finite number at {}. Look for loads or material "
                                      "constants of an extreme size, or try another method or mesh.",
                                      describe<dim>(points.point(q))));
-      const Triple &u = reading.value;
-      const Triple principal = reading.principal.value_or(Triple{});
-      values[q] = {is_scalar ? u[0] : std::hypot(u[0], u[1], u[2]), -u[0], reading.intensity, principal[0],
-                   -principal[2]};
+      values[q].fill(std::numeric_limits<double>::lowest());
+      values[q][largest_value] = size;
+      values[q][smallest_value] = -state.value[0];
       if (is_left_out && is_left_out(cell, points.point(q)))
-        std::fill(values[q].begin() + largest_intensity, values[q].end(),
-                  std::numeric_limits<double>::lowest());
+        continue;
+      values[q][largest_intensity] = intensity;
+      if (run.has_principal_stresses() && may_be_extreme(state.flux))
+      {
+        const Triple principal = run.principal_stresses(material, points.point(q), state);
+        tension = std::max(tension, values[q][largest_tension] = principal[0]);
+        compression = std::max(compression, values[q][largest_compression] = -principal[2]);
+      }
     }
     return values;
   }
@@ -70,6 +78,24 @@ public:
   }
 
 private:
+  static double length_of(const Tensor<1, dim> &u)
+  {
+    return std::hypot(u[0], u[1], dim == 3 ? u[dim - 1] : 0);
+  }
+
+  /** No principal stress is further from the mean than √(2/3) times the deviator. Most fall short of those
+   * that were seen before, by more than a plateau's width, and so need not be found. */
+  bool may_be_extreme(Tensor<2, dim> stress) const
+  {
+    const double mean = trace(stress) / dim;
+    for (unsigned int i = 0; i < dim; ++i)
+      stress[i][i] -= mean;
+    const double reach = std::sqrt(2. / 3 * stress.norm_square()), margin = 1e-4 * (std::abs(mean) + reach);
+    return dim == 2 || !std::isnormal(reach * reach) || mean + reach + margin >= tension ||
+           reach - mean + margin >= compression;
+  }
+
+  double tension = std::numeric_limits<double>::lowest(), compression = tension; // The largest so far.
   const SolvedRun<dim> &run;
   const Exclusion<dim> &is_left_out;
   bool is_scalar;

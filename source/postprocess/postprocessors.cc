@@ -94,8 +94,11 @@ void Postprocessors<dim>::evaluate(const SolvedRun<dim> &run, NamedNumbers &numb
     for (const auto &[name, number] : plugin->evaluate(view))
     {
       if (find_number(numbers, name))
-        throw InputError(chosen_at,
-                         fmt::format("two post-processors report \"{}\". Remove one from the list.", name));
+        throw InputError(
+            chosen_at,
+            fmt::format(
+                "two post-processors report \"{}\", or one and an analysis. Remove one from its list.",
+                name));
       numbers.emplace_back(name, number);
     }
 }

@@ -1,5 +1,6 @@
 #include "postprocess/solved_run.h"
 
+#include "parameters/expression_program.h"
 #include "physics/solid.h"
 
 #include <deal.II/base/symmetric_tensor.h>
@@ -21,7 +22,7 @@ bool has_whole_stress(const Problem<dim> &problem)
 
 /** In descending order. `zz` counts in 2D only. */
 template <int dim>
-Triple principal_stresses(const Tensor<2, dim> &stress, [[maybe_unused]] const double zz)
+Triple principal_values(const Tensor<2, dim> &stress, [[maybe_unused]] const double zz)
 {
   if constexpr (dim == 3)
     return dealii::eigenvalues(dealii::symmetrize(stress));
@@ -105,10 +106,58 @@ std::vector<State<dim>> SolvedRun<dim>::states(const Index cell,
 template <int dim>
 State<dim> SolvedRun<dim>::exact_state(const Index cell, const Point<dim> &x) const
 {
+  return exact_state_of(cell, x, {problem().exact->value(x), problem().exact->gradient(x)});
+}
+
+template <int dim>
+void SolvedRun<dim>::exact_states(const CellPoints<dim> &points, const bool throws,
+                                  std::vector<State<dim>> &states) const
+{
+  thread_local std::vector<Formula::Arguments> arguments;
+  thread_local std::vector<std::array<double, 4>> results;
+  arguments.resize(points.size());
+  results.resize(points.size());
+  std::ranges::transform(points.all(), arguments.begin(),
+                         [](const Point<dim> &x) { return to_arguments<dim>(x, {}); });
+  states.assign(points.size(), {});
+  bool is_plain = true;
+  for (unsigned int c = 0; const Expression &component : problem().exact_formulas)
+  {
+    const Formula &formula = component.definition().formula;
+    is_plain = is_plain && (dim == 3 || !formula.uses(2));
+    formula.differentiate(arguments, results);
+    for (unsigned int q = 0; q < points.size(); ++q)
+    {
+      states[q].value[c] = results[q].back();
+      for (unsigned int i = 0; i < dim; ++i)
+        states[q].gradient[c][i] = results[q][i];
+    }
+    ++c;
+  }
+
+  // One point at a time gives the limit at a singular one, or the message.
+  State<dim> singular;
+  singular.value[0] = singular.flux[0][0] = NAN;
+  for (unsigned int q = 0; State<dim> & state : states)
+  {
+    const Point<dim> &x = points.point(q++);
+    if (is_plain && !problem().conduction &&
+        std::isfinite(state.value.norm_square() + state.gradient.norm_square()))
+      state = exact_state_of(points.cell(), x, {state.value, state.gradient});
+    else
+      state = throws ? exact_state(points.cell(), x)
+                     : exact_state_if_regular(points.cell(), x).value_or(singular);
+  }
+}
+
+template <int dim>
+State<dim> SolvedRun<dim>::exact_state_of(const Index cell, const Point<dim> &x,
+                                          const FieldValue<dim> &exact) const
+{
   // If the problem has its own conduction, its plain materials have the exact temperature.
   State<dim> result = state_in(problem().conduction ? *problem().materials[problem().cell_materials[cell]]
                                                     : problem().material(cell),
-                               cell, x, {problem().exact->value(x), problem().exact->gradient(x)});
+                               cell, x, exact);
   if (problem().conduction)
     result.temperature = problem().conduction->exact->value(x)[0];
   return result;
@@ -149,9 +198,16 @@ Reading SolvedRun<dim>::reading(const Material<dim> &material, const Point<dim> 
     result.hoop_stress = state.hoop_stress;
   result.intensity = intensity(material, x, state);
   if (knows_whole_stress && std::isfinite(state.flux.norm_square()))
-    result.principal = principal_stresses(
-        state.flux, dim == 2 ? as_solid(material).out_of_plane_stress(x, state.flux, state.hoop_strain) : 0);
+    result.principal = principal_stresses(material, x, state);
   return result;
+}
+
+template <int dim>
+Triple SolvedRun<dim>::principal_stresses(const Material<dim> &material, const Point<dim> &x,
+                                          const State<dim> &state) const
+{
+  return principal_values(
+      state.flux, dim == 2 ? as_solid(material).out_of_plane_stress(x, state.flux, state.hoop_strain) : 0);
 }
 
 template <int dim>

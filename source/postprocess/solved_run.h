@@ -59,11 +59,18 @@ public:
   /** Needs an exact solution, and throws an InputError where that is not finite. */
   State<dim> exact_state(Index cell, const Point<dim> &x) const;
 
+  /** The same at all points. If one is singular, it throws or else leaves NaNs there. */
+  void exact_states(const CellPoints<dim> &points, bool throws, std::vector<State<dim>> &states) const;
+
   /** Nothing if there is no exact solution, or if x is one of its singular points. */
   std::optional<State<dim>> exact_state_if_regular(Index cell, const Point<dim> &x) const;
   std::optional<Reading> exact_reading(Index cell, const Point<dim> &x) const;
 
   Reading reading(const Material<dim> &material, const Point<dim> &x, const State<dim> &state) const;
+
+  /** If it has them. In descending order. */
+  Triple principal_stresses(const Material<dim> &material, const Point<dim> &x,
+                            const State<dim> &state) const;
 
   /** The von Mises stress, or its like in another model. */
   double intensity(const Material<dim> &material, const Point<dim> &x, const State<dim> &state) const;
@@ -75,6 +82,7 @@ public:
   double stiffness(Index cell, const Point<dim> &x) const;
 
 private:
+  State<dim> exact_state_of(Index cell, const Point<dim> &x, const FieldValue<dim> &exact) const;
   State<dim> state_in(const Material<dim> &material, Index cell, const Point<dim> &x,
                       const FieldValue<dim> &field_value) const;
 

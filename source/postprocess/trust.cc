@@ -104,7 +104,7 @@ void refuse_non_finite(const RunRecord &run)
   for (const auto &[name, force] : run.reactions)
     require(is_finite(force), fmt::format("the reaction of \"{}\"", name));
   for (const auto &[name, quantity] : run.quantities)
-    require(std::isfinite(quantity), fmt::format("the post-processor's quantity \"{}\"", name));
+    require(std::isfinite(quantity), fmt::format("the quantity \"{}\"", name));
   for (const ProbeRecord &probe : run.probes)
     require(is_finite(probe.computed), fmt::format("the result at probe \"{}\"", probe.name));
   for (const LineRecord &line : run.lines)

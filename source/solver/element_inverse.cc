@@ -1,7 +1,7 @@
 #include "solver/element_inverse.h"
 
-#include "solver/degree_multigrid.h"
-#include "solver/direct.h"
+#include "solver/direct/direct.h"
+#include "solver/multigrid/degree_multigrid.h"
 #include "solver/projection.h"
 
 namespace dmlpg::internal
@@ -46,6 +46,18 @@ void ElementInverse::expect_solves(const std::size_t count)
 {
   if (prefers_factors(unknowns.partition(), unknowns.degree(), count))
     factorize();
+}
+
+bool ElementInverse::are_factors_cheaper(const double n_steps) const
+{
+  // Finding the cost takes a few steps itself.
+  constexpr double fewest_steps_worth_asking = 25, products_in_step = 8;
+  if (is_direct || !may_factorize() || !(n_steps > fewest_steps_worth_asking))
+    return false;
+  if (!steps_worth_factors)
+    steps_worth_factors = products_worth_factors(constrained_matrix) / products_in_step;
+
+  return n_steps > *steps_worth_factors;
 }
 
 void ElementInverse::factorize()

@@ -32,6 +32,9 @@ public:
   bool may_factorize() const { return may_factorize(constrained_matrix.partition()); }
   void factorize();
 
+  /** Whether it may factorize, and that takes less time than so many steps with multigrid. */
+  bool are_factors_cheaper(double n_steps) const;
+
   /** Frees the factors or the multigrid, until they are needed again. */
   void forget() { inverse = {}; }
 
@@ -47,5 +50,6 @@ private:
   BlockMatrix constrained_matrix;
   bool is_direct;
   mutable LinearOperator inverse;
+  mutable std::optional<double> steps_worth_factors;
 };
 } // namespace dmlpg::internal

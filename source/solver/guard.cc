@@ -4,8 +4,6 @@ namespace dmlpg::internal
 {
 namespace
 {
-/** ρ. The result may lie up to three times the elements' estimated error from their solution. */
-constexpr double least_kept_stiffness = 1. / 3;
 
 /** K δ = K u - f, which takes no product with the correction. Zero where it is round-off. */
 NodalVector distance_from_elements(const ElementInverse &inverse, const BlockMatrix &elements,

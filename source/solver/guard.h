@@ -4,6 +4,12 @@
 
 namespace dmlpg::internal
 {
+/** ρ. The result may lie up to three times the elements' estimated error from their solution. */
+inline constexpr double least_kept_stiffness = 1. / 3;
+
+/** With the elements' factors, GMRES takes 10 to 30 steps where the fits are sound. */
+inline constexpr unsigned int factorized_iteration_limit = 60;
+
 /**
  * Makes sure that a solution of (K + C) u = f is no worse than that of the elements K alone, u₂.
  *

@@ -14,8 +14,6 @@ namespace
 /** Restarts slow GMRES down, and vectors are only allocated as they are needed. */
 constexpr unsigned int gmres_basis_size = multigrid_iteration_limit + 2;
 
-constexpr double rough_error = 1e-7;
-
 /** The solvers begin with the product of their first guess, which is mostly zero. */
 LinearOperator skipping_zeros(const LinearOperator &product)
 {
@@ -48,39 +46,21 @@ Iterated iterate(const KrylovSystem &system, const NodalVector &right_hand_side,
 
   dealii::SolverControl control(max_iterations, tolerance, false, false);
   dealii::PrimitiveVectorMemory<NodalVector> memory;
-  const auto run = [&](const LinearOperator &product)
+  const LinearOperator matrix = skipping_zeros(system.matrix),
+                       preconditioner = skipping_zeros(system.preconditioner);
+  try
   {
     using GMRES = dealii::SolverGMRES<NodalVector>;
     if (system.is_symmetric)
-      dealii::SolverCG<NodalVector>(control, memory)
-          .solve(skipping_zeros(product), result.values, given, skipping_zeros(system.preconditioner));
+      dealii::SolverCG<NodalVector>(control, memory).solve(matrix, result.values, given, preconditioner);
     else
       GMRES(control, memory, GMRES::AdditionalData(gmres_basis_size, true))
-          .solve(skipping_zeros(product), result.values, given, skipping_zeros(system.preconditioner));
-    result.iterations += control.last_step();
-  };
-
-  try
-  {
-    // The error of a product reaches the solution in proportion to the residual at that step, and the more so
-    // the slower the convergence (Simoncini and Szyld). So late products may be rough. The second run checks
-    // the true residual; the margin spares it a restart.
-    if (system.rough_matrix.vmult)
-    {
-      control.set_tolerance(0.7 * tolerance);
-      control.check(0, 1);
-      run({[&](NodalVector &product, const NodalVector &x)
-           {
-             const double harm = rough_error * control.last_value() * (control.last_step() + 1.);
-             (harm < tolerance ? system.rough_matrix : system.matrix).vmult(product, x);
-           }});
-      control.set_tolerance(tolerance);
-    }
-    run(system.matrix);
+          .solve(matrix, result.values, given, preconditioner);
+    result.iterations = control.last_step();
   }
   catch (const dealii::SolverControl::NoConvergence &failure)
   {
-    result.iterations += failure.last_step;
+    result.iterations = failure.last_step;
     result.has_converged = false;
   }
   result.values *= norm;

@@ -13,12 +13,11 @@ struct Iterated
   bool has_converged = true;
 };
 
-/** What to iterate on. GMRES takes a cheaper `rough_matrix`, good to seven digits, for the steps that need no
- * more. */
+/** What to iterate on. */
 struct KrylovSystem
 {
   bool is_symmetric; // Then conjugate gradients take the place of GMRES.
-  LinearOperator matrix, preconditioner, rough_matrix;
+  LinearOperator matrix, preconditioner;
 };
 
 /** Multigrid that needs more steps than this has stalled. */

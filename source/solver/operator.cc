@@ -34,17 +34,16 @@ OperatorParts add_parts(const OperatorParts &a, const OperatorParts &b, const do
 }
 } // namespace
 
-void OperatorParts::vmult(NodalVector &result, const NodalVector &x, const bool is_rough) const
+void OperatorParts::vmult(NodalVector &result, const NodalVector &x) const
 {
-  const auto add = is_rough ? &Correction::rough_vmult_add : &Correction::vmult_add;
   matrix.vmult(result, x);
   for (const auto &[weight, correction] : corrections)
     if (weight == 1)
-      ((*correction).*add)(result, x);
+      correction->vmult_add(result, x);
     else
     {
       NodalVector term = matrix.partition().vector();
-      ((*correction).*add)(term, x);
+      correction->vmult_add(term, x);
       result.add(weight, term);
     }
   if (factor != 1)

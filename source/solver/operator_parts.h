@@ -58,8 +58,7 @@ struct OperatorParts
   bool has_own_matrix() const { return !matrix.is_copy_of(elements); }
   bool is_symmetric() const { return !has_own_matrix() && corrections.empty(); }
 
-  /** A `rough` product is good to seven digits. */
-  void vmult(NodalVector &result, const NodalVector &x, bool is_rough = false) const;
+  void vmult(NodalVector &result, const NodalVector &x) const;
 
   /** The same operator with the factor 1, and a row in its blocks for each component. */
   OperatorParts expanded() const;

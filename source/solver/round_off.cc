@@ -195,7 +195,8 @@ double RoundOff::FalseForces::work_on(const NodalVector &values) const
   return std::hypot(defect * values, works.l2_norm());
 }
 
-double RoundOff::of_solution(const NodalVector &values, const RightHandSide &side, const Solver *solver)
+double RoundOff::of_solution(const NodalVector &values, NodalVector forces, const RightHandSide &side,
+                             const Solver *solver, const bool has_stopped_early)
 {
   const double largest = values.linfty_norm();
   if (largest == 0 || !std::isfinite(largest))
@@ -203,7 +204,8 @@ double RoundOff::of_solution(const NodalVector &values, const RightHandSide &sid
   NodalVector u = values;
   u /= largest; // So that no product overflows in any units.
 
-  const NodalVector forces = product_with(parts) * u, sizes = product_of_magnitudes(parts.matrix, u);
+  forces /= largest;
+  const NodalVector sizes = product_of_magnitudes(parts.matrix, u);
   const double work = std::abs(u * forces);
   if (const double bound = bound_from(sizes, u, work); bound < negligible_bound)
     return bound;
@@ -212,7 +214,7 @@ double RoundOff::of_solution(const NodalVector &values, const RightHandSide &sid
   FalseForces found = false_forces(u, sizes);
   NodalVector left_over = partition.vector();
   if (const std::optional<NodalVector> residual =
-          solver ? solver->unexplained_residual(side, values) : std::nullopt)
+          solver && !has_stopped_early ? solver->unexplained_residual(side, values) : std::nullopt)
     left_over.equ(1 / largest, *residual);
 
   // Supports that move take a part of the false work, which then says nothing of the error.

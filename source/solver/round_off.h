@@ -51,9 +51,11 @@ public:
 
   /**
    * The largest of the false forces' share in the work, in the reactions, and in the values. For the last it
-   * needs the solver that found them, which may be null.
+   * needs the solver that found them, which may be null. `forces` is A u. An iteration that stopped early
+   * has left nothing over unawares.
    */
-  double of_solution(const NodalVector &values, const RightHandSide &side, const Solver *solver);
+  double of_solution(const NodalVector &values, NodalVector forces, const RightHandSide &side,
+                     const Solver *solver, bool has_stopped_early = false);
 
   /** Their share in the energy of a field that is zero at the supports, such as a mode. */
   double of_energy(const NodalVector &values, double energy);

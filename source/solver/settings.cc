@@ -13,12 +13,16 @@ std::vector<SectionKind> solver_sections()
     const SolverSettings defaults;
     namespace Patterns = dealii::Patterns;
     prm.declare_entry("Type", "auto", Patterns::Selection("auto|direct|iterative"),
-                      "`direct`, `iterative` (algebraic multigrid), or `auto`, which chooses by size. On "
-                      "`patch` this is the solver of the elements' matrix that preconditions GMRES.");
+                      "`direct`, `iterative` (algebraic multigrid), or `auto`, which chooses by cost. On "
+                      "`patch` this is the solver of the elements' matrix that preconditions the iteration.");
     prm.declare_entry(
-        "Tolerance", fmt::format("{}", defaults.tolerance), Patterns::Double(),
-        "Iterations stop when the residual has fallen by this factor. The level of a temperature, or a "
-        "support's shift of the whole body, does not count as a load.");
+        "Tolerance", "auto", Patterns::Anything(),
+        "With `auto`, the statics stop once further steps cannot matter beside the error of the "
+        "discretization, "
+        "as the manual's page on the method tells. With a number, iterations stop when the residual has "
+        "fallen by this "
+        "factor. The level of a temperature, or a support's shift of the whole body, does not count as a "
+        "load.");
     prm.declare_entry("Maximum iterations", std::to_string(defaults.max_iterations),
                       Patterns::Integer(1, 1000000), "A solve that needs more has failed.");
   };
@@ -32,9 +36,12 @@ SolverSettings read_solver_settings(const Section &section)
   if (type != "auto")
     settings.type = type == "direct" ? SolverSettings::Type::direct : SolverSettings::Type::iterative;
 
-  settings.tolerance = section.positive_number("Tolerance");
+  settings.stops_early = section.equals("Tolerance", "auto");
+  if (!settings.stops_early)
+    settings.tolerance = section.positive_number("Tolerance");
   if (settings.tolerance > 1e-2)
-    section.fail("Tolerance", "a tolerance above 0.01 leaves the system unsolved. Use a value such as 1e-8.");
+    section.fail("Tolerance",
+                 "a tolerance above 0.01 leaves the system unsolved. Use auto, or a value such as 1e-8.");
   settings.max_iterations = section.integer("Maximum iterations", 1, 1000000);
   return settings;
 }

@@ -16,6 +16,9 @@ struct SolverSettings
   Type type = Type::automatic;
   double tolerance = 1e-10;
   unsigned int max_iterations = 1000;
+
+  /** `Tolerance = auto`: the statics may stop before `tolerance`, once the discretization's error rules. */
+  bool stops_early = false;
 };
 
 /** `Solver`. */

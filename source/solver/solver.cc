@@ -1,8 +1,9 @@
 #include "solver/solver.h"
 
-#include "solver/direct.h"
+#include "solver/descent.h"
+#include "solver/direct/direct.h"
 #include "solver/guard.h"
-#include "solver/local_preconditioners.h"
+#include "solver/multigrid/local_preconditioners.h"
 #include "solver/projection.h"
 #include "solver/round_off.h"
 
@@ -17,15 +18,13 @@ namespace
 /** Up to so many unknowns, an unsymmetric factorization takes no longer than GMRES and gives more digits. */
 constexpr std::size_t always_factorized = 1000;
 
-/** With the elements' factors, GMRES takes 10 to 30 steps where the fits are sound. */
-constexpr unsigned int factorized_iteration_limit = 60;
-
 /** For each right-hand side. After the last, all fits go. */
 constexpr unsigned int max_drops = 4;
 
-/** A rough product has 10⁹ times the round-off of a full one. Beyond this bound, it may have no digit left.
- */
-constexpr double largest_bound_for_rough_products = 1e-6;
+/** A method without the elements' accuracy stops at a residual of this share of the roughness. Its first
+ * stage shows what that is. */
+constexpr double residual_over_roughness = 1e-2, first_stage_tolerance = 1e-5;
+
 /** The forces of prescribed values may exceed the solution's own so many times before the tolerance counts
  * them no more. */
 constexpr double most_lifting_ratio = 1e3;
@@ -50,7 +49,7 @@ Solver::Solver(const Operator &matrix, Unknowns &unknowns, const SolverSettings 
                      unknowns.partition().n_unknowns() <= always_factorized);
 }
 
-void Solver::vmult(NodalVector &result, const NodalVector &w, const bool is_rough) const
+void Solver::vmult(NodalVector &result, const NodalVector &w) const
 {
   const Constraints &constraints = unknowns.constraints();
   if (own_matrix)
@@ -61,7 +60,7 @@ void Solver::vmult(NodalVector &result, const NodalVector &w, const bool is_roug
   std::optional<NodalVector> tied;
   if (constraints.trial_ties() != nullptr)
     constraints.distribute(tied.emplace(w));
-  parts.vmult(result, tied ? *tied : w, is_rough);
+  parts.vmult(result, tied ? *tied : w);
   constraints.condense(result);
 }
 
@@ -102,6 +101,14 @@ NodalVector Solver::reduced_loads(const RightHandSide &side) const
   return loads;
 }
 
+NodalVector Solver::free_part_of(NodalVector values, const RightHandSide &side) const
+{
+  values -= side.prescribed;
+  if (!collocates())
+    unknowns.constraints().keep_free(values);
+  return values;
+}
+
 double Solver::load_size(const RightHandSide &side, const NodalVector &loads, NodalVector free_part) const
 {
   if (side.prescribed.all_zero())
@@ -127,10 +134,7 @@ void Solver::refine(const RightHandSide &side, const NodalVector &loads, Iterate
 std::optional<NodalVector> Solver::unexplained_residual(const RightHandSide &side,
                                                         const NodalVector &values) const
 {
-  NodalVector free_part = values;
-  free_part -= side.prescribed;
-  if (!collocates())
-    unknowns.constraints().keep_free(free_part);
+  const NodalVector free_part = free_part_of(values, side);
   NodalVector residual = reduced_loads(side);
   const double allowed = 2 * settings.tolerance * load_size(side, residual, free_part);
   residual -= product_with(*this) * free_part;
@@ -172,32 +176,18 @@ std::optional<unsigned int> Solver::iteration_limit() const
 Iterated Solver::attempt(const NodalVector &loads, const NodalVector *guess, const double tolerance)
 {
   const Constraints &constraints = unknowns.constraints();
-  KrylovSystem system{parts.is_symmetric() && constraints.trial_ties() == constraints.test_ties(),
-                      product_with(*this),
-                      {[this](NodalVector &result, const NodalVector &x) { precondition(result, x); }}};
-  if (!parts.corrections.empty())
-    system.rough_matrix = {[this](NodalVector &result, const NodalVector &x) { vmult(result, x, true); }};
-
-  const auto run = [&]
-  {
-    Iterated found = iterate(system, loads, tolerance,
-                             std::min(settings.max_iterations, iteration_limit().value_or(UINT_MAX)), guess);
-    n_iterations += found.iterations;
-    return found;
-  };
+  const KrylovSystem system{parts.is_symmetric() && constraints.trial_ties() == constraints.test_ties(),
+                            product_with(*this),
+                            {[this](NodalVector &result, const NodalVector &x) { precondition(result, x); }}};
 
   // Multigrid stalls on thin or nearly incompressible parts, with or without a correction.
   for (;; fall_back())
     try
     {
-      Iterated found = run();
-      if (!found.has_converged && !can_fall_back() && system.rough_matrix.vmult &&
-          round_off_bound(parts.matrix, found.values, found.values * loads) >
-              largest_bound_for_rough_products)
-      {
-        system.rough_matrix = {};
-        found = run();
-      }
+      Iterated found =
+          iterate(system, loads, tolerance,
+                  std::min(settings.max_iterations, iteration_limit().value_or(UINT_MAX)), guess);
+      n_iterations += found.iterations;
       if (found.has_converged || !can_fall_back())
         return found;
     }
@@ -223,15 +213,8 @@ bool Solver::is_lost_in_round_off(const NodalVector &values, const NodalVector &
 
 std::optional<NodalVector> Solver::solve_free_part(const RightHandSide &side, const NodalVector *guess)
 {
-  std::optional<NodalVector> start;
-  if (guess != nullptr)
-  {
-    start.emplace(*guess) -= side.prescribed;
-    if (!collocates())
-      unknowns.constraints().keep_free(*start);
-  }
   const NodalVector loads = reduced_loads(side);
-  Iterated found = attempt(loads, start ? &*start : nullptr, settings.tolerance);
+  Iterated found = attempt(loads, guess, settings.tolerance);
   refine(side, loads, found);
 
   if (drops_left > 0)
@@ -261,8 +244,105 @@ std::optional<NodalVector> Solver::solve_free_part(const RightHandSide &side, co
   return std::move(found.values);
 }
 
+std::optional<Iterate> Solver::descend(const RightHandSide &side, const std::size_t n_solves,
+                                       std::optional<NodalVector> &guess)
+{
+  // One step with the factors is exact.
+  const auto pays = [&] { return !element_inverse.is_factorized() || !parts.corrections.empty(); };
+  for (; pays(); element_inverse.factorize())
+  {
+    Descent descent(parts, unknowns, element_inverse, settings, side, n_solves);
+    Descent::End end = Descent::End::slow;
+    try
+    {
+      end = descent.run(guess ? &*guess : nullptr);
+    }
+    catch (const SolveError &)
+    {
+      if (!can_fall_back())
+        throw;
+    }
+    n_iterations += descent.n_steps;
+    if (end == Descent::End::sufficient)
+      return std::move(descent.iterate);
+    if (end == Descent::End::exact)
+      guess = free_part_of(descent.iterate.values, side);
+    if (end != Descent::End::slow)
+      break;
+  }
+  return std::nullopt;
+}
+
+std::optional<Iterate> Solver::iterate_in_stages(const RightHandSide &side, std::optional<NodalVector> &guess)
+{
+  const NodalVector loads = reduced_loads(side);
+  for (double tolerance = first_stage_tolerance; tolerance > settings.tolerance && !has_own_factors;)
+  {
+    const Iterated found = attempt(loads, guess ? &*guess : nullptr, tolerance);
+    if (!found.has_converged || has_own_factors)
+      break;
+    NodalVector values = *(guess = found.values);
+    unknowns.constraints().distribute(values += side.prescribed);
+
+    // The forces of prescribed values far exceed those of the solution.
+    const NodalVector forces = product_with(parts) * values;
+    const double needed = residual_over_roughness * unknowns.roughness(values) *
+                          std::min(1., forces.l2_norm() / loads.l2_norm());
+    if (found.residual <= needed && !is_lost_in_round_off(found.values, loads))
+    {
+      Iterate last{values, side.loads};
+      last.imbalance -= forces;
+      return last;
+    }
+    tolerance = found.residual <= needed ? 0 : std::min(needed, found.residual) / 2;
+  }
+  return std::nullopt;
+}
+
+void Solver::balance(Iterate &iterate)
+{
+  if (own_matrix) // Its test functions do not sum to one.
+    return;
+  if (!rigid_directions)
+  {
+    rigid_directions.emplace();
+    for (NodalVector &motion : unknowns.rigid_motions())
+    {
+      unknowns.constraints().keep_free(motion);
+      unknowns.constraints().distribute(motion);
+      rigid_directions->add(motion, product_with(parts.matrix) * motion);
+    }
+  }
+  rigid_directions->step_along_all(iterate);
+}
+
+bool Solver::gains_from_guesses(const std::size_t n_sides)
+{
+  element_inverse.expect_solves(n_sides);
+  if (own_matrix)
+    return !has_own_factors;
+  return !element_inverse.is_factorized() || (!parts.is_symmetric() && !(parts.fits && settings.stops_early));
+}
+
 std::vector<NodalVector> Solver::solve(const std::vector<RightHandSide> &sides,
                                        const std::vector<NodalVector> &guesses)
+{
+  std::vector<NodalVector> solutions;
+  for (StaticSolution &solution : solve_all(sides, guesses, false))
+    solutions.push_back(std::move(solution.values));
+  return solutions;
+}
+
+std::vector<StaticSolution> Solver::solve_statics(const std::vector<RightHandSide> &sides,
+                                                  const std::vector<NodalVector> &guesses)
+{
+  const Constraints &constraints = unknowns.constraints();
+  return solve_all(sides, guesses,
+                   settings.stops_early && constraints.trial_ties() == constraints.test_ties());
+}
+
+std::vector<StaticSolution> Solver::solve_all(const std::vector<RightHandSide> &sides,
+                                              const std::vector<NodalVector> &guesses, const bool stops_early)
 {
   const auto fits = [&](const NodalVector &vector)
   { return vector.size() == unknowns.partition().n_unknowns(); };
@@ -273,7 +353,7 @@ std::vector<NodalVector> Solver::solve(const std::vector<RightHandSide> &sides,
                      "guess for each right-hand side or for none.");
 
   element_inverse.expect_solves(sides.size());
-  std::vector<NodalVector> solutions;
+  std::vector<StaticSolution> solutions;
   std::size_t furthest = 0;
   while (solutions.size() < sides.size())
   {
@@ -281,12 +361,26 @@ std::vector<NodalVector> Solver::solve(const std::vector<RightHandSide> &sides,
     if (std::exchange(furthest, std::max(furthest, k)) < k && drops_left > 0)
       drops_left = max_drops;
 
-    // All solutions must be those of one operator.
-    if (std::optional<NodalVector> values =
-            solve_free_part(sides[k], guesses.empty() ? nullptr : &guesses[k]))
-      unknowns.constraints().distribute(solutions.emplace_back(std::move(*values)) += sides[k].prescribed);
+    std::optional<NodalVector> guess;
+    if (!guesses.empty())
+      guess = free_part_of(guesses[k], sides[k]);
+    std::optional<Iterate> early;
+    if (stops_early)
+      early = parts.is_symmetric() || parts.fits ? descend(sides[k], sides.size() - k, guess)
+                                                 : iterate_in_stages(sides[k], guess);
+    if (early)
+    {
+      balance(*early);
+      early->imbalance.sadd(-1, sides[k].loads);
+      solutions.push_back({std::move(early->values), std::move(early->imbalance)});
+    }
+    else if (std::optional<NodalVector> values = solve_free_part(sides[k], guess ? &*guess : nullptr))
+    {
+      unknowns.constraints().distribute(*values += sides[k].prescribed);
+      solutions.push_back({std::move(*values)});
+    }
     else
-      solutions.clear();
+      solutions.clear(); // All must be those of one operator.
   }
   drops_left = 0;
   return solutions;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solver/directions.h"
 #include "solver/element_inverse.h"
 #include "solver/operator_parts.h"
 
@@ -7,6 +8,12 @@
 
 namespace dmlpg::internal
 {
+struct StaticSolution
+{
+  NodalVector values;
+  std::optional<NodalVector> forces; // A u, if the iteration stopped early.
+};
+
 /**
  * The one Inverse of all methods and analyses. It iterates on Pᵀ A P w = Pᵀ (f - A g), by conjugate gradients
  * if that is symmetric and by GMRES if not. Where a preconditioner stalls, it takes the next that the
@@ -15,7 +22,8 @@ namespace dmlpg::internal
  *     for the elements, with or without a correction:   multigrid on the elements, then their factors;
  *     for an operator with a matrix of its own:         the elements and Jacobi, then its own factors.
  *
- * In its first solve, a guard drops the fits that do harm: see guard.h.
+ * In its first solve, a guard drops the fits that do harm: see guard.h. The statics may stop early: see
+ * descent.h.
  */
 class Solver final : public Inverse
 {
@@ -26,6 +34,14 @@ public:
   using Inverse::solve;
   std::vector<NodalVector> solve(const std::vector<RightHandSide> &sides,
                                  const std::vector<NodalVector> &guesses) override;
+
+  /** As solve(), for results that need be no better than the discretization: see SolverSettings::stops_early.
+   */
+  std::vector<StaticSolution> solve_statics(const std::vector<RightHandSide> &sides,
+                                            const std::vector<NodalVector> &guesses);
+
+  /** False if a factorization will give the elements' solution at once. */
+  bool gains_from_guesses(std::size_t n_sides);
 
   /** In all solves so far. */
   unsigned int iterations() const { return n_iterations; }
@@ -40,7 +56,7 @@ public:
   }
 
   /** Pᵀ A P, for an argument in the range of Π; and its preconditioner. */
-  void vmult(NodalVector &result, const NodalVector &w, bool is_rough = false) const;
+  void vmult(NodalVector &result, const NodalVector &w) const;
   void precondition(NodalVector &result, const NodalVector &residual) const;
 
   /** g, and Pᵀ (f - A g). */
@@ -52,6 +68,18 @@ public:
   std::optional<NodalVector> unexplained_residual(const RightHandSide &side, const NodalVector &values) const;
 
 private:
+  std::vector<StaticSolution> solve_all(const std::vector<RightHandSide> &sides,
+                                        const std::vector<NodalVector> &guesses, bool stops_early);
+
+  /** These take a guess of w. If they return nothing, they may have improved it. */
+  std::optional<Iterate> descend(const RightHandSide &side, std::size_t n_solves,
+                                 std::optional<NodalVector> &guess);
+  std::optional<Iterate> iterate_in_stages(const RightHandSide &side, std::optional<NodalVector> &guess);
+  NodalVector free_part_of(NodalVector values, const RightHandSide &side) const;
+
+  /** A last step of the matrix alone along the rigid motions, so that the reactions balance the loads. */
+  void balance(Iterate &iterate);
+
   /** Returns w, or nothing if the guard has changed the operator. */
   std::optional<NodalVector> solve_free_part(const RightHandSide &side, const NodalVector *guess);
   Iterated attempt(const NodalVector &loads, const NodalVector *guess, double tolerance);
@@ -75,6 +103,7 @@ private:
   std::optional<BlockMatrix> own_matrix; // Constrained, if the operator is an unsymmetric matrix alone.
   bool has_own_factors = false;
   mutable LinearOperator own_preconditioner;
+  std::optional<Directions> rigid_directions;
   unsigned int drops_left = 0; // Zero once the fits are settled.
   unsigned int n_iterations = 0;
 };

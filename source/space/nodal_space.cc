@@ -2,6 +2,8 @@
 
 #include "physics/boundaries/entity_shape.h"
 #include "physics/laws/elasticity.h"
+#include "space/recovery.h"
+#include "space/roughness.h"
 #include "space/ties.h"
 
 #include <deal.II/lac/affine_constraints.h>
@@ -29,6 +31,17 @@ double find_contrast(const Problem<dim> &problem)
 }
 
 template <int dim>
+bool has_few_inner_vertices(const Mesh<dim> &mesh)
+{
+  constexpr double least_outer_share = 0.9;
+  std::vector<bool> is_outer(mesh.n_nodes());
+  for (const Entity &face : mesh.boundary_faces())
+    for (const EntityShape<dim> shape(mesh, face); const Index node : shape.nodes())
+      is_outer[node] = true;
+  return std::ranges::count(is_outer, true) > least_outer_share * mesh.n_nodes();
+}
+
+template <int dim>
 Constraints::Projector to_projector(const NodeSupport<dim> &support)
 {
   Constraints::Projector projector{support.node};
@@ -46,7 +59,9 @@ NodalSpace<dim>::NodalSpace(const Problem<dim> &problem, const unsigned int degr
       nodes(std::make_shared<NodeLayout<dim>>(*problem.mesh, degree)),
       held(problem, *nodes),
       owners(problem.ranks, nodes->size(), nodes->groups(problem.ranks.share(problem.mesh->n_nodes())),
-             problem.n_components())
+             problem.n_components()),
+      flux_order(std::max(trial_degree, degree + 1)),
+      is_nearly_all_surface(has_few_inner_vertices(*problem.mesh))
 {
   problem.ranks.all_or_none([&] { largest_contrast = find_contrast(problem); });
 
@@ -106,6 +121,30 @@ const NodeCloud<dim> &NodalSpace<dim>::cloud() const
 }
 
 template <int dim>
+const NodeStencils<dim> &NodalSpace<dim>::stencils() const
+{
+  if (!node_stencils)
+    node_stencils = std::make_shared<const NodeStencils<dim>>(cloud());
+  return *node_stencils;
+}
+
+template <int dim>
+const FactoredFits<dim> &NodalSpace<dim>::recovery(const std::vector<Index> &sites) const
+{
+  if (!recovered || sites != recovered_sites)
+    recovered = recovery_fits(cloud(), recovered_sites = sites);
+  return *recovered;
+}
+
+template <int dim>
+double NodalSpace<dim>::roughness(const NodalVector &values) const
+{
+  if (!sampled_roughness)
+    sampled_roughness = std::make_shared<const Roughness<dim>>(stencils(), cloud(), flux_order);
+  return (*sampled_roughness)(owners, values);
+}
+
+template <int dim>
 NodalVector NodalSpace<dim>::prescribed_values(const Problem<dim> &load_case) const
 {
   const unsigned int n = owners.n_components();
@@ -121,18 +160,6 @@ NodalVector NodalSpace<dim>::prescribed_values(const Problem<dim> &load_case) co
   for (const auto &[unknown, offset] : tie_offsets)
     whole[unknown] = offset;
   return owners.owned_part(whole);
-}
-
-template <int dim>
-bool NodalSpace<dim>::is_thin() const
-{
-  constexpr double least_outer_share = 0.9;
-  const Mesh<dim> &mesh = *posed.mesh;
-  std::vector<bool> is_outer(mesh.n_nodes());
-  for (const Entity &face : mesh.boundary_faces())
-    for (const EntityShape<dim> shape(mesh, face); const Index node : shape.nodes())
-      is_outer[node] = true;
-  return std::ranges::count(is_outer, true) > least_outer_share * mesh.n_nodes();
 }
 
 template <int dim>
@@ -173,23 +200,43 @@ Unknowns::LinearElements NodalSpace<dim>::linear_elements() const
 }
 
 template <int dim>
-std::vector<std::vector<double>> NodalSpace<dim>::smooth_fields() const
+std::vector<std::vector<double>>
+NodalSpace<dim>::smooth_fields_at(const std::span<const Point<dim>> points) const
 {
   const Mesh<dim> &mesh = *posed.mesh;
   const Point<dim> center = (mesh.bounds().first + mesh.bounds().second) / 2;
   // A ring has only one rigid motion, but a small piece of it moves almost freely in all those of the plane.
   const auto at = [&](const Point<dim> &x)
-  { return posed.has_hoop_strain() ? rigid_motions(x) : posed.model->zero_energy_modes(x); };
+  { return posed.has_hoop_strain() ? internal::rigid_motions(x) : posed.model->zero_energy_modes(x); };
 
   std::vector<std::vector<double>> fields(at({}).size());
-  const IndexRange owned = posed.ranks.share(mesh.n_nodes());
-  for (Index vertex = owned.begin; vertex < owned.end; ++vertex)
+  for (const Point<dim> &x : points)
   {
-    std::vector<Tensor<1, dim>> values = at(Point<dim>((mesh.node(vertex) - center) / mesh.diameter()));
+    std::vector<Tensor<1, dim>> values = at(Point<dim>((x - center) / mesh.diameter()));
     for (std::size_t m = 0; m < fields.size(); ++m)
       std::copy_n(&values.at(m)[0], owners.n_components(), std::back_inserter(fields[m]));
   }
   return fields;
+}
+
+template <int dim>
+std::vector<std::vector<double>> NodalSpace<dim>::smooth_fields() const
+{
+  const IndexRange owned = posed.ranks.share(posed.mesh->n_nodes());
+  std::vector<Point<dim>> points;
+  for (Index vertex = owned.begin; vertex < owned.end; ++vertex)
+    points.push_back(posed.mesh->node(vertex));
+  return smooth_fields_at(points);
+}
+
+template <int dim>
+std::vector<NodalVector> NodalSpace<dim>::rigid_motions() const
+{
+  std::vector<NodalVector> motions;
+  for (const std::vector<double> &field :
+       smooth_fields_at(std::span(nodes->nodes()).subspan(owners.owned().begin, owners.owned().size())))
+    std::ranges::copy(field, motions.emplace_back(owners.vector()).begin());
+  return motions;
 }
 
 template class NodalSpace<2>;

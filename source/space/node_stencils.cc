@@ -27,6 +27,23 @@ constexpr double own_cells_distance = 1.5;
  */
 constexpr double tie = 1e-6;
 
+/** With no inner vertex so near, the wall has three layers of nodes, and a whole fit only bridges corners. */
+constexpr std::uint8_t thin_wall_height = 3;
+
+template <int dim>
+std::vector<std::uint8_t> find_heights(const SiteGraph<dim> &graph)
+{
+  std::vector<std::uint8_t> heights(graph.size());
+  for (Index site = 0; site < graph.size(); ++site)
+    heights[site] = graph.is_surrounded(site) ? 0 : thin_wall_height;
+  for (std::uint8_t height = 1; height < thin_wall_height; ++height)
+    for (Index site = 0; site < graph.size(); ++site)
+      if (heights[site] > height && std::ranges::any_of(graph.neighbors(site), [&](const Index other)
+                                                        { return heights[other] < height; }))
+        heights[site] = height;
+  return heights;
+}
+
 /** Among cells that are long in one of three directions, a damped fit gains little and stalls the solver. */
 template <int dim>
 bool has_needles(const SiteGraph<dim> &graph, const Index site)
@@ -46,6 +63,7 @@ public:
   Rule(const NodeStencils &stencils, FitSettings settings)
       : cloud(&stencils.cloud),
         inverse_spacings(stencils.inverse_spacings),
+        heights(stencils.heights),
         settings(std::move(settings)),
         search(*cloud)
   {
@@ -53,18 +71,22 @@ public:
 
   bool operator()(const Index site, const unsigned int attempt, Stencil<dim> &stencil)
   {
-    if (attempt == damped_attempt)
-      return !has_needles(cloud->graph, site) && (*this)(site, 0, stencil);
+    const bool is_damped = attempt == damped_attempt;
+    if (is_damped ? has_needles(cloud->graph, site)
+                  : settings.damps_thin_walls && heights[site] >= thin_wall_height)
+      return false;
     stencil.frame =
         Frame<dim>::isotropic(cloud->graph.point(site), cloud->graph.spacing(site) / cloud->layout.degree());
-    const unsigned int step = attempt + (settings.is_cautious ? 2 : cloud->graph.is_surrounded(site) ? 0 : 1);
-    if (settings.weights ? attempt >= SupportWeights::n_attempts : step >= reaches.size())
+    const unsigned int rung = is_damped ? 0 : attempt;
+    unsigned int step = rung + (settings.is_cautious ? 2 : heights[site] == 0 ? 0 : 1);
+    if (dim == 3 && step >= 1 && !is_damped && !settings.is_cautious)
+      ++step; // There the second fails three times in four.
+    if (settings.weights ? rung >= SupportWeights::n_attempts : step >= reaches.size())
       return false;
 
     search.start(site);
     if (settings.weights)
-      take_ball(settings.weights->radius(cloud->graph, site, settings.degree, attempt) /
-                    cloud->layout.degree(),
+      take_ball(settings.weights->radius(cloud->graph, site, settings.degree, rung) / cloud->layout.degree(),
                 *settings.weights->function, stencil);
     else
       take_nearest(reaches[step], stencil);
@@ -126,6 +148,7 @@ private:
 
   const NodeCloud<dim> *cloud;
   std::span<const double> inverse_spacings;
+  std::span<const std::uint8_t> heights;
   FitSettings settings;
   NodeSearch<dim> search;
   std::vector<double> squares, ranked;
@@ -134,7 +157,7 @@ private:
 /** A node's spacing follows the geometric mean of the edge lengths at the vertices that it lies between. */
 template <int dim>
 NodeStencils<dim>::NodeStencils(const NodeCloud<dim> &cloud)
-    : cloud(cloud), inverse_spacings(cloud.layout.size())
+    : cloud(cloud), inverse_spacings(cloud.layout.size()), heights(find_heights(cloud.graph))
 {
   const SiteGraph<dim> &graph = cloud.graph;
   const NodeLayout<dim> &layout = cloud.layout;

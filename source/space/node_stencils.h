@@ -11,6 +11,8 @@ struct FitSettings
   std::optional<SupportWeights> weights; // In place of the automatic stencils.
   bool is_cautious = false; // Wider stencils and stricter limits, for a law that magnifies errors.
 
+  bool damps_thin_walls = false; // A site in a wall of one cell then has no stencil but that of a damped fit.
+
   const std::vector<bool> *left_out = nullptr; // For each node, whether the automatic stencils pass it over.
 
   /** A damped quartic serves as well as a whole cubic, unless the law magnifies errors. */
@@ -36,6 +38,7 @@ private:
 
   const NodeCloud<dim> &cloud;
   std::vector<double> inverse_spacings; // For each node.
+  std::vector<std::uint8_t> heights;    // For each site: the edges to the nearest inner one, up to a few.
 };
 
 } // namespace dmlpg::internal

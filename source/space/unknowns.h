@@ -35,6 +35,12 @@ struct Unknowns
   /** The fields that cost next to no energy, at this rank's vertices: one after the other. */
   virtual std::vector<std::vector<double>> smooth_fields() const = 0;
 
+  /** The same fields at all of this rank's nodes. */
+  virtual std::vector<NodalVector> rigid_motions() const = 0;
+
+  /** A low estimate of the discretization's relative error in the flux of these values. Communicates. */
+  virtual double roughness(const NodalVector &values) const = 0;
+
   /** From now on the trial functions are tied as those of finite elements are. */
   virtual void drop_trial_ties() = 0;
 };

@@ -3,6 +3,7 @@
 #include "analysis/analyses.h"
 #include "base/log.h"
 #include "mesh_input/cloud/point_cloud.h"
+#include "mesh_input/mesh_cache.h"
 #include "mesh_input/mesh_source.h"
 #include "output/describe_mesh.h"
 #include "output/load_table.h"
@@ -12,6 +13,7 @@
 #include "postprocess/applied_loads.h"
 #include "study/adaptive/passes.h"
 #include "study/attempts.h"
+#include "study/earlier_result.h"
 #include "study/step_timer.h"
 
 #include <fmt/format.h>
@@ -23,10 +25,26 @@ namespace dmlpg::internal
 {
 namespace
 {
-std::unique_ptr<MeshSource> open_geometry(const ParameterFile &file, const StudyOptions &options)
+std::filesystem::path output_directory(const ParameterFile &file, const StudyOptions &options)
+{
+  const Section top = file.section("");
+  const bool is_in_file = top.is_set("Output directory");
+  if (!options.output_directory.empty())
+    return options.output_directory;
+  return is_in_file ? top.path("Output directory") : "output" / file.path().stem();
+}
+
+std::shared_ptr<MeshCache> open_cache(const ParameterFile &file, const StudyOptions &options)
+{
+  return std::make_shared<MeshCache>(output_directory(file, options) / "mesh.cache",
+                                     file.section("").text("Definitions"));
+}
+
+std::unique_ptr<MeshSource> open_geometry(const ParameterFile &file, const StudyOptions &options,
+                                          std::shared_ptr<MeshCache> cache)
 {
   MeshSource::Options mesh_options{std::nullopt, options.allow_shell_commands, options.ranks,
-                                   file.sections("Boundary")};
+                                   file.sections("Boundary"), std::move(cache)};
   if (const Section top = file.section(""); top.is_set("Dimension"))
     mesh_options.dim = top.integer("Dimension", 2, 3);
   std::unique_ptr<MeshSource> source;
@@ -57,15 +75,6 @@ Problem<dim> with_warnings(Problem<dim> problem, const std::vector<std::string> 
     problem.cases[0].problem =
         std::make_shared<const Problem<dim>>(with_warnings(*problem.cases[0].problem, warnings));
   return problem;
-}
-
-std::filesystem::path output_directory(const ParameterFile &file, const StudyOptions &options)
-{
-  const Section top = file.section("");
-  const bool is_in_file = top.is_set("Output directory");
-  if (!options.output_directory.empty())
-    return options.output_directory;
-  return is_in_file ? top.path("Output directory") : "output" / file.path().stem();
 }
 
 /** The meshes that are known beforehand. With a tolerance that is only the first. */
@@ -306,7 +315,7 @@ private:
     return problem;
   }
 
-  EvaluatedRun<dim> solve_on_level(const Job &job, const unsigned int level) const
+  EvaluatedRun<dim> solve_on_level(const Job &job, const unsigned int level)
   {
     const std::string label = job.method->name + (n_levels > 1 ? fmt::format(", level {}", level) : "");
     log::progress(fmt::format("Solving {} ({}) on {} cells", label, job.method->description,
@@ -321,9 +330,11 @@ private:
     return std::move(evaluated).value();
   }
 
-  Run<dim> solve(const Job &job, const unsigned int level) const
+  Run<dim> solve(const Job &job, const unsigned int level)
   {
-    Findings<dim> findings = analyses.run(*job.method, job.problem);
+    Findings<dim> findings = analyses.run(*job.method, job.problem, std::exchange(guesses[job.method], {}));
+    if (tolerances || level + 1 < n_levels)
+      guesses[job.method] = guess_from(findings.frames);
     const Solution<dim> first = std::move(findings.frames.front());
     findings.frames.erase(findings.frames.begin());
     return {job.method->name, job.method->description, level, findings.iterations,
@@ -342,15 +353,21 @@ private:
   Recorder<dim> recorder;
   Attempts attempts;
   const std::shared_ptr<const Mesh<dim>> coarsest;
+  std::map<const MethodChoice<dim> *, FirstGuess<dim>> guesses; // From each method's last run.
 };
 
 template <int dim>
-void describe_and_check(const ParameterFile &file, const MeshSource &source, const StudyOptions &options,
-                        std::ostream &terminal)
+void describe_and_check(const ParameterFile &file, const MeshSource &source, const MeshCache &cache,
+                        const StudyOptions &options, std::ostream &terminal)
 {
   refuse_oversized_early<dim>(file, source, true);
   const auto mesh = std::make_shared<const Mesh<dim>>(make_mesh(file, source, {}));
-  on_first_rank(options.ranks, [&] { describe_mesh(*mesh, output_directory(file, options), terminal); });
+  on_first_rank(options.ranks,
+                [&]
+                {
+                  describe_mesh(*mesh, output_directory(file, options), terminal);
+                  cache.save();
+                });
   terminal.flush();
 
   if (file.sections("Material").empty() && file.sections("Boundary").empty())
@@ -362,7 +379,7 @@ void describe_and_check(const ParameterFile &file, const MeshSource &source, con
 
 void run_study(const ParameterFile &file, const StudyOptions &options, std::ostream &terminal)
 {
-  const std::unique_ptr<MeshSource> source = open_geometry(file, options);
+  const std::unique_ptr<MeshSource> source = open_geometry(file, options, open_cache(file, options));
   if (source->dimension() == 2)
     Study<2>(file, *source, options).run(terminal);
   else
@@ -371,11 +388,13 @@ void run_study(const ParameterFile &file, const StudyOptions &options, std::ostr
 
 void check_study(const ParameterFile &file, const StudyOptions &options, std::ostream &terminal)
 {
-  const std::unique_ptr<MeshSource> source = open_geometry(file, options);
+  const std::shared_ptr<MeshCache> cache = open_cache(file, options);
+  cache->start_recording();
+  const std::unique_ptr<MeshSource> source = open_geometry(file, options, cache);
   if (source->dimension() == 2)
-    describe_and_check<2>(file, *source, options, terminal);
+    describe_and_check<2>(file, *source, *cache, options, terminal);
   else
-    describe_and_check<3>(file, *source, options, terminal);
+    describe_and_check<3>(file, *source, *cache, options, terminal);
 }
 
 void export_cloud(const ParameterFile &file, const StudyOptions &options,
@@ -385,7 +404,7 @@ void export_cloud(const ParameterFile &file, const StudyOptions &options,
   if (std::error_code ignored;
       geometry.is_set("File") && std::filesystem::equivalent(geometry.path("File"), cloud_file, ignored))
     geometry.fail("File", "--export-cloud would overwrite this file. Give the cloud another name.");
-  const std::unique_ptr<MeshSource> source = open_geometry(file, options);
+  const std::unique_ptr<MeshSource> source = open_geometry(file, options, open_cache(file, options));
   if (source->dimension() == 2)
     refuse_oversized_early<2>(file, *source, false);
   else

@@ -239,6 +239,14 @@ TEST(Formula, RandomFormulasMatchComplexStepDifferentiation)
         const Formula formula = compile(expected.text);
         RC_ASSERT(std::abs(formula.value({0.7, -0.4, 1.1}) - expected.value.real()) < 1e-11);
         RC_ASSERT(std::abs(formula.gradient({0.7, -0.4, 1.1})[d] - expected.value.imag() / step) < 1e-10);
+
+        // The last point lies in a second batch.
+        std::vector<Formula::Arguments> points(11, {0.2, 0.3, 0.4});
+        points.back() = {0.7, -0.4, 1.1};
+        std::vector<std::array<double, 4>> results(points.size());
+        formula.differentiate(points, results);
+        RC_ASSERT(std::abs(results.back()[3] - expected.value.real()) < 1e-11);
+        RC_ASSERT(std::abs(results.back()[d] - expected.value.imag() / step) < 1e-10);
       }));
 }
 } // namespace

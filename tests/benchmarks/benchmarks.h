@@ -8,11 +8,14 @@ void measure_kernels();
 void race_on_plate();
 void race_on_sphere();
 void race_on_thick_plate();
+void race_on_thin_arch();
 void race_on_bracket();
 void race_on_quadrilaterals();
 void race_adaptively();
 
 void sweep_parts();
+void measure_costs_of_parts();
+void measure_cad_waits();
 void measure_cores();
 void measure_size();
 void measure_start_up();

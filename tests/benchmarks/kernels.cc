@@ -146,7 +146,7 @@ void measure_operator()
 
   const Problem<3> problem = Case::example("hollow_sphere").problem();
   const NodalSpace<3> space(problem, 2);
-  const NodeStencils<3> stencils(space.cloud());
+  const NodeStencils<3> &stencils = space.stencils();
   const FitSettings fitting{4, {}, false};
   const VertexFits<3> fits(space, 4, [&] { return stencils.rule(fitting); },
                            {.lowest_degree = 3, .amplification = [&](const unsigned int degree) {
@@ -157,12 +157,11 @@ void measure_operator()
 
   NodalVector x = space.partition().vector(), product = x;
   x = 1;
-  const std::array rates = calls_per_second(
-      {[&] { correction.vmult_add(product, x); }, [&] { correction.rough_vmult_add(product, x); },
-       [&] { stiffness.vmult(product, x); }, [&] { read_memory(numbers.get(), count); }});
+  const std::array rates =
+      calls_per_second({[&] { correction.vmult_add(product, x); }, [&] { stiffness.vmult(product, x); },
+                        [&] { read_memory(numbers.get(), count); }});
   const double bandwidth = rates.back() * count * sizeof(double);
-  const std::array operators{std::pair{"C Φ, full precision", correction.n_bytes(Precision::full)},
-                             std::pair{"C Φ, single precision", correction.n_bytes(Precision::rough)},
+  const std::array operators{std::pair{"C Φ", correction.n_bytes()},
                              std::pair{"K", stiffness.n_entries() * sizeof(double) +
                                                 stiffness.sparsity().columns.entries.size() * sizeof(Index)}};
   for (unsigned int i = 0; i < operators.size(); ++i)

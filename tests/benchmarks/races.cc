@@ -185,12 +185,21 @@ void race_on_thick_plate()
                {2.8, 2.3, 1.9, 1.6, 1.35, 1.15, 1, 0.85}, {quadratic_fem, {"dmlpg", 4}});
 }
 
+void race_on_thin_arch()
+{
+
+  race_to_stay(Case::example("thin_arch"), "/max_displacement", 2.345, 1e-2,
+               {1.2, 1, 0.85, 0.7, 0.6, 0.5, 0.42, 0.35, 0.3, 0.25}, {quadratic_fem, {"dmlpg", 4}});
+}
+
 void race_adaptively()
 {
   fmt::print("| Problem | Method | Passes | Last unknowns | Seconds, with meshing | FEM's time over this "
              "|\n|---|---|---|---|---|---|\n");
-  for (const char *name : {"stepped_shaft", "l_shape"})
+  for (const std::string name : {"stepped_shaft", "link", "l_shape"})
   {
+    const Case problem =
+        name == "link" ? Case::example(name).with("Study/Peak tolerance=0.01") : Case::example(name);
     std::optional<double> of_fem;
     for (const Method &method : {quadratic_fem, Method{"dmlpg", 4}})
     {
@@ -198,7 +207,7 @@ void race_adaptively()
       double seconds = 1e9;
       for (unsigned int repeat = 0; repeat < 2; ++repeat)
       {
-        last = run_passes(Case::example(name), method);
+        last = run_passes(problem, method);
         seconds = std::min(seconds, last["seconds"]["summed"].get<double>());
       }
       of_fem = of_fem.value_or(seconds);

@@ -1,4 +1,4 @@
-#include "base/split_matrix.h"
+#include "gmls/factored_fits.h"
 #include "mesh/reference_cell.h"
 
 #include <gtest/gtest.h>
@@ -36,48 +36,55 @@ TEST(DenseKernel, MultipliesEveryShape)
     }
 }
 
-template <typename Number>
-void expect_split_products(const double unit, const double rounding, const double typical_error)
+/** Scattered points on one side of the origin, in cells that are `stretch` times as long as they are wide. */
+Stencil<3> one_sided_stencil(const double stretch)
 {
-  constexpr unsigned int columns = 21;
-  for (const unsigned int rows : {1, 6, 31, 34, 53, 131})
-    for (unsigned int n_vectors = 1; n_vectors <= 3; ++n_vectors)
-    {
-      Arena arena;
-      SplitMatrix::Cursor cursor(arena);
-      const std::vector<double> entries = random_numbers(rows * columns, unit),
-                                x = random_numbers(columns * n_vectors);
-      const SplitMatrix matrix(rows, columns, entries.data(), cursor);
-      std::vector<Number> product(dense::padded(rows) * n_vectors);
-      matrix.multiply(std::vector<Number>(x.begin(), x.end()).data(), n_vectors, product.data());
-
-      for (unsigned int v = 0; v < n_vectors; ++v)
-        for (unsigned int i = 0; i < rows; ++i)
-        {
-          double sum = 0, sizes = 0;
-          for (unsigned int j = 0; j < columns; ++j)
-          {
-            sum += entries[j * rows + i] * x[j * n_vectors + v];
-            sizes += std::abs(entries[j * rows + i] * x[j * n_vectors + v]);
-          }
-          // Each factor is rounded once, and so is each partial sum.
-          const double computed = matrix.scale() * product[v * dense::padded(rows) + i];
-          EXPECT_NEAR(computed, sum, (columns + 2) * rounding * sizes);
-          // That is the worst case. The roundings of one ordinary product mostly cancel.
-          if (rows == 53 && n_vectors == 1)
-          {
-            EXPECT_NEAR(computed, sum, typical_error * unit);
-          }
-        }
-    }
+  Stencil<3> stencil{Frame<3>::isotropic({}, 0.4)};
+  stencil.frame.scale[0][0] /= stretch;
+  stencil.add(0, {}, 1);
+  const std::vector<double> numbers = random_numbers(3 * 150);
+  for (std::size_t k = 0; k < numbers.size(); k += 3)
+  {
+    const Point<3> x(stretch * numbers[k], numbers[k + 1], 1.5 * std::abs(numbers[k + 2]));
+    stencil.add(stencil.points.size(), x, std::pow(1 + stencil.frame.local(x).norm_square() / 4, -6));
+  }
+  return stencil;
 }
 
-TEST(SplitMatrix, HasSevenOrFourteenDigitsInAnyUnits)
+TEST(FactoredFit, ReproducesAQuarticInAnIsotropicFrame)
 {
-  for (const double unit : {1e-60, 1., 1e60})
+  const auto quartic = [](const Point<3> &x)
+  { return 7 + x[0] * x[1] - 2 * x[2] + x[0] * x[0] * x[1] * x[2]; };
+  for (const double stretch : {1., 5.})
   {
-    expect_split_products<float>(unit, 0x1p-24, 1e-6);
-    expect_split_products<double>(unit, 0x1p-48, 1e-13);
+    const Stencil<3> given = one_sided_stencil(stretch);
+    const StencilRule<3> rule = [&](Index, const unsigned int attempt, Stencil<3> &stencil)
+    {
+      stencil = given;
+      return attempt == 0;
+    };
+    const FactoredFits<3> fits(1, 4, [&] { return rule; },
+                               {.amplification = [](unsigned int) { return 1e4; }});
+    const FactoredFit<3> &fit = fits[0];
+    ASSERT_EQ(fit.degree, 4U);
+    EXPECT_EQ(fit.frame.scale[0][0], fit.frame.scale[2][2]);
+
+    std::vector<double> values(given.points.size());
+    std::ranges::transform(given.points, values.begin(), quartic);
+    FitCoefficients<3> coefficients;
+    fit.fit(fits.basis(), 1, values.data(), coefficients.data());
+    const std::vector<double> rows = fit.multiplied_out(fits.basis());
+
+    const Point<3> x(0.3, -0.2, 0.1);
+    std::vector<double> monomials(fit.n_terms());
+    fits.basis().values(fit.frame.local(x), monomials.data());
+    const auto at_x = [&](const double *terms)
+    { return std::inner_product(monomials.begin(), monomials.end(), terms, 0.); };
+    double by_rows = 0;
+    for (std::size_t j = 0; j < values.size(); ++j)
+      by_rows += values[j] * at_x(&rows[j * dense::padded(fit.n_terms())]);
+    EXPECT_NEAR(at_x(coefficients.data()), quartic(x), 1e-9);
+    EXPECT_NEAR(by_rows, quartic(x), 1e-9);
   }
 }
 

@@ -359,6 +359,20 @@ TEST(Cad, ANoticeNamesTheGrooveThatRulesTheSizeAndTheKeyLowersIt)
   EXPECT_THAT(bench.refusal("a.geo", square_script, "set Cells per circle = 8"), HasSubstr("has no effect"));
 }
 
+TEST(Cad, ASmallGrooveGetsFewerCellsPerCircleWithANotice)
+{
+  const Workbench bench;
+  bench.save(
+      R"(SetFactory("OpenCASCADE"); Cylinder(1) = {0, 0, 0, 0, 0, 10, 5}; Torus(2) = {0, 0, 3, 5, 0.15};
+    Torus(3) = {0, 0, 7, 5, 0.15}; BooleanDifference{Volume{1}; Delete;}{Volume{2, 3}; Delete;})",
+      "shaft.step");
+  const Body body = bench.read("shaft.step", "set Element size = 1");
+  EXPECT_THAT(body.notices, testing::ContainsRegex("Cells per circle is (6|8|10) in place of 16"));
+
+  // Each groove takes half of a torus, by Pappus' rule.
+  EXPECT_NEAR(body.whole.size, 250 * pi - 2 * (pi * 0.15 * 0.15 / 2) * (2 * pi * 5), 0.1);
+}
+
 TEST(Cad, APlaneFaceIsMeshedAtADefaultSize)
 {
   const Workbench bench;

@@ -53,6 +53,60 @@ TEST(Trust, AThickBlockGivesNone)
               testing::Not(testing::HasSubstr("cannot be trusted")));
 }
 
+/** A body of two layers with cubes, clamped at x = 0. */
+Solved solve_layers(const Overrides &overrides)
+{
+  Overrides all{"Geometry/File=beam.geo", "Method cubes/Subdomain=cube", "Material m/Young's modulus=1",
+                "Material m/Poisson's ratio=0", "Boundary wall/Displacement=0; 0"};
+  all.insert(all.end(), overrides.begin(), overrides.end());
+  return solve("", {{"beam.geo", R"(SetFactory("OpenCASCADE"); Mesh.MeshSizeMax = 0.125;
+    Rectangle(1) = {0, 0, 0, 10, 0.75}; Rectangle(2) = {0, 0.75, 0, 10, 0.25}; Coherence;
+    Physical Surface("core") = {1}; Physical Surface("skin") = {2};
+    Physical Curve("wall") = Curve In BoundingBox{-0.1, -1, -1, 0.1, 2, 1};
+    Physical Curve("tip") = Curve In BoundingBox{9.9, -1, -1, 11, 2, 1};)"}},
+               all);
+}
+
+void expect_right_or_warned(const nlohmann::json &run, const double found, const double expected)
+{
+  EXPECT_TRUE(std::abs(found / expected - 1) < 0.15 ||
+              run.at("warnings").dump().find("cannot be trusted") != std::string::npos)
+      << found << " for " << expected;
+}
+
+TEST(Trust, ALargeLoadDoesNotHideAWrongDeflection)
+{
+  // The hot skin gives the curvature 12 × 0.25 × 0.375, and the pull gives none.
+  const nlohmann::json run =
+      solve_layers({"Physics/Plane=stress", "Material m/Thermal expansion=1", "Load hot/Regions=skin",
+                    "Load hot/Temperature=1", "Boundary tip/Force=1; 0", "Probe p/Point=10, 0.5"})
+          .run("cubes");
+  expect_right_or_warned(run, run.at("probes").at("p").at("displacement").at(1), -1.125 * 10 * 10 / 2);
+}
+
+TEST(Trust, ARingsRadialLoadDoesNotHideAWrongReaction)
+{
+  const nlohmann::json run =
+      solve("set Dimension = 2\n", {},
+            {"Geometry/Grid generator=subdivided_hyper_rectangle",
+             "Geometry/Grid arguments=8, 32 : 0, 0 : 1, 4 : true", "Method cubes/Subdomain=cube",
+             "Physics/Plane=axisymmetric", "Material m/Young's modulus=100", "Material m/Poisson's ratio=0.3",
+             "Boundary wall/Names=2", "Boundary wall/Displacement=0; 0", "Boundary tip/Names=3",
+             "Boundary tip/Force=0; 10", "Boundary side/Names=1", "Boundary side/Pressure=50"})
+          .run("cubes");
+  expect_right_or_warned(run, run.at("reactions").at("wall").at(1), -10);
+}
+
+TEST(Trust, ACombinationOfTemperaturesIsNotBlamedForTheReference)
+{
+  const Solved solved = solve_layers(
+      {"Physics/Model=thermoelasticity", "Physics/Plane=stress", "Physics/Reference temperature=20",
+       "Material m/Conductivity=2", "Material m/Thermal expansion=0.01", "Boundary wall/Temperature=20",
+       "Boundary tip/Film coefficient=3", "Boundary tip/Ambient temperature=70", "Boundary tip/Cases=a",
+       "Combination c/Factors=a: 1.5"});
+  EXPECT_THAT(solved.log, testing::Not(testing::HasSubstr("For the temperature")));
+}
+
 TEST(LocalSolver, EverySolverGivesTheSameAnswer)
 {
   const auto run = [](const Overrides &solver)

@@ -1,5 +1,5 @@
-#include "solver/direct.h"
-#include "solver/gathered_lu.h"
+#include "solver/direct/direct.h"
+#include "solver/direct/gathered_lu.h"
 
 #include <dmlpg/base/error.h>
 

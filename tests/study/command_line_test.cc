@@ -159,6 +159,39 @@ TEST_F(ProgramOnBar, CheckFindsMistakesAndSolvesNothing)
   EXPECT_THAT(invalid.out, AllOf(HasSubstr("entre"), Not(HasSubstr("is valid"))));
 }
 
+TEST_F(ProgramOnBar, TheRunAfterACheckTakesItsMeshUnlessTheInputHasChanged)
+{
+
+  const auto write_script = [&](const std::string &size)
+  {
+    directory.write("bar.geo",
+                    R"(SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 2, 1}; Mesh.MeshSizeMax = )" +
+                        size +
+                        R"(; Physical Curve(2) = {1}; Physical Curve(1) = {2}; Physical Curve("0") = {4};
+                                   Physical Surface(1) = {1};)");
+  };
+  directory.write("bar.prm", "subsection Geometry\nset File = bar.geo\nend\n" +
+                                 test::bar.substr(test::bar_geometry.size()));
+  const auto reuses = [&](const std::vector<std::string> &arguments)
+  {
+    const ProgramOutcome outcome = run(arguments);
+    EXPECT_EQ(outcome.status, 0) << outcome.err;
+    EXPECT_NEAR(extension("output/bar"), test::bar_extension, 1e-8);
+    return outcome.err.find("Taking the mesh") != std::string::npos;
+  };
+  write_script("0.3");
+  ASSERT_EQ(run({"--check"}).status, 0);
+  EXPECT_TRUE(reuses({"--set", "Title=other"}));
+  EXPECT_FALSE(reuses({"--set", "Geometry/Size factor=0.9"}));
+  write_script("0.2");
+  EXPECT_FALSE(reuses({}));
+
+  write_script("0.3");
+  const std::filesystem::path cache = directory.path() / "output/bar/mesh.cache";
+  std::filesystem::resize_file(cache, std::filesystem::file_size(cache) - 1);
+  EXPECT_FALSE(reuses({}));
+}
+
 TEST_F(ProgramOnBar, CheckNeedsOnlyAGeometry)
 {
   directory.write("bar.prm", test::bar_geometry);

@@ -106,8 +106,7 @@ std::string part_parameters(const std::string &geometry, const unsigned int dim,
 
 PartTrial::Run read_part_run(const nlohmann::json &run)
 {
-  return {run.at("unknowns"), run.at("iterations"), run.at("seconds").at("total"), run.at("max_displacement"),
-          run.at("max_von_mises")};
+  return {run.at("unknowns"), run.at("iterations"), run.at("max_displacement"), run.at("max_von_mises")};
 }
 } // namespace
 
@@ -138,7 +137,8 @@ SamplePart cad_part(const std::filesystem::path &file, const double element_size
                     const std::string &clamp_condition)
 {
   return {file.filename().string(),
-          part_parameters(fmt::format("set File = {}\n set Element size = {}", file.string(), element_size),
+          part_parameters("set File = " + file.string() +
+                              (element_size > 0 ? fmt::format("\n set Element size = {}", element_size) : ""),
                           3, 0.3, clamp_condition)};
 }
 

@@ -20,7 +20,7 @@ struct SamplePart
 /** One part of each family. The seed draws their sizes, their meshes and their materials. */
 std::vector<SamplePart> sample_parts(unsigned int seed);
 
-/** A CAD file as such a part. */
+/** A CAD file as such a part. An element size of zero leaves the default. */
 SamplePart cad_part(const std::filesystem::path &file, double element_size,
                     const std::string &clamp_condition);
 
@@ -30,7 +30,7 @@ struct PartTrial
   struct Run
   {
     unsigned int unknowns, steps;
-    double seconds, deflection, peak_stress;
+    double deflection, peak_stress;
   };
 
   Run dmlpg, fem, reference;

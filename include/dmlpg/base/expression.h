@@ -32,6 +32,9 @@ public:
   template <int dim>
   Tensor<1, dim> gradient(const Point<dim> &x) const;
 
+  /** For dmlpg itself. */
+  const internal::ExpressionProgram &definition() const { return *program; }
+
 private:
   std::shared_ptr<const internal::ExpressionProgram> program;
 };

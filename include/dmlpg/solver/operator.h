@@ -23,9 +23,6 @@ public:
 
   /** result += C x */
   virtual void vmult_add(NodalVector &result, const NodalVector &x) const = 0;
-
-  /** The same to seven digits, if that is cheaper. The late steps of GMRES need no more. */
-  virtual void rough_vmult_add(NodalVector &result, const NodalVector &x) const { vmult_add(result, x); }
 };
 
 /**

@@ -32,7 +32,8 @@ CorrectionIntegrals<dim>::CorrectionIntegrals(const NodalSpace<dim> &space, cons
       n_components(form.values().block_size()),
       element_rules(mesh, tests),
       polynomial_rules(mesh, against_polynomials(tests, basis.degree(), points_per_axis)),
-      boundary_rule(mesh, against_polynomials(tests, basis.degree(), points_per_axis))
+      boundary_rule(mesh, against_polynomials(tests, basis.degree(), points_per_axis)),
+      has_lagrange_tests(tests.is_lagrange())
 {
   for (unsigned int t = 0; t < basis.size(); ++t)
     inverse_factorials.push_back(1 / basis.factorial(t));
@@ -68,7 +69,7 @@ CorrectionIntegrals<dim>::CorrectionIntegrals(const NodalSpace<dim> &space, cons
 }
 
 template <int dim>
-CellCorrection<dim> CorrectionIntegrals<dim>::integrate(const Index cell, SplitMatrix::Cursor &cursor)
+CellCorrection<dim> CorrectionIntegrals<dim>::integrate(const Index cell, Arena::Cursor &cursor)
 {
   using Kind = typename CellCorrection<dim>::Kind;
 
@@ -78,34 +79,53 @@ CellCorrection<dim> CorrectionIntegrals<dim>::integrate(const Index cell, SplitM
   frame = Frame<dim>::isotropic(centre, length);
   terms = {first_monomial(dim, lowest), basis.size()};
 
-  const bool is_filmed = !has_film.empty() && has_film[cell];
-  if (simplex_points && !mesh.is_curved(cell) && form.values().is_uniform(cell) && !is_filmed)
+  CellCorrection<dim> result{cell, Kind::points, std::uint8_t(lowest), centre, length};
+  const auto keep_entries = [&](const Kind kind, const unsigned int n_rows)
   {
-    integrate_moments(cell);
-    CellCorrection<dim> result{cell,
-                               Kind::moments,
-                               std::uint8_t(lowest),
-                               centre,
-                               length,
-                               SplitMatrix(dim * (dim + 1), terms.size(), entries.data(), cursor),
-                               dense_tangent(cell, cursor.low)};
-    for (unsigned int a = 0; a <= dim; ++a)
-    {
-      Tensor<1, dim> gradient = simplex_points->hat_gradient(0, a);
-      std::copy_n(&gradient[0], dim, &result.hat_gradients[a * dim]);
-    }
+    auto *matrix = cursor.allocate<double>(entries.size() + dense::width);
+    std::fill_n(std::copy(entries.begin(), entries.end(), matrix), dense::width, 0.);
+    result.kind = kind;
+    result.n_rows = n_rows;
+    result.n_columns = entries.size() / n_rows;
+    result.matrix = matrix;
+  };
+
+  const bool is_filmed = !has_film.empty() && has_film[cell];
+  if (!has_lagrange_tests || !form.values().is_uniform(cell) || is_filmed)
+  {
+    integrate_forces(cell);
+    if (is_filmed)
+      add_films(cell);
+    keep_entries(form.values().form().is_componentwise() ? Kind::scalar_forces : Kind::forces,
+                 n_shapes * n_components);
     return result;
   }
 
-  integrate_forces(cell);
-  if (is_filmed)
-    add_films(cell);
-  return {cell,
-          form.values().form().is_componentwise() ? Kind::scalar_forces : Kind::forces,
-          std::uint8_t(lowest),
-          centre,
-          length,
-          SplitMatrix(n_shapes * n_components, terms.size() * n_components, entries.data(), cursor)};
+  result.tangent = dense_tangent(cell, cursor);
+  if (!simplex_points || mesh.is_curved(cell))
+  {
+    result.points = map_points(cell, cursor);
+    return result;
+  }
+
+  integrate_moments(cell);
+  keep_entries(Kind::moments, dim * (dim + 1));
+  for (unsigned int a = 0; a <= dim; ++a)
+  {
+    Tensor<1, dim> gradient = simplex_points->hat_gradient(0, a);
+    std::copy_n(&gradient[0], dim, &result.hat_gradients[a * dim]);
+  }
+  return result;
+}
+
+template <int dim>
+const PointCorrection<dim> *CorrectionIntegrals<dim>::map_points(const Index cell, Arena::Cursor &cursor)
+{
+  const std::pair degrees(polynomial_rules.degree_for_polynomials(cell, true),
+                          element_rules.degree_on(cell, true));
+  PointCorrector<dim> &corrector =
+      correctors.try_emplace(degrees, layout, basis, degrees.first, degrees.second, cursor).first->second;
+  return corrector(cell, frame, cursor);
 }
 
 template <int dim>
@@ -191,10 +211,7 @@ double &CorrectionIntegrals<dim>::force(const unsigned int k, const unsigned int
   return entries[((t * n_components + d) * n_shapes + k) * n_components + c];
 }
 
-/**
- * The polynomial takes a rule that is exact for it. Its interpolant takes the rule of the elements' own
- * matrix, so that the two cancel exactly where u is that polynomial.
- */
+/** With the two rules of a PointCorrection. */
 template <int dim>
 void CorrectionIntegrals<dim>::integrate_forces(const Index cell)
 {

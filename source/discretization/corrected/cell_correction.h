@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/split_matrix.h"
 #include "discretization/cell_form.h"
+#include "discretization/corrected/point_correction.h"
 #include "discretization/test_functions.h"
 #include "gmls/monomials.h"
 #include "gmls/stencil.h"
@@ -39,7 +39,10 @@ struct CellCorrection
      * so ∫ λ_b ∂_j (p - I p) is all that matters. It has row j (dim + 1) + b and a column for each
      * derivative: in 3D, a seventh of the numbers.
      */
-    moments
+    moments,
+
+    /** Any other cell of a uniform material has no matrix, if its tests are Lagrange functions. */
+    points
   };
 
   Index cell;
@@ -47,9 +50,12 @@ struct CellCorrection
   std::uint8_t lowest_degree;
   Point<dim> centre;
   double length;
-  SplitMatrix matrix;
 
-  // For the kind `moments`, as correction_kernel::Simplex has them.
+  unsigned int n_rows = 0, n_columns = 0;
+  const double *matrix = nullptr; // Column by column, with dense::width numbers to spare.
+  const PointCorrection<dim> *points = nullptr;
+
+  // For the kinds `moments` and `points`, as correction_kernel::Simplex has them.
   const double *tangent = nullptr;
   std::array<double, (dim + 1) * dim> hat_gradients{};
 };
@@ -64,12 +70,13 @@ public:
   CorrectionIntegrals(const NodalSpace<dim> &space, const Form<dim> &form, const TestSpace &tests,
                       const Monomials<dim> &basis, unsigned int points_per_axis);
 
-  CellCorrection<dim> integrate(Index cell, SplitMatrix::Cursor &cursor);
+  CellCorrection<dim> integrate(Index cell, Arena::Cursor &cursor);
 
 private:
   void integrate_moments(Index cell);
   void integrate_forces(Index cell);
   void add_films(Index cell);
+  const PointCorrection<dim> *map_points(Index cell, Arena::Cursor &cursor);
   const double *dense_tangent(Index cell, Arena::Cursor &cursor);
 
   /** The tests at the rule's points, from the form's point `first` on. */
@@ -94,6 +101,10 @@ private:
   /** A rule's points and then the nodes, and for each the weights of its value in the reference moments. */
   std::optional<CellPoints<dim>> simplex_points; // Empty if there is no closed form.
   std::vector<double> simplex_weights;
+
+  bool has_lagrange_tests;
+  std::map<std::pair<unsigned int, unsigned int>, PointCorrector<dim>>
+      correctors; // By the degrees of the rules.
 
   std::vector<FormTerm> last_terms;
   const double *last_tangent = nullptr;

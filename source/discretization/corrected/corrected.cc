@@ -81,7 +81,7 @@ private:
   {
     std::vector<double> is_damped(graph.size());
     for (Index site = fits.own_sites().begin; site < fits.own_sites().end; ++site)
-      is_damped[site] = fits[site].is_damped ? 1 : 0;
+      is_damped[site] = fits[site].damping != nullptr ? 1 : 0;
     ranks.sum(is_damped);
     if (std::ranges::any_of(culprits, [&](const Index site) { return is_damped[site] > 0; }))
       for (Index site = 0; site < graph.size(); ++site)
@@ -153,7 +153,7 @@ public:
   double bytes_per_vertex(const unsigned int n_components) const override
   {
     const double n_terms = n_monomials(dim, settings.degree);
-    return Method<dim>::bytes_per_vertex(n_components) + 2 * n_terms * n_terms * sizeof(double);
+    return Method<dim>::bytes_per_vertex(n_components) + n_terms * n_terms * sizeof(double);
   }
 
   std::vector<std::string> warnings() const override
@@ -169,12 +169,10 @@ public:
                                   std::vector<double>(space.sites()->size())};
     const auto fit_piece = [&, local = fits->ghosts().read(values.begin())](const IndexRange sites)
     {
-      std::vector<double> coefficients(fits->basis().size() * n);
       for (Index site = sites.begin; site < sites.end; ++site)
         if (fits->has_fit(site))
         {
-          (*fits)[site].polynomial(local, n, coefficients);
-          fitted.polynomials.set(site, (*fits)[site].frame, coefficients);
+          fitted.polynomials.set(site, (*fits)[site], local);
           fitted.shares[site] = 1;
         }
     };
@@ -232,8 +230,9 @@ private:
     constexpr double thin_wall_damping =
         0.05 * 0.05; // Far less is unstable. Four times as much or a third does nearly as well.
     constexpr double harmless_contrast = 25; // Poisson's ratio 0.48 in plane strain.
-    const FitSettings fitting{settings.degree, settings.weights, space.contrast() > harmless_contrast};
-    const NodeStencils<dim> stencils(space.cloud());
+    const bool is_cautious = space.contrast() > harmless_contrast;
+    const FitSettings fitting{settings.degree, settings.weights, is_cautious, !is_cautious};
+    const NodeStencils<dim> &stencils = space.stencils();
     const auto amplification = [&](const unsigned int degree)
     { return fitting.largest_amplification(degree); };
     fits.emplace(
@@ -256,7 +255,7 @@ private:
     for (Index site = fits->own_sites().begin; site < fits->own_sites().end; ++site)
     {
       ++counts[(*fits)[site].degree];
-      own_weights += (*fits)[site].lower(0, 0);
+      own_weights += (*fits)[site].own_weight();
     }
     const Ranks &ranks = space.problem().ranks;
     fit_warnings = lowered_degree_warnings(counts, ranks);

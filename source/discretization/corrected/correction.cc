@@ -9,8 +9,8 @@ namespace
 constexpr Index cells_per_piece = 256;
 
 /** Those of a cell's polynomial, with room for what the kernel writes beyond them. */
-template <int dim, typename Number>
-using CellDerivatives = std::array<Number, n_monomials(dim, max_fit_degree) * dim + 1>;
+template <int dim>
+using CellDerivatives = std::array<double, n_monomials(dim, max_fit_degree) * dim + 1>;
 } // namespace
 
 template <int dim>
@@ -28,7 +28,7 @@ CellwiseCorrection<dim>::CellwiseCorrection(const NodalSpace<dim> &space, const 
     return [&,
             integrals =
                 std::make_shared<CorrectionIntegrals<dim>>(space, form, tests, fits.basis(), points_per_axis),
-            cursor = SplitMatrix::Cursor(arena), weights = Arena::Cursor(arena),
+            cursor = Arena::Cursor(arena),
             slots = std::vector<std::uint16_t>(fits.ghosts().n_local())](const IndexRange cells) mutable
     {
       Piece &piece = pieces[(cells.begin - fits.cells().begin) / cells_per_piece];
@@ -39,7 +39,7 @@ CellwiseCorrection<dim>::CellwiseCorrection(const NodalSpace<dim> &space, const 
           continue;
         const CellCorrection<dim> forces = integrals->integrate(cell, cursor);
         piece.cells.emplace_back(
-            Cell{forces, fits.cell_mean(cell, forces.centre, forces.length, forces.lowest_degree, weights)});
+            Cell{forces, fits.cell_mean(cell, forces.centre, forces.length, forces.lowest_degree, cursor)});
         for (const Index global : layout.cell_nodes(cell))
         {
           const Index node = fits.ghosts().local(global);
@@ -81,47 +81,49 @@ void CellwiseCorrection<dim>::find_sums()
 }
 
 template <int dim>
-template <unsigned int n, typename Number>
-double CellwiseCorrection<dim>::compute_forces(const Cell &cell, CellForces &forces) const
+void CellwiseCorrection<dim>::compute_forces(const Cell &cell, CellForces &forces) const
 {
-  CellDerivatives<dim, Number> derivatives;
-  fits.cell_derivatives(cell.mean, n, derivatives.data());
-  return compute_forces<n>(cell, derivatives.data(), forces);
+  CellDerivatives<dim> derivatives;
+  fits.cell_derivatives(cell.mean, partition.n_components(), derivatives.data());
+  compute_forces(cell, derivatives.data(), forces);
 }
 
 template <int dim>
-template <unsigned int n, typename Number>
-double CellwiseCorrection<dim>::compute_forces(const Cell &cell, const Number *derivatives,
-                                               CellForces &forces) const
+void CellwiseCorrection<dim>::compute_forces(const Cell &cell, const double *derivatives,
+                                             CellForces &forces) const
 {
+  const unsigned int n = partition.n_components(), stride = dense::padded(cell.n_rows);
+  const auto multiply = [&](const unsigned int n_vectors, CellForces &product)
+  {
+    dense::multiply({n_vectors, cell.n_columns, stride}, {derivatives, 1, n_vectors},
+                    {cell.matrix, cell.n_rows}, {product.data(), stride});
+  };
 
-  std::array<Number, std::tuple_size_v<CellForces>> product;
-  if (cell.kind == Cell::Kind::moments)
+  CellForces product;
+  switch (cell.kind)
   {
-    cell.matrix.multiply(derivatives, n, product.data());
-    correction_kernel::forces_of_moments({dim, n, layout.degree(), cell.tangent, cell.hat_gradients.data()},
-                                         product.data(), forces.data());
-  }
-  else if (cell.kind == Cell::Kind::scalar_forces)
-  {
-    cell.matrix.multiply(derivatives, n, product.data());
-    for (unsigned int k = 0; k < cell.matrix.n_rows(); ++k)
+  case Cell::Kind::forces:
+    return multiply(1, forces);
+  case Cell::Kind::scalar_forces:
+    multiply(n, product);
+    for (unsigned int k = 0; k < cell.n_rows; ++k)
       for (unsigned int c = 0; c < n; ++c)
-        forces[k * n + c] = product[c * dense::padded(cell.matrix.n_rows()) + k];
+        forces[k * n + c] = product[c * stride + k];
+    return;
+  case Cell::Kind::moments:
+    multiply(n, product);
+    return correction_kernel::forces_of_moments(
+        {dim, n, layout.degree(), cell.tangent, cell.hat_gradients.data()}, product.data(), forces.data());
+  case Cell::Kind::points:
+    return cell.points->compute_forces(fits.basis(), cell.lowest_degree, n, cell.tangent, derivatives,
+                                       forces.data());
   }
-  else
-  {
-    cell.matrix.multiply(derivatives, 1, product.data());
-    std::copy_n(product.begin(), cell.matrix.n_rows(), forces.begin());
-  }
-  return cell.matrix.scale();
 }
 
 template <int dim>
-template <unsigned int n, typename Number>
-void CellwiseCorrection<dim>::sum_pieces(const double *x, const double size) const
+template <unsigned int n>
+void CellwiseCorrection<dim>::sum_pieces() const
 {
-  fits.template fit<n, Number>(x, size);
   const auto sum_piece = [&](const IndexRange one)
   {
     const Piece &piece = pieces[one.begin];
@@ -131,30 +133,21 @@ void CellwiseCorrection<dim>::sum_pieces(const double *x, const double size) con
     CellForces forces;
     for (const Cell &cell : piece.cells)
     {
-      const double factor = size * compute_forces<n, Number>(cell, forces);
+      compute_forces(cell, forces);
       for (unsigned int k = 0; k < layout.shapes().size(); ++k, ++slot)
         for (unsigned int c = 0; c < n; ++c)
-          piece_sums[*slot * n + c] += factor * forces[k * n + c];
+          piece_sums[*slot * n + c] += forces[k * n + c];
     }
   };
   for_each_piece({0, Index(pieces.size())}, 1, sum_piece);
 }
 
 template <int dim>
-void CellwiseCorrection<dim>::add_product(NodalVector &result, const NodalVector &x,
-                                          const Precision precision) const
+void CellwiseCorrection<dim>::vmult_add(NodalVector &result, const NodalVector &x) const
 {
   const std::size_t n = partition.n_components();
-  const double *local = fits.ghosts().read(x.begin());
-  if (precision == Precision::full)
-    n == 1 ? sum_pieces<1, double>(local, 1) : sum_pieces<dim, double>(local, 1);
-  else
-  {
-    const double size =
-        std::max(std::numeric_limits<double>::min(),
-                 partition.ranks().max(largest_magnitude(partition.n_owned_unknowns(), x.begin())));
-    n == 1 ? sum_pieces<1, float>(local, size) : sum_pieces<dim, float>(local, size);
-  }
+  fits.fit(n, fits.ghosts().read(x.begin()));
+  n == 1 ? sum_pieces<1>() : sum_pieces<dim>();
 
   const auto add_sums = [&](double *forces)
   {
@@ -171,15 +164,17 @@ void CellwiseCorrection<dim>::add_product(NodalVector &result, const NodalVector
 }
 
 template <int dim>
-std::size_t CellwiseCorrection<dim>::n_bytes(const Precision precision) const
+std::size_t CellwiseCorrection<dim>::n_bytes() const
 {
-  const std::size_t per_entry = (precision == Precision::full ? 2 : 1) * sizeof(float);
   std::size_t bytes = 0;
   for (const Index site : fits.sites())
-    bytes += fits[site].nodes.size_bytes() + fits[site].upper.n_entries() * per_entry;
+    if (const FactoredFit<dim> &fit = fits[site]; !fit.nodes.empty())
+      bytes += fit.nodes.size_bytes() +
+               ((dim + 1) * fit.length() + fit.n_terms() * fit.n_terms()) * sizeof(double);
   for (const Piece &piece : pieces)
     for (const Cell &cell : piece.cells)
-      bytes += sizeof(Cell) + cell.matrix.n_entries() * per_entry;
+      bytes += sizeof(Cell) +
+               (cell.points ? cell.points->n_bytes() : cell.n_rows * cell.n_columns * sizeof(double));
   return bytes;
 }
 
@@ -188,19 +183,18 @@ std::vector<double> CellwiseCorrection<dim>::cell_works(const NodalVector &x) co
 {
   const std::size_t n = partition.n_components();
   const double *local = fits.ghosts().read(x.begin());
-  n == 1 ? fits.template fit<1, double>(local, 1) : fits.template fit<dim, double>(local, 1);
+  fits.fit(n, local);
 
   std::vector<double> works(graph.mesh().n_cells());
   CellForces forces;
   for (const Piece &piece : pieces)
     for (const Cell &cell : piece.cells)
     {
-      const double factor =
-          n == 1 ? compute_forces<1, double>(cell, forces) : compute_forces<dim, double>(cell, forces);
+      compute_forces(cell, forces);
       const std::span<const Index> nodes = layout.cell_nodes(cell.cell);
       for (unsigned int k = 0; k < nodes.size(); ++k)
         for (unsigned int c = 0; c < n; ++c)
-          works[cell.cell] += factor * forces[k * n + c] * local[fits.ghosts().local(nodes[k]) * n + c];
+          works[cell.cell] += forces[k * n + c] * local[fits.ghosts().local(nodes[k]) * n + c];
     }
   partition.ranks().sum(works);
   return works;
@@ -211,10 +205,10 @@ std::vector<Tensor<2, dim>>
 CellwiseCorrection<dim>::forces_of_terms(const Index site, const std::vector<const Cell *> &cells) const
 {
   const unsigned int n = partition.n_components();
-  const IndexRange terms = fits[site].upper_terms();
+  const unsigned int n_terms = fits[site].n_terms();
   const std::span<const Index> neighbors = graph.neighbors(site);
-  std::vector<Tensor<2, dim>> blocks(neighbors.size() * terms.size());
-  CellDerivatives<dim, double> derivatives;
+  std::vector<Tensor<2, dim>> blocks(neighbors.size() * n_terms);
+  CellDerivatives<dim> derivatives;
   CellForces forces;
   for (const Index cell : graph.mesh().node_cells(graph.node(site)))
   {
@@ -222,18 +216,17 @@ CellwiseCorrection<dim>::forces_of_terms(const Index site, const std::vector<con
       continue;
     const std::span<const Index> vertices = graph.mesh().cell_nodes(cell);
     const unsigned int a = std::ranges::find(vertices, graph.node(site)) - vertices.begin();
-    for (unsigned int t = 0; t < terms.size(); ++t)
+    for (unsigned int t = 0; t < n_terms; ++t)
       for (unsigned int d = 0; d < n; ++d)
       {
-        fits.cell_derivatives_of_term(cells[cell]->mean, n, a, terms.begin + t, d, derivatives.data());
-        const double factor = n == 1 ? compute_forces<1>(*cells[cell], derivatives.data(), forces)
-                                     : compute_forces<dim>(*cells[cell], derivatives.data(), forces);
+        fits.cell_derivatives_of_term(cells[cell]->mean, n, a, t, d, derivatives.data());
+        compute_forces(*cells[cell], derivatives.data(), forces);
         for (unsigned int k = 0; k < vertices.size(); ++k)
         {
           const std::size_t neighbor =
               std::ranges::lower_bound(neighbors, graph.site_in(cell, vertices[k])) - neighbors.begin();
           for (unsigned int c = 0; c < n; ++c)
-            blocks[neighbor * terms.size() + t][c][d] += factor * forces[k * n + c];
+            blocks[neighbor * n_terms + t][c][d] += forces[k * n + c];
         }
       }
   }
@@ -250,19 +243,25 @@ BlockMatrix CellwiseCorrection<dim>::multiplied_out() const
       cells[cell.cell] = &cell;
 
   std::vector<std::vector<Tensor<2, dim>>> forces(graph.size());
+  std::vector<std::vector<double>> operators(graph.size());
   for_each_piece({0, Index(fits.sites().size())}, 1,
                  [&](const IndexRange one)
-                 { forces[fits.sites()[one.begin]] = forces_of_terms(fits.sites()[one.begin], cells); });
+                 {
+                   const Index site = fits.sites()[one.begin];
+                   forces[site] = forces_of_terms(site, cells);
+                   operators[site] = fits[site].multiplied_out(fits.basis());
+                 });
 
   const unsigned int n = partition.n_components();
   const auto add_fit = [&](const Index site, const std::size_t neighbor, RowSum &row)
   {
-    const SplitFit<dim> &fit = fits[site];
+    const FactoredFit<dim> &fit = fits[site];
     for (unsigned int j = 0; j < fit.nodes.size(); ++j)
     {
       Tensor<2, dim> block;
-      for (unsigned int t = 0; t < fit.upper.n_rows(); ++t)
-        block += fit.upper(t, j) * forces[site][neighbor * fit.upper.n_rows() + t];
+      for (unsigned int t = 0; t < fit.n_terms(); ++t)
+        block += operators[site][j * dense::padded(fit.n_terms()) + t] *
+                 forces[site][neighbor * fit.n_terms() + t];
       double *sum = row.block(fits.ghosts().global(fit.nodes[j]));
       for (unsigned int c = 0; c < n; ++c)
         dense::add_multiple(n, 1, &block[c][0], sum + c * n);

@@ -23,20 +23,13 @@ public:
   CellwiseCorrection(const NodalSpace<dim> &space, const Form<dim> &form, const TestSpace &tests,
                      const VertexFits<dim> &fits, unsigned int points_per_axis);
 
-  void vmult_add(NodalVector &result, const NodalVector &x) const override
-  {
-    add_product(result, x, Precision::full);
-  }
-  void rough_vmult_add(NodalVector &result, const NodalVector &x) const override
-  {
-    add_product(result, x, Precision::rough);
-  }
+  void vmult_add(NodalVector &result, const NodalVector &x) const override;
 
   /** For test degree 1. */
   BlockMatrix multiplied_out() const override;
 
   /** What a product reads of its factors. */
-  std::size_t n_bytes(Precision precision) const;
+  std::size_t n_bytes() const;
 
   /** x · C_T Φ x for each cell T, on every rank. Where it is negative, the correction softens the elements.
    */
@@ -63,22 +56,18 @@ private:
 
   void find_sums();
 
-  void add_product(NodalVector &result, const NodalVector &x, Precision precision) const;
-
-  /** From the derivatives of the cell's polynomial. Returns a factor that the forces still lack. */
-  template <unsigned int n, typename Number>
-  double compute_forces(const Cell &cell, const Number *derivatives, CellForces &forces) const;
+  /** From the derivatives of the cell's polynomial. */
+  void compute_forces(const Cell &cell, const double *derivatives, CellForces &forces) const;
 
   /** The same after VertexFits::fit(). */
-  template <unsigned int n, typename Number>
-  double compute_forces(const Cell &cell, CellForces &forces) const;
+  void compute_forces(const Cell &cell, CellForces &forces) const;
 
-  /** The forces of a site's upper terms on its neighbours: by neighbour, and then by term. */
+  /** The forces of a site's terms on its neighbours: by neighbour, and then by term. */
   std::vector<Tensor<2, dim>> forces_of_terms(Index site, const std::vector<const Cell *> &cells) const;
 
-  /** Fills `sums`, from local values whose largest entry is about `size`. */
-  template <unsigned int n, typename Number>
-  void sum_pieces(const double *x, double size) const;
+  /** Fills `sums`, after VertexFits::fit(). */
+  template <unsigned int n>
+  void sum_pieces() const;
 
   const SiteGraph<dim> &graph;
   const NodeLayout<dim> &layout;

@@ -13,34 +13,9 @@ namespace dmlpg::internal::correction_kernel::HWY_NAMESPACE
 {
 namespace hn = hwy::HWY_NAMESPACE;
 
-template <typename Tag>
-HWY_INLINE void store(const hn::Vec<Tag> numbers, const Tag d, double *place)
-{
-  hn::StoreU(numbers, d, place);
-}
-
-template <typename Tag>
-HWY_INLINE void store(const hn::Vec<Tag> numbers, Tag, float *place)
-{
-  constexpr hn::Rebind<float, Tag> single;
-  hn::StoreU(hn::DemoteTo(single, numbers), single, place);
-}
-
-template <typename Tag>
-HWY_INLINE hn::Vec<Tag> load(const Tag d, const double *place)
-{
-  return hn::LoadU(d, place);
-}
-
-template <typename Tag>
-HWY_INLINE hn::Vec<Tag> load(const Tag d, const float *place)
-{
-  return hn::PromoteTo(d, hn::LoadU(hn::Rebind<float, Tag>(), place));
-}
-
 /** Each vertex has a sum of its own, so that no multiplication waits for the one before. */
-template <typename Number, unsigned int n, unsigned int n_vertices>
-void sum_with(const Shift &given, const Vertices &vertices, Number *HWY_RESTRICT sums)
+template <unsigned int n, unsigned int n_vertices>
+void sum_with(const Shift &given, const Vertices &vertices, double *HWY_RESTRICT sums)
 {
   constexpr unsigned int width = padded_components(n);
   constexpr hn::CappedTag<double, width> d;
@@ -61,27 +36,25 @@ void sum_with(const Shift &given, const Vertices &vertices, Number *HWY_RESTRICT
         const std::size_t weight = shift.terms[k].weight, source = shift.terms[k].source;
         for (unsigned int a = 0; a < n_vertices; ++a)
           parts[a] = hn::MulAdd(hn::Set(d, weights[weight * n_vertices + a]),
-                                load(d, derivatives[a] + source * width + lane), parts[a]);
+                                hn::LoadU(d, derivatives[a] + source * width + lane), parts[a]);
       }
       for (unsigned int a = 1; a < n_vertices; ++a)
         parts[0] = hn::Add(parts[0], parts[a]);
-      store(parts[0], d, sums + target * n + lane);
+      hn::StoreU(parts[0], d, sums + target * n + lane);
     }
 }
 
-template <typename Number, unsigned int n>
-void sum_components(const Shift &shift, const Vertices &vertices, Number *sums)
+template <unsigned int n>
+void sum_components(const Shift &shift, const Vertices &vertices, double *sums)
 {
-  (vertices.count == 3   ? sum_with<Number, n, 3>
-   : vertices.count == 4 ? sum_with<Number, n, 4>
-                         : sum_with<Number, n, 8>)(shift, vertices, sums);
+  (vertices.count == 3   ? sum_with<n, 3>
+   : vertices.count == 4 ? sum_with<n, 4>
+                         : sum_with<n, 8>)(shift, vertices, sums);
 }
 
-template <typename Number>
-void sum_any(const Shift &shift, const Vertices &vertices, Number *sums)
+void sum_shifted(const Shift &shift, const Vertices &vertices, double *sums)
 {
-  constexpr decltype(&sum_any<Number>) kernels[] = {sum_components<Number, 1>, sum_components<Number, 2>,
-                                                    sum_components<Number, 3>};
+  constexpr decltype(&sum_shifted) kernels[] = {sum_components<1>, sum_components<2>, sum_components<3>};
   kernels[vertices.n_components - 1](shift, vertices, sums);
 }
 
@@ -90,8 +63,8 @@ void sum_any(const Shift &shift, const Vertices &vertices, Number *sums)
  * λ_a - 1) and so the force (4 F_a - Σ_b F_b) ∇λ_a. An edge has N = 4 λ_a λ_b and the force 4 (F_a ∇λ_b + F_b
  * ∇λ_a). The lanes are the hats b; in 2D the last is idle.
  */
-template <typename Number, unsigned int dim, unsigned int n>
-void forces_with(const Simplex &cell, const Number *moments, double *HWY_RESTRICT forces)
+template <unsigned int dim, unsigned int n>
+void forces_with(const Simplex &cell, const double *moments, double *HWY_RESTRICT forces)
 {
   constexpr hn::CappedTag<double, 4> d;
   double along[n][dim + 1][4]; // F_b ∇λ_a at [c][a][b].
@@ -102,8 +75,8 @@ void forces_with(const Simplex &cell, const Number *moments, double *HWY_RESTRIC
       flux = hn::Zero(d);
     for (unsigned int column = 0; column < n * dim; ++column)
     {
-      const auto moment =
-          load(d, moments + column / dim * dense::padded(dim * (dim + 1)) + column % dim * (dim + 1) + lane);
+      const auto moment = hn::LoadU(d, moments + column / dim * dense::padded(dim * (dim + 1)) +
+                                           column % dim * (dim + 1) + lane);
       for (unsigned int row = 0; row < n * dim; ++row)
         fluxes[row] = hn::MulAdd(hn::Set(d, cell.tangent[row * n * dim + column]), moment, fluxes[row]);
     }
@@ -144,31 +117,57 @@ void forces_with(const Simplex &cell, const Number *moments, double *HWY_RESTRIC
   }
 }
 
-template <typename Number>
-void forces_any(const Simplex &cell, const Number *moments, double *forces)
+void forces_of_moments(const Simplex &cell, const double *moments, double *forces)
 {
-  constexpr decltype(&forces_any<Number>) kernels[2][2] = {
-      {forces_with<Number, 2, 1>, forces_with<Number, 2, 2>},
-      {forces_with<Number, 3, 1>, forces_with<Number, 3, 3>}};
+  constexpr decltype(&forces_of_moments) kernels[2][2] = {{forces_with<2, 1>, forces_with<2, 2>},
+                                                          {forces_with<3, 1>, forces_with<3, 3>}};
   kernels[cell.dim - 2][cell.n_components > 1 ? 1 : 0](cell, moments, forces);
 }
 
-// Highway exports no templates.
-void sum_rough(const Shift &shift, const Vertices &vertices, float *sums)
+template <unsigned int dim, unsigned int n>
+void pull_back_with(const MappedPoints &given, double *HWY_RESTRICT rows)
 {
-  sum_any(shift, vertices, sums);
+  constexpr hn::CappedTag<double, dense::width> d;
+  using Vector = hn::Vec<decltype(d)>;
+  const MappedPoints points = given;
+  for (std::size_t q = 0; q < points.length; q += hn::MaxLanes(d))
+  {
+    const auto geometry = [&](const unsigned int row) { return points.geometry + row * points.length + q; };
+    Vector gradients[n * dim], fluxes[n * dim];
+    for (unsigned int c = 0; c < n; ++c)
+      for (unsigned int j = 0; j < dim; ++j)
+      {
+        Vector sum =
+            q < points.n_physical ? hn::LoadU(d, rows + (c * dim + j) * points.length + q) : hn::Zero(d);
+        if (q >= points.n_physical)
+          for (unsigned int l = 0; l < dim; ++l)
+            sum = hn::MulAdd(hn::LoadU(d, rows + (c * dim + l) * points.length + q),
+                             hn::LoadU(d, geometry(l * dim + j)), sum);
+        gradients[c * dim + j] = hn::Mul(sum, hn::LoadU(d, geometry(dim * dim)));
+        fluxes[c * dim + j] = hn::Zero(d);
+      }
+
+    for (unsigned int column = 0; column < n * dim; ++column)
+      for (unsigned int row = 0; row < n * dim; ++row)
+        fluxes[row] =
+            hn::MulAdd(hn::Set(d, points.tangent[row * n * dim + column]), gradients[column], fluxes[row]);
+
+    for (unsigned int c = 0; c < n; ++c)
+      for (unsigned int l = 0; l < dim; ++l)
+      {
+        Vector sum = hn::Zero(d);
+        for (unsigned int i = 0; i < dim; ++i)
+          sum = hn::MulAdd(fluxes[c * dim + i], hn::LoadU(d, geometry(l * dim + i)), sum);
+        hn::StoreU(sum, d, rows + (c * dim + l) * points.length + q);
+      }
+  }
 }
-void sum_full(const Shift &shift, const Vertices &vertices, double *sums)
+
+void pull_back_fluxes(const MappedPoints &points, double *rows)
 {
-  sum_any(shift, vertices, sums);
-}
-void forces_rough(const Simplex &cell, const float *moments, double *forces)
-{
-  forces_any(cell, moments, forces);
-}
-void forces_full(const Simplex &cell, const double *moments, double *forces)
-{
-  forces_any(cell, moments, forces);
+  constexpr decltype(&pull_back_fluxes) kernels[2][2] = {{pull_back_with<2, 1>, pull_back_with<2, 2>},
+                                                         {pull_back_with<3, 1>, pull_back_with<3, 3>}};
+  kernels[points.dim - 2][points.n_components > 1 ? 1 : 0](points, rows);
 }
 } // namespace dmlpg::internal::correction_kernel::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -176,29 +175,23 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace dmlpg::internal::correction_kernel
 {
-HWY_EXPORT(sum_rough);
-HWY_EXPORT(sum_full);
-HWY_EXPORT(forces_rough);
-HWY_EXPORT(forces_full);
-
-void sum_shifted(const Shift &shift, const Vertices &vertices, float *sums)
-{
-  HWY_DYNAMIC_DISPATCH(sum_rough)(shift, vertices, sums);
-}
+HWY_EXPORT(sum_shifted);
+HWY_EXPORT(forces_of_moments);
+HWY_EXPORT(pull_back_fluxes);
 
 void sum_shifted(const Shift &shift, const Vertices &vertices, double *sums)
 {
-  HWY_DYNAMIC_DISPATCH(sum_full)(shift, vertices, sums);
-}
-
-void forces_of_moments(const Simplex &cell, const float *moments, double *forces)
-{
-  HWY_DYNAMIC_DISPATCH(forces_rough)(cell, moments, forces);
+  HWY_DYNAMIC_DISPATCH(sum_shifted)(shift, vertices, sums);
 }
 
 void forces_of_moments(const Simplex &cell, const double *moments, double *forces)
 {
-  HWY_DYNAMIC_DISPATCH(forces_full)(cell, moments, forces);
+  HWY_DYNAMIC_DISPATCH(forces_of_moments)(cell, moments, forces);
+}
+
+void pull_back_fluxes(const MappedPoints &points, double *rows)
+{
+  HWY_DYNAMIC_DISPATCH(pull_back_fluxes)(points, rows);
 }
 } // namespace dmlpg::internal::correction_kernel
 #endif

@@ -33,7 +33,7 @@ struct Vertices
 };
 
 /** The weighted sums of all terms, by α and then component. `sums` has room for one number more. */
-void sum_shifted(const Shift &shift, const Vertices &vertices, float *sums);
+
 void sum_shifted(const Shift &shift, const Vertices &vertices, double *sums);
 
 /** A straight simplex of a uniform material. */
@@ -50,6 +50,19 @@ struct Simplex
  * The forces on the nodes of a linear or quadratic simplex, by node and then component. `moments` has ∫ λ_b
  * ∂_j u_d at j (dim + 1) + b in a padded column for each d.
  */
-void forces_of_moments(const Simplex &cell, const float *moments, double *forces);
 void forces_of_moments(const Simplex &cell, const double *moments, double *forces);
+
+/** Quadrature points in a cell of a uniform material. */
+struct MappedPoints
+{
+  unsigned int dim;
+  unsigned int n_components;
+  unsigned int length;     // Of each row; padded.
+  unsigned int n_physical; // Padded. Beyond so many points, the gradients are those on the reference cell.
+  const double *tangent;   // As in a Simplex.
+  const double *geometry;  // Row l dim + i has ∂ξ_l / ∂x_i, and a last one the weights.
+};
+
+/** Turns the gradients, with ∂_j u_c in row c dim + j, into the weighted fluxes along the reference axes. */
+void pull_back_fluxes(const MappedPoints &points, double *rows);
 } // namespace dmlpg::internal::correction_kernel

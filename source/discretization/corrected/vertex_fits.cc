@@ -1,7 +1,5 @@
 #include "discretization/corrected/vertex_fits.h"
 
-#include "discretization/corrected/cell_correction.h"
-
 namespace dmlpg::internal
 {
 template <int dim>
@@ -33,17 +31,7 @@ VertexFits<dim>::VertexFits(const NodalSpace<dim> &space, const unsigned int deg
     return [this, rule = make_rule()](const Index position, const unsigned int attempt, Stencil<dim> &stencil)
     { return rule(site_list[position], attempt, stencil); };
   };
-  const auto n_lower_terms = [&](const Index position)
-  {
-    unsigned int lowest = 3;
-    for (const Index cell : mesh.node_cells(graph.node(site_list[position])))
-      lowest = std::min(lowest, lowest_missing_degree(*space.layout(), cell));
-    return first_monomial(dim, lowest);
-  };
-  ranks.all_or_none(
-      [&] {
-        fits.emplace(IndexRange{0, Index(site_list.size())}, degree, make_listed_rule, n_lower_terms, limits);
-      });
+  ranks.all_or_none([&] { fits.emplace(site_list.size(), degree, make_listed_rule, limits); });
   tabulate_shifts();
 
   std::vector<Index> nodes;
@@ -57,9 +45,8 @@ VertexFits<dim>::VertexFits(const NodalSpace<dim> &space, const unsigned int deg
   for (Index position = 0; position < site_list.size() && ranks.size() > 1; ++position)
     add_ghosts((*fits)[position].nodes);
   needed.emplace(space.partition(), nodes);
-  for (Index position = 0; position < site_list.size() && ranks.size() > 1; ++position)
-    for (Index &node : (*fits)[position].nodes)
-      node = needed->local(node);
+  if (ranks.size() > 1)
+    fits->renumber_nodes([&](const Index node) { return needed->local(node); });
 }
 
 template <int dim>
@@ -123,41 +110,35 @@ void VertexFits<dim>::drop(const Index site)
 }
 
 template <int dim>
-template <unsigned int n, typename Number>
-void VertexFits<dim>::fit(const double *values, const double size) const
+void VertexFits<dim>::fit(const unsigned int n, const double *values) const
 {
-  constexpr unsigned int width = correction_kernel::padded_components(n);
+  const unsigned int width = correction_kernel::padded_components(n);
   derivatives.resize(site_list.size() * basis().size() * width); // Those that no fit gives stay zero.
 
   const auto fit_piece = [&](const IndexRange piece)
   {
-    thread_local Scratch<Number> scratch;
-    std::array<Number, dense::padded(n_monomials(dim, max_fit_degree)) * n> coefficients;
+    FitCoefficients<dim> coefficients;
     for (Index position = piece.begin; position < piece.end; ++position)
     {
-      const SplitFit<dim> &fit = (*fits)[position];
+      const FactoredFit<dim> &fit = (*fits)[position];
       if (fit.nodes.empty())
         continue;
-      Number *differences = scratch.reserve(n * fit.nodes.size());
-      fit.template gather<n>(values, 1 / size, differences);
-      fit.upper.multiply(differences, n, coefficients.data());
+      fit.fit(basis(), n, values, coefficients.data());
 
       // D^α p = α! c_α / spacing^|α|
-      const IndexRange terms = fit.upper_terms();
+      const unsigned int stride = dense::padded(fit.n_terms());
       double *result = &derivatives[std::size_t(position) * basis().size() * width];
-      double scale = fit.upper.scale();
+      double scale = 1;
       for (unsigned int degree = 1; degree <= fit.degree; ++degree)
       {
         scale *= fit.frame.scale[0][0];
-        for (unsigned int t = std::max(terms.begin, first_monomial(dim, degree));
-             t < n_monomials(dim, degree); ++t)
+        for (unsigned int t = first_monomial(dim, degree); t < n_monomials(dim, degree); ++t)
           for (unsigned int c = 0; c < n; ++c)
-            result[t * width + c] =
-                scale * factorials[t] * coefficients[c * dense::padded(terms.size()) + t - terms.begin];
+            result[t * width + c] = scale * factorials[t] * coefficients[c * stride + t];
       }
     }
   };
-  for_each_piece(fits->items(), 64, fit_piece);
+  for_each_piece({0, fits->size()}, 64, fit_piece);
 }
 
 template <int dim>
@@ -188,8 +169,7 @@ VertexFits<dim>::cell_mean(const Index cell, const Point<dim> &x, const double l
 }
 
 template <int dim>
-template <typename Number>
-void VertexFits<dim>::cell_derivatives(const CellMean &mean, const unsigned int n, Number *result) const
+void VertexFits<dim>::cell_derivatives(const CellMean &mean, const unsigned int n, double *result) const
 {
   const std::size_t stride = basis().size() * correction_kernel::padded_components(n);
   Sources sources;
@@ -217,9 +197,8 @@ void VertexFits<dim>::cell_derivatives_of_term(const CellMean &mean, const unsig
 }
 
 template <int dim>
-template <typename Number>
 void VertexFits<dim>::sum_shifted(const CellMean &mean, const unsigned int n, const Sources &sources,
-                                  Number *result) const
+                                  double *result) const
 {
   const ShiftTable &table = shifts[mean.lowest_degree];
   correction_kernel::sum_shifted({unsigned(table.starts.size() - 1), table.starts.data(), table.terms.data()},
@@ -228,16 +207,4 @@ void VertexFits<dim>::sum_shifted(const CellMean &mean, const unsigned int n, co
 
 template class VertexFits<2>;
 template class VertexFits<3>;
-template void VertexFits<2>::cell_derivatives(const CellMean &, unsigned int, float *) const;
-template void VertexFits<2>::cell_derivatives(const CellMean &, unsigned int, double *) const;
-template void VertexFits<3>::cell_derivatives(const CellMean &, unsigned int, float *) const;
-template void VertexFits<3>::cell_derivatives(const CellMean &, unsigned int, double *) const;
-template void VertexFits<2>::fit<1, float>(const double *, double) const;
-template void VertexFits<2>::fit<2, float>(const double *, double) const;
-template void VertexFits<3>::fit<1, float>(const double *, double) const;
-template void VertexFits<3>::fit<3, float>(const double *, double) const;
-template void VertexFits<2>::fit<1, double>(const double *, double) const;
-template void VertexFits<2>::fit<2, double>(const double *, double) const;
-template void VertexFits<3>::fit<1, double>(const double *, double) const;
-template void VertexFits<3>::fit<3, double>(const double *, double) const;
 } // namespace dmlpg::internal

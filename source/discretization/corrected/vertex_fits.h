@@ -1,7 +1,7 @@
 #pragma once
 
 #include "discretization/corrected/correction_kernel.h"
-#include "gmls/split_fits.h"
+#include "gmls/factored_fits.h"
 #include "space/nodal_space.h"
 
 namespace dmlpg::internal
@@ -30,7 +30,7 @@ public:
   const std::vector<Index> &sites() const { return site_list; }
   IndexRange own_sites() const { return owned; }
 
-  const SplitFit<dim> &operator[](const Index site) const { return (*fits)[positions[site]]; }
+  const FactoredFit<dim> &operator[](const Index site) const { return (*fits)[positions[site]]; }
   bool has_fit(const Index site) const { return positions[site] != no_index && !(*this)[site].nodes.empty(); }
   bool has_fit_in(Index cell) const;
 
@@ -38,10 +38,8 @@ public:
   void drop(Index site);
   std::size_t n_dropped() const { return std::ranges::count(is_dropped, true); }
 
-  /** Fits the upper terms to the local values of n components, divided by `size`. Floats keep seven digits.
-   */
-  template <unsigned int n, typename Number>
-  void fit(const double *values, double size) const;
+  /** Fits the local values of n components. */
+  void fit(unsigned int n, const double *values) const;
 
   /** How the polynomials of a cell's vertices give the derivatives of their mean at one point. */
   struct CellMean
@@ -61,8 +59,7 @@ public:
                                 unsigned int d, double *result) const;
 
   /** After fit(): those derivatives, by α and then component. `result` has room for one number more. */
-  template <typename Number>
-  void cell_derivatives(const CellMean &mean, unsigned int n, Number *result) const;
+  void cell_derivatives(const CellMean &mean, unsigned int n, double *result) const;
 
 private:
   struct ShiftTable
@@ -73,8 +70,7 @@ private:
   };
 
   using Sources = std::array<const double *, 1U << dim>;
-  template <typename Number>
-  void sum_shifted(const CellMean &mean, unsigned int n, const Sources &sources, Number *result) const;
+  void sum_shifted(const CellMean &mean, unsigned int n, const Sources &sources, double *result) const;
   void list_sites();
   void tabulate_shifts();
 
@@ -82,7 +78,7 @@ private:
   IndexRange own_cells, owned;
   std::vector<Index> site_list;
   std::vector<Index> positions; // Of each site in that list.
-  std::optional<SplitFits<dim>> fits;
+  std::optional<FactoredFits<dim>> fits;
   std::optional<Ghosts> needed;
   std::vector<bool> is_dropped; // For each site.
   std::vector<double> factorials;

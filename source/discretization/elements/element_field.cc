@@ -1,6 +1,6 @@
 #include "discretization/elements/element_field.h"
 
-#include "discretization/elements/recovery.h"
+#include "gmls/factored_fits.h"
 
 namespace dmlpg::internal
 {
@@ -25,8 +25,12 @@ public:
     for (Index site = own.begin; site < own.end; ++site)
       if (shares[site] == 0)
         others.push_back(site);
-    if (!others.empty())
-      recover_polynomials(space.cloud(), values, others, polynomials);
+    const auto recover = [&, &fits = space.recovery(others)](const IndexRange piece)
+    {
+      for (Index k = piece.begin; k < piece.end; ++k)
+        polynomials.set(others[k], fits[k], values.data());
+    };
+    for_each_piece({0, Index(others.size())}, 128, recover);
     polynomials.share(ranks);
     ranks.sum(shares);
   }
@@ -37,6 +41,7 @@ public:
   }
 
   unsigned int degree() const override { return is_corrected ? polynomials.degree() : layout->degree(); }
+  const PolynomialField<dim> *site_polynomials() const override { return &polynomials; }
   bool has_estimate() const override { return true; }
   bool has_recovered_gradient() const override { return true; }
 
@@ -94,25 +99,22 @@ private:
       {
         if (q == 0 || !material.is_uniform())
           tangent = material.tangent(points.point(q));
-        const auto squared_distance = [&](const Tensor<2, dim> &gradient)
-        { return apply_tangent(tangent, gradient - recovered[q].gradient).norm_square(); };
-        double variance = 0;
-        for (unsigned int a = 0; a < n_vertices && field.is_corrected; ++a)
-          variance += points.hat(q, a) * squared_distance(polynomials.gradient(a, q));
-        integral += (squared_distance(own[q].gradient) + variance / n_vertices) * points.JxW(q);
+        integral +=
+            apply_tangent(tangent, own[q].gradient - recovered[q].gradient).norm_square() * points.JxW(q);
       }
-      return integral;
+      return field.is_corrected ? integral + polynomials.squared_spread(points, material, true) / n_vertices
+                                : integral;
     }
 
   private:
     /** At the points, and for a correction then at the nodes. */
     void blend_polynomials(const CellPoints<dim> &points)
     {
-      positions.assign(points.all().begin(), points.all().end());
+      positions.clear();
       if (field.is_corrected)
         for (const Index node : field.layout->cell_nodes(points.cell()))
           positions.push_back(field.layout->node(node));
-      polynomials.evaluate(points.cell(), positions);
+      polynomials.evaluate(points, positions);
       polynomials.blend(points, recovered);
     }
 

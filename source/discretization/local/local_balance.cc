@@ -18,6 +18,12 @@ constexpr double trusted_work = 0.05;
 
 /** Of the drift, in the energy norm. Unlike the other two measures, it cannot be small by cancellation. */
 constexpr double trusted_drift = 0.25;
+constexpr double least_drift = 1e-4; // Less may be the round-off of a uniform field.
+
+/** A load that is small beside the others hides in those measures. So the drift also counts against the
+ * largest value, and each component of the defect against the loads' resultant, unless that is only their
+ * round-off. */
+constexpr double trusted_share = 0.1, least_resultant = 1e-3;
 
 /** With the hat N of a node: ∫ F ∇N, and ∫ b N + ∫_Γ (load - film u) N. */
 template <int dim>
@@ -141,11 +147,13 @@ void measure_balance(const NodalSpace<dim> &space, const StaticState<dim> &state
 
   std::vector<double> residuals;
   double sizes = 0, least_size = 0, energy = 0;
+  Tensor<1, dim> applied;
   for (const NodalForces<dim> &force : nodal_forces(space.problem(), state.form, field))
   {
     Tensor<1, dim> residual = force.internal - force.external;
     std::copy_n(&residual[0], n, std::back_inserter(residuals));
     sizes += force.external.norm();
+    applied += force.external;
     least_size += force.least_size;
     energy += force.energy;
   }
@@ -163,10 +171,11 @@ void measure_balance(const NodalSpace<dim> &space, const StaticState<dim> &state
   for (Index node = 0; node < mesh.n_nodes(); ++node)
     mean += (values[node] = field.evaluate(field.sites().sites_of(node).begin, mesh.node(node)).value) /
             mesh.n_nodes();
-  double work = 0;
+  double work = 0, largest_value = 0;
   for (std::size_t i = 0; i < residuals.size(); ++i)
   {
     resultant[i % n] += residuals[i];
+    largest_value = std::max(largest_value, std::abs(values[i / n][i % n] - (n == 1 ? mean[0] : 0)));
     work += residuals[i] * (values[i / n][i % n] - mean[i % n]);
   }
   solution.equilibrium_defect = sizes > 0 ? resultant.norm() / std::max(sizes, least_size) : 0;
@@ -177,13 +186,27 @@ void measure_balance(const NodalSpace<dim> &space, const StaticState<dim> &state
   space.constraints().of_elements().distribute(drift);
   field.set_drift(partition.gather(drift));
 
+  std::string fault;
+  for (unsigned int c = space.problem().has_hoop_strain() ? 1 : 0; c < n; ++c)
+    if (std::abs(applied[c]) > least_resultant * std::max(sizes, least_size) &&
+        std::abs(resultant[c]) > trusted_share * std::abs(applied[c]))
+      fault = fmt::format("the reactions miss the loads{} by {:.0f}%",
+                          n > 1 ? fmt::format(" along {}", "xyz"[c]) : "",
+                          100 * std::abs(resultant[c] / applied[c]));
+  if (drift_energy > least_drift * least_drift * energy &&
+      drift.linfty_norm() > trusted_share * largest_value)
+    fault = fmt::format("the forces that it leaves over would change it by {:.0f}%",
+                        100 * drift.linfty_norm() / largest_value);
   if (!(solution.equilibrium_defect <= trusted_defect && std::abs(work) <= trusted_work * energy &&
         drift_energy <= trusted_drift * trusted_drift * energy))
-    solution.warnings.push_back(fmt::format(
-        "This result cannot be trusted: loads and reactions are out of balance by {:.1f}%, and the work by "
-        "{:.1f}%. Use a finer mesh, with several cells through any thin wall, or Type = dmlpg with Subdomain "
-        "= patch, which balances exactly.",
-        100 * solution.equilibrium_defect, 100 * std::max(std::abs(work), drift_energy) / energy));
+    fault =
+        fmt::format("loads and reactions are out of balance by {:.1f}%, and the work by {:.1f}%",
+                    100 * solution.equilibrium_defect, 100 * std::max(std::abs(work), drift_energy) / energy);
+  if (!fault.empty())
+    solution.warnings.push_back(fmt::format("This result cannot be trusted: {}. Use a finer mesh, with "
+                                            "several cells through any thin wall, or Type = "
+                                            "dmlpg with Subdomain = patch, which balances exactly.",
+                                            fault));
 }
 
 template void measure_balance(const NodalSpace<2> &, const StaticState<2> &, PolynomialField<2> &,

@@ -170,6 +170,8 @@ private:
     set_sizes(model.dimension(), cad_measure(bodies), gmsh_model_diameter(), notices);
   }
 
+  std::optional<std::string> further_inputs() const override { return unit; }
+
   /** IGES mostly stores a solid as its trimmed faces, each with edges of its own. */
   void sew_faces(const std::string &copy) const
   {

@@ -59,6 +59,9 @@ ScriptTraits inspect_script(std::string_view text, const std::string &file)
                           "FileExists", "Save", "Structured", "CreateDir", "CurrentDirectory", "CurrentDir",
                           "CurrentFileName", "AbsolutePath", "FixRelativePath"})))
       traits.include_line = line;
+    traits.asks_outside =
+        traits.asks_outside || is_among(token, {"GetEnv", "Today", "Cpu", "Memory", "TotalMemory",
+                                                "ExternalProcess", "Plugin", "Import"});
     traits.is_transfinite = traits.is_transfinite || token == "Transfinite";
     traits.has_layers = traits.has_layers || token == "Layers";
     open_blocks += int(is_among(token, {"For", "If"})) - int(is_among(token, {"EndFor", "EndIf"}));

@@ -11,6 +11,7 @@ struct ScriptTraits
 {
   unsigned int command_line = 0; // The first statement that runs another program.
   unsigned int include_line = 0; // The first that names another file, which may be a script.
+  bool asks_outside = false;     // For the environment, the time or a program, so that its mesh may change.
   bool is_transfinite = false;   // It gives numbers of cells along curves.
   bool has_layers = false;       // It gives numbers of cells along extrusions.
 };

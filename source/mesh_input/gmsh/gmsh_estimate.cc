@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numbers>
+#include <numeric>
 
 namespace dmlpg::internal
 {
@@ -14,9 +16,8 @@ constexpr double most_trial_segments = 2e4;
 constexpr double nodes_too_few_to_matter = 2e4;
 
 /** The lengths, areas or volumes of the elements of a new mesh with this size factor. */
-std::vector<double> trial_mesh_measures(const unsigned int dim, const double size_factor)
+std::vector<double> mesh_measures(const unsigned int dim, const double size_factor)
 {
-  gmsh::model::mesh::clear();
   gmsh::option::setNumber("Mesh.MeshSizeFactor", size_factor);
   gmsh::model::mesh::generate(dim);
 
@@ -32,6 +33,12 @@ std::vector<double> trial_mesh_measures(const unsigned int dim, const double siz
       measures.push_back(std::abs(determinants[q]) * weights[q % weights.size()]);
   }
   return measures;
+}
+
+std::vector<double> trial_mesh_measures(const unsigned int dim, const double size_factor)
+{
+  gmsh::model::mesh::clear();
+  return mesh_measures(dim, size_factor);
 }
 
 /** Meshes the curves ever finer, in steps that cannot take long, until the sizes show. */
@@ -71,6 +78,17 @@ double gmsh_model_diameter()
 {
   const std::array<double, 3> extents = gmsh_model_extents();
   return std::hypot(extents[0], extents[1], extents[2]);
+}
+
+TrialTriangles count_trial_triangles()
+{
+  gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-3); // In cells along a curve.
+  gmsh::option::setNumber("Mesh.Smoothing", 0);
+  const std::vector<double> areas = mesh_measures(2, 1);
+  double size = 0;
+  gmsh::option::getNumber("Mesh.MeshSizeMax", size);
+  return {double(areas.size()),
+          std::reduce(areas.begin(), areas.end()) / (std::numbers::sqrt3 / 4 * size * size)};
 }
 
 double estimate_gmsh_nodes(const unsigned int dim)

@@ -10,4 +10,13 @@ double estimate_gmsh_nodes(unsigned int dim);
 /** The sides of the current model's bounding box, and its diagonal. */
 std::array<double, 3> gmsh_model_extents();
 double gmsh_model_diameter();
+
+struct TrialTriangles
+{
+  double count = 0;
+  double plain = 0; // As many of the largest size would cover them.
+};
+
+/** Meshes the faces of the loaded model with the size factor 1. */
+TrialTriangles count_trial_triangles();
 } // namespace dmlpg::internal

@@ -7,6 +7,7 @@
 #include "mesh_input/convert.h"
 #include "mesh_input/gmsh/curvature_notice.h"
 #include "mesh_input/gmsh/gmsh_estimate.h"
+#include "mesh_input/mesh_cache.h"
 #include "mesh_input/packing.h"
 
 #include <fmt/format.h>
@@ -23,6 +24,13 @@ constexpr unsigned int meshing_seconds = 3600;
 
 /** A pass has at most ten times the cells of the last. Gmsh that takes far longer than that is stuck. */
 constexpr double least_remeshing_seconds = 10, most_remeshing_ratio = 40;
+
+constexpr unsigned int usual_cells_per_circle = 16;
+
+/** The triangles on a boundary that curvature may ask for: so many, or so many times those of the element
+ * size. */
+constexpr double affordable_triangles = 8000, affordable_growth = 1.5;
+constexpr unsigned int trial_seconds = 20;
 
 double count_gmsh_nodes()
 {
@@ -69,14 +77,47 @@ GmshMesher::GmshMesher(const Section &geometry)
       bytes(read_bytes(file)),
       scale(geometry.positive_number("Scale")),
       size_factor(geometry.positive_number("Size factor")),
-      cells_per_circle(geometry.integer("Cells per circle", 0, 1000))
+      cells_per_circle(usual_cells_per_circle),
+      may_back_off(geometry.equals("Cells per circle", "auto"))
 {
+  if (!may_back_off)
+    cells_per_circle = geometry.integer("Cells per circle", 0, 1000);
   if (geometry.is_set("Element size"))
     element_size = geometry.positive_number("Element size");
 }
 
+void GmshMesher::back_off() const
+{
+  // The trial leaves out the Size factor, so that a smaller one always refines.
+  const auto trial = [&](GmshModel &model, std::vector<std::string> &)
+  {
+    limit_processor_time(trial_seconds);
+    return packing::pack(model.dimension() == 3 ? count_trial_triangles() : TrialTriangles());
+  };
+  const unsigned int fewest = cells_per_circle = fewest_cells_per_circle();
+  TrialTriangles found;
+  try
+  {
+    found = packing::unpack<TrialTriangles>(with_model("trial", 1, trial));
+  }
+  catch (const InputError &)
+  {
+    // So few cells may not fit a face. Any other fault shows again with the usual number.
+  }
+
+  const auto predicted = [&](const unsigned int cells)
+  { return found.plain + std::max(0., found.count - found.plain) * std::pow(double(cells) / fewest, 2); };
+  cells_per_circle = usual_cells_per_circle;
+  while (cells_per_circle > fewest &&
+         predicted(cells_per_circle) > std::max(affordable_triangles, affordable_growth * found.plain))
+    cells_per_circle -= 2;
+  cells_spared = cells_per_circle < usual_cells_per_circle ? predicted(usual_cells_per_circle) : 0;
+}
+
 Mesher::Survey GmshMesher::survey() const
 {
+  if (may_back_off && cells_per_circle > 0)
+    back_off();
   const auto work = [&](GmshModel &model, std::vector<std::string> &)
   {
     const unsigned int dim = model.dimension();
@@ -84,7 +125,7 @@ Mesher::Survey GmshMesher::survey() const
     return packing::pack(
         Survey{dim, keeps_mesh(model) ? count_gmsh_nodes() : estimate_nodes(dim), !is_fixed});
   };
-  return packing::unpack<Survey>(with_model(1, work));
+  return packing::unpack<Survey>(with_model("survey", 1, work));
 }
 
 MeshData GmshMesher::mesh(const double factor, const unsigned int refinements) const
@@ -94,12 +135,30 @@ MeshData GmshMesher::mesh(const double factor, const unsigned int refinements) c
   const auto work = [&](GmshModel &model, std::vector<std::string> &notices)
   {
     ElementMesh elements = make_elements(model, notices, gmsh_refinements);
-    if (cells_per_circle > 0 && factor == 1) // Finer levels would only repeat it.
+    if (cells_spared > 0 && factor == 1) // Finer levels would only repeat it.
+      elements.notices.push_back(fmt::format("small radii would put about {:.0f},000 cells on the boundary, "
+                                             "so Cells per circle is {} in place of "
+                                             "{}. A tolerance refines the curves as far as it needs. Without "
+                                             "one, set the key to keep {} on them.",
+                                             cells_spared / 1000, cells_per_circle, usual_cells_per_circle,
+                                             usual_cells_per_circle));
+    else if (cells_per_circle > 0 && factor == 1)
       add_curvature_notice(elements, gmsh_option("Mesh.MeshSizeMax"), size_factor, cells_per_circle);
     return packing::pack(elements);
   };
-  return refine_uniformly(convert_elements(packing::unpack<ElementMesh>(with_model(factor, work))),
-                          refinements - gmsh_refinements);
+  try
+  {
+    const std::string reply = with_model(fmt::format("mesh {}", gmsh_refinements), factor, work);
+    return refine_uniformly(convert_elements(packing::unpack<ElementMesh>(reply)),
+                            refinements - gmsh_refinements);
+  }
+  catch (const InputError &)
+  {
+    if (factor != 1 || std::exchange(cells_spared, 0) == 0)
+      throw;
+    cells_per_circle = usual_cells_per_circle;
+    return GmshMesher::mesh(factor, refinements);
+  }
 }
 
 MeshData GmshMesher::remesh(const SizeField &sizes, const double least_size) const
@@ -111,7 +170,7 @@ MeshData GmshMesher::remesh(const SizeField &sizes, const double least_size) con
     follow_sizes(sizes, least_size, scale * gmsh_option("Mesh.ScalingFactor"), model.dimension());
     return packing::pack(make_elements(model, notices, 0));
   };
-  return convert_elements(packing::unpack<ElementMesh>(with_model(1, work)));
+  return convert_elements(packing::unpack<ElementMesh>(with_model("", 1, work)));
 }
 
 ElementMesh GmshMesher::make_elements(const GmshModel &model, const std::vector<std::string> &notices,
@@ -154,7 +213,7 @@ void GmshMesher::set_sizes(const unsigned int dim, const double measure, const d
 }
 
 std::string
-GmshMesher::with_model(const double factor,
+GmshMesher::with_model(const std::string &task, const double factor,
                        const std::function<std::string(GmshModel &, std::vector<std::string> &)> &work) const
 {
   const auto load_and_work = [&]
@@ -172,19 +231,33 @@ GmshMesher::with_model(const double factor,
       gmsh::option::setNumber("Mesh.FlexibleTransfinite", 1);
     return work(model, notices);
   };
-  try
+  // The answer carries its seconds, since those set the limit for remeshing.
+  const auto run = [&]
   {
     const auto start = std::chrono::steady_clock::now();
-    std::string reply = run_in_child({file}, "Gmsh", load_and_work);
+    const std::string reply = run_in_child({file}, "Gmsh", load_and_work);
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
-    longest_seconds = std::max(longest_seconds, taken.count());
-    return reply;
+    return packing::pack(taken.count()) + reply;
+  };
+  const auto question = [&](const std::string &inputs)
+  {
+    return fmt::format("{} {} {} {} {} {} {} {} {} {}\n{}\n{}", task, GMSH_API_VERSION, factor, scale,
+                       size_factor, element_size.value_or(0), cells_per_circle, cells_spared, bytes.size(),
+                       std::hash<std::string>()(bytes), file, inputs);
+  };
+  try
+  {
+    const std::optional<std::string> inputs = further_inputs();
+    const std::string answer =
+        cache && inputs && !task.empty() ? cache->answer(question(*inputs), run) : run();
+    longest_seconds = std::max(longest_seconds, packing::unpack<double>(answer));
+    return answer.substr(sizeof(double));
   }
   catch (const ChildCrash &)
   {
     if (!fall_back())
       throw;
-    return with_model(factor, work);
+    return with_model(task, factor, work);
   }
 }
 

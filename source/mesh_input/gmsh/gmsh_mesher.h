@@ -33,6 +33,12 @@ protected:
   /** After a crash: whether load() has a safer way left, which it then takes. */
   virtual bool fall_back() const { return false; }
 
+  /** All that load() depends on beside the file and the sizes, or nothing if that cannot be told. */
+  virtual std::optional<std::string> further_inputs() const = 0;
+
+  /** To which `Cells per circle = auto` may back off. */
+  virtual unsigned int fewest_cells_per_circle() const { return 6; }
+
   bool is_resized() const { return size_factor != 1 || element_size; }
 
   /** The Element size in the unit of the loaded model. */
@@ -46,11 +52,15 @@ protected:
   double scale;
   double size_factor;
   std::optional<double> element_size;
-  unsigned int cells_per_circle;
+  mutable unsigned int cells_per_circle;
 
 private:
+  /** Lowers the cells per circle if curvature would make the boundary's mesh large. */
+  void back_off() const;
+
+  /** The answer to a `task` may come from the cache. One without a name never does. */
   std::string
-  with_model(double factor,
+  with_model(const std::string &task, double factor,
              const std::function<std::string(GmshModel &, std::vector<std::string> &)> &work) const;
 
   /** A script may make or merge a mesh itself. */
@@ -62,6 +72,8 @@ private:
   ElementMesh make_elements(const GmshModel &model, const std::vector<std::string> &notices,
                             unsigned int refinements) const;
 
+  bool may_back_off;
+  mutable double cells_spared = 0;    // What the boundary would have had without backing off, or zero.
   mutable double longest_seconds = 0; // Of any work on the model so far.
 };
 } // namespace dmlpg::internal

@@ -131,6 +131,13 @@ private:
     return make_private_file(fmt::format("Include \"{}\";\n\n", std::filesystem::absolute(file).string()));
   }
 
+  std::optional<std::string> further_inputs() const override
+  {
+    if (traits.include_line > 0 || traits.command_line > 0 || traits.asks_outside)
+      return std::nullopt;
+    return has_crashed ? "default algorithms" : "";
+  }
+
   bool is_structured() const override { return traits.is_transfinite || traits.has_layers; }
 
   bool fall_back() const override { return !std::exchange(has_crashed, true); }

@@ -70,6 +70,18 @@ public:
   }
 
 private:
+  /** Names and conditions shape the faces. */
+  std::optional<std::string> further_inputs() const override
+  {
+    std::string text = std::to_string(int(remeshing));
+    for (const Section &boundary : boundaries)
+      text += '\n' + boundary.name() + '\n' + boundary.text("Names") + '\n' + boundary.text("Condition");
+    return text;
+  }
+
+  /** Fewer would change the area of a hole by more than the comparison with the facets allows. */
+  unsigned int fewest_cells_per_circle() const override { return 8; }
+
   void take_next_way() const
   {
     remeshing = remeshing == Remeshing::of_our_patches ? Remeshing::of_gmsh_patches : Remeshing::none;

@@ -61,17 +61,18 @@ typename Surface<dim>::PainterFactory difference_painter(const SolvedRun<dim> &r
     const auto sample = [&](const SolvedRun<dim> *which) {
       return which ? std::make_shared<StateSampler<dim>>(*which, run.problem(), reference_points) : nullptr;
     };
-    return [&run, sampler = sample(&run), other_sampler = sample(other)](const CellPoints<dim> &points,
-                                                                         const std::span<double> values)
+    return [&run, sampler = sample(&run), other_sampler = sample(other), exact = std::vector<State<dim>>()](
+               const CellPoints<dim> &points, const std::span<double> values) mutable
     {
       const std::vector<State<dim>> &states = sampler->evaluate(points, Gradient::own);
-      const auto *others = other_sampler ? &other_sampler->evaluate(points, Gradient::own) : nullptr;
+      if (!other_sampler)
+        run.exact_states(points, false, exact);
+      const std::vector<State<dim>> &references =
+          other_sampler ? other_sampler->evaluate(points, Gradient::own) : exact;
       for (unsigned int q = 0; q < points.size(); ++q)
       {
-        const std::optional<State<dim>> reference =
-            others ? (*others)[q] : run.exact_state_if_regular(points.cell(), points.point(q));
-        values[q] = reference ? (states[q].value - reference->value).norm() : NAN;
-        values[points.size() + q] = reference ? (states[q].flux - reference->flux).norm() : NAN;
+        values[q] = (states[q].value - references[q].value).norm();
+        values[points.size() + q] = (states[q].flux - references[q].flux).norm();
       }
     };
   };

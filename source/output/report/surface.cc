@@ -102,14 +102,15 @@ void Surface<dim>::fill(const std::array<Tensor<1, 3>, 3> &corners, const Index 
   if (left >= right || top >= bottom || !(std::abs(area) > 1e-3 * normal.norm()))
     return;
   normal /= std::copysign(normal.norm(), area);
+  const double inverse_area = 1 / area;
 
   for (int y = top; y < bottom; ++y)
     for (int x = left; x < right; ++x)
     {
       const double dx = x + 0.5 - corners[0][0];
       const double dy = y + 0.5 - corners[0][1];
-      const float s = (dx * v[1] - dy * v[0]) / area;
-      const float t = (dy * u[0] - dx * u[1]) / area;
+      const float s = (dx * v[1] - dy * v[0]) * inverse_area;
+      const float t = (dy * u[0] - dx * u[1]) * inverse_area;
       const float depth = corners[0][2] + s * u[2] + t * v[2];
       if (Pixel &pixel = pixels[y * width + x];
           s >= -overlap && t >= -overlap && s + t <= 1 + overlap && depth > pixel.depth)

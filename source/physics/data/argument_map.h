@@ -1,22 +1,10 @@
 #pragma once
 
 #include "mesh/piece_points.h"
-#include "parameters/formula.h"
+#include "parameters/expression_program.h"
 
 namespace dmlpg::internal
 {
-template <int dim>
-Formula::Arguments to_arguments(const Point<dim> &x, const Tensor<1, dim> &normal)
-{
-  Formula::Arguments arguments{};
-  for (unsigned int d = 0; d < dim; ++d)
-  {
-    arguments[d] = x[d];
-    arguments[3 + d] = normal[d];
-  }
-  return arguments;
-}
-
 /**
  * The position and the normal at any reference point of one face or cell after another. It interpolates them
  * at second order in closed form, which is many times faster than Mesh::map().

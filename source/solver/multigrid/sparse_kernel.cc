@@ -1,8 +1,8 @@
-#include "solver/sparse_kernel.h"
+#include "solver/multigrid/sparse_kernel.h"
 #include "base/simd_targets.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "solver/sparse_kernel.cc"
+#define HWY_TARGET_INCLUDE "solver/multigrid/sparse_kernel.cc"
 #include <hwy/foreach_target.h>
 
 #include <hwy/cache_control.h>

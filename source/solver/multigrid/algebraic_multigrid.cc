@@ -1,6 +1,6 @@
-#include "solver/algebraic_multigrid.h"
+#include "solver/multigrid/algebraic_multigrid.h"
 
-#include "solver/smoother.h"
+#include "solver/multigrid/smoother.h"
 
 #include <Epetra_CrsMatrix.h>
 #include <Epetra_Vector.h>

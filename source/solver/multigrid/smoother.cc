@@ -1,6 +1,6 @@
-#include "solver/smoother.h"
+#include "solver/multigrid/smoother.h"
 
-#include "solver/sparse_kernel.h"
+#include "solver/multigrid/sparse_kernel.h"
 
 #include <array>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "solver/gathered_lu.h"
+#include "solver/direct/gathered_lu.h"
 
 #include <dmlpg/base/error.h>
 

@@ -1,9 +1,9 @@
-#include "solver/degree_multigrid.h"
+#include "solver/multigrid/degree_multigrid.h"
 
-#include "solver/algebraic_multigrid.h"
-#include "solver/direct.h"
+#include "solver/direct/direct.h"
+#include "solver/multigrid/algebraic_multigrid.h"
+#include "solver/multigrid/smoother.h"
 #include "solver/projection.h"
-#include "solver/smoother.h"
 
 namespace dmlpg::internal
 {

@@ -1,4 +1,6 @@
-#include "solver/eigenmodes.h"
+#include "solver/eigenvalues/eigenmodes.h"
+
+#include <dmlpg/base/error.h>
 
 #include <deal.II/lac/lapack_full_matrix.h>
 #include <deal.II/lac/lapack_templates.h>

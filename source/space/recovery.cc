@@ -1,4 +1,4 @@
-#include "discretization/elements/recovery.h"
+#include "space/recovery.h"
 
 namespace dmlpg::internal
 {
@@ -33,8 +33,8 @@ bool take_layers(const NodeCloud<dim> &cloud, NodeSearch<dim> &search, const Ind
 } // namespace
 
 template <int dim>
-void recover_polynomials(const NodeCloud<dim> &cloud, const std::span<const double> values,
-                         const std::span<const Index> sites, PolynomialField<dim> &field)
+std::unique_ptr<const FactoredFits<dim>> recovery_fits(const NodeCloud<dim> &cloud,
+                                                       const std::span<const Index> sites)
 {
   const NodeLayout<dim> &layout = cloud.layout;
   // A sound cubic fit amplifies less than 15 times. A wilder one, as where a thin wall is steeply graded,
@@ -43,22 +43,15 @@ void recover_polynomials(const NodeCloud<dim> &cloud, const std::span<const doub
   if (layout.degree() == 2)
     limits.amplification = [](const unsigned int degree) { return degree == 3 ? 15. : 100.; };
 
-  const auto make_worker = [&]
+  const auto make_rule = [&]() -> StencilRule<dim>
   {
-    const StencilRule<dim> rule = [&, search = NodeSearch<dim>(cloud)](const Index k,
-                                                                       const unsigned int attempt,
-                                                                       Stencil<dim> &stencil) mutable
+    return [&, search = NodeSearch<dim>(cloud)](const Index k, const unsigned int attempt,
+                                                Stencil<dim> &stencil) mutable
     { return take_layers(cloud, search, sites[k], attempt, stencil); };
-    return [&, rule,
-            fitter = std::make_shared<Fitter<dim>>(layout.degree() + 1, limits)](const IndexRange piece) {
-      fitter->fit(piece, rule, [&](const Index k, const Fit<dim> &fit) { field.set(sites[k], fit, values); });
-    };
   };
-  for_each_piece_with_worker({0, Index(sites.size())}, 128, make_worker);
+  return std::make_unique<const FactoredFits<dim>>(sites.size(), layout.degree() + 1, make_rule, limits);
 }
 
-template void recover_polynomials(const NodeCloud<2> &, std::span<const double>, std::span<const Index>,
-                                  PolynomialField<2> &);
-template void recover_polynomials(const NodeCloud<3> &, std::span<const double>, std::span<const Index>,
-                                  PolynomialField<3> &);
+template std::unique_ptr<const FactoredFits<2>> recovery_fits(const NodeCloud<2> &, std::span<const Index>);
+template std::unique_ptr<const FactoredFits<3>> recovery_fits(const NodeCloud<3> &, std::span<const Index>);
 } // namespace dmlpg::internal

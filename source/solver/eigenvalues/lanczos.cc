@@ -1,4 +1,4 @@
-#include "solver/eigenmodes.h"
+#include "solver/eigenvalues/eigenmodes.h"
 
 #include <dmlpg/base/error.h>
 

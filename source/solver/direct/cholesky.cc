@@ -1,5 +1,5 @@
 #include "base/without_openmp.h"
-#include "solver/direct.h"
+#include "solver/direct/direct.h"
 #include "solver/round_off.h"
 
 #include <dmlpg/base/error.h>
@@ -43,6 +43,20 @@ public:
     check();
     cholmod_l_factorize(&triangle.view, factor, &common);
     check();
+  }
+
+  double count_products_worth_factors(const BlockMatrix &matrix)
+  {
+    const double n = matrix.partition().n_components();
+    Triangle graph(matrix, 1);
+    order_by_degree(graph);
+
+    // In units of the time that a product takes for one entry. Dense operations are far faster, and ordering
+    // and copying far slower.
+    constexpr double for_operation = 0.08, for_entry_of_factor = 30, for_entry_of_matrix = 60;
+    return (for_operation * common.fl * n * n * n + for_entry_of_factor * common.lnz * n * n) /
+               double(matrix.n_entries()) +
+           for_entry_of_matrix;
   }
 
   void solve(const double *right_hand_side, double *result)
@@ -93,14 +107,21 @@ private:
     cholmod_sparse view{};
   };
 
+  /** Leaves the factorization's operations and entries in `common`. */
+  std::vector<Long> order_by_degree(Triangle &graph)
+  {
+    std::vector<Long> nodes(graph.view.nrow);
+    cholmod_l_amd(&graph.view, nullptr, 0, nodes.data(), &common);
+    check();
+    return nodes;
+  }
+
   /** Ordering the nodes is several times faster than ordering their unknowns, and as good. */
   std::vector<Long> order_unknowns(const BlockMatrix &matrix)
   {
     const unsigned int n = matrix.partition().n_components();
     Triangle graph(matrix, 1);
-    std::vector<Long> nodes(graph.view.nrow);
-    cholmod_l_amd(&graph.view, nullptr, 0, nodes.data(), &common);
-    check();
+    std::vector<Long> nodes = order_by_degree(graph);
 
     // Nested dissection takes longer, and pays once the factorization is this much work for each coupling.
     constexpr double operations_worth_dissecting = 3e4;
@@ -145,5 +166,10 @@ LinearOperator invert_positive_definite(const BlockMatrix &matrix)
   cholesky->factorize(matrix);
   return {[cholesky](NodalVector &result, const NodalVector &x)
           { cholesky->solve(x.begin(), result.begin()); }};
+}
+
+double products_worth_factors(const BlockMatrix &matrix)
+{
+  return matrix.partition().ranks().size() > 1 ? INFINITY : Cholesky().count_products_worth_factors(matrix);
 }
 } // namespace dmlpg::internal

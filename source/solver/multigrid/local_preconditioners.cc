@@ -1,4 +1,4 @@
-#include "solver/local_preconditioners.h"
+#include "solver/multigrid/local_preconditioners.h"
 
 #include <dmlpg/base/error.h>
 

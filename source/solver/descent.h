@@ -1,0 +1,76 @@
+#pragma once
+
+#include "solver/directions.h"
+#include "solver/element_inverse.h"
+#include "solver/operator_parts.h"
+
+#include <dmlpg/solver/inverse.h>
+
+namespace dmlpg::internal
+{
+/**
+ * `Tolerance = auto` for the elements K, with or without a correction C. It iterates until the error, in the
+ * norm of the energy, is far below Unknowns::roughness(). It solves K u₂ = f first, since those steps are
+ * cheap, and then (K + C) u = f from there.
+ *
+ * It only takes the easy way. Whatever else happens is left to the Solver's residual and its guard.
+ */
+class Descent
+{
+public:
+  enum class End
+  {
+    sufficient,
+    exact,   // The discretization has no error to speak of, or round-off has. The values are a good start.
+    slow,    // A factorization would be sooner.
+    troubled // The iteration stalls, or the correction takes away too much of the stiffness.
+  };
+
+  /** All arguments must outlive it. `n_solves` counts this one and those that will follow. */
+  Descent(const OperatorParts &parts, const Unknowns &unknowns, const ElementInverse &inverse,
+          const SolverSettings &settings, const RightHandSide &side, std::size_t n_solves);
+
+  /** The guess is a free part, or null. Communicates. */
+  End run(const NodalVector *guess);
+
+  Iterate iterate;
+  unsigned int n_steps = 0;
+
+private:
+  enum class Stage
+  {
+    elements,
+    before_correction,
+    correction
+  };
+
+  /** How far the values are from the end of a stage, as far as that does not depend on the next cycle. */
+  struct Standing
+  {
+    double roughness = INFINITY;
+    double allowed_error = 0; // In the norm of the energy.
+    double residual_excess = INFINITY;
+
+    /** The error over what is allowed. `error` is (r · M⁻¹ r)^½, which falls by `rate` in each step. */
+    double excess(double error, double rate) const;
+  };
+
+  End descend(const LinearOperator &matrix, Stage stage);
+
+  /** `first_error` is that of the stage's first cycle. */
+  Standing judge(Stage stage, const Standing &before, double first_error, double residual) const;
+
+  double energy() const;
+  bool is_near_round_off() const;
+  NodalVector condensed(NodalVector forces) const;
+
+  const OperatorParts &parts;
+  const Unknowns &unknowns;
+  const ElementInverse &inverse;
+  const SolverSettings &settings;
+  const RightHandSide &side;
+  std::size_t n_solves;
+  double load_size = 0;     // Of the forces that the supports' values alone leave.
+  double rate_of_cycle = 0; // How the elements alone converged.
+};
+} // namespace dmlpg::internal

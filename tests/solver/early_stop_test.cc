@@ -1,0 +1,127 @@
+// `Tolerance = auto` against a solve to the last digits.
+
+#include "support/box_mesh.h"
+#include "support/solve.h"
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+
+namespace dmlpg::test
+{
+namespace
+{
+Overrides with_full_solve(Overrides overrides)
+{
+  overrides.emplace_back("Solver/Tolerance=1e-11");
+  return overrides;
+}
+
+/** A block of irregular tetrahedra that is held at x = 0, with both methods. */
+Solved solve_block(const BoxMesh &mesh, Overrides overrides)
+{
+  overrides.insert(overrides.begin(), {"Geometry/File=block.msh", "Material m/Young's modulus=3",
+                                       "Material m/Poisson's ratio=0.3", "Boundary x0/Displacement=0; 0; 0"});
+  return solve("", {{"block.msh", mesh.text()}}, overrides);
+}
+
+TEST(EarlyStop, TakesFewerStepsToTheSameErrors)
+{
+  for (const auto &[name, factor] : {std::pair{"hollow_sphere", "2.5"}, {"plate_with_hole", "2"}})
+  {
+    const Overrides overrides{std::string("Geometry/Size factor=") + factor,
+                              "Study/Levels=1",
+                              "Solver/Type=iterative",
+                              "Method fem/Type=fem",
+                              "Method dmlpg/Type=dmlpg",
+                              "Method hats/Test degree=1",
+                              "Method cubes/Subdomain=cube"};
+    const Solved early = solve_example(name, overrides),
+                 full = solve_example(name, with_full_solve(overrides));
+    for (const char *method : {"fem", "dmlpg", "hats", "cubes"})
+    {
+      EXPECT_LT(early.run(method).at("iterations"), full.run(method).at("iterations"))
+          << name << ' ' << method;
+      const nlohmann::json errors = full.run(method).at("errors");
+      for (const auto &[norm, error] : errors.items())
+        EXPECT_NEAR(early.run(method).at("errors").at(norm), error, 0.02 * error.get<double>())
+            << name << ' ' << method << ' ' << norm;
+    }
+  }
+}
+
+TEST(EarlyStop, ReactionsBalanceTheLoadAndItsMoment)
+{
+  BoxMesh mesh{3, true, {8, 3, 3}};
+  mesh.map = [](const Position &x) { return Position{6 * x[0], x[1], x[2]}; };
+  for (const std::string solver : {"iterative", "direct"})
+  {
+    const Solved solved = solve_block(mesh, {"Boundary x1/Force=1; 2; 0", "Solver/Type=" + solver});
+    for (const char *method : {"fem", "dmlpg"})
+    {
+      const nlohmann::json run = solved.run(method);
+      EXPECT_THAT(run.at("reactions").at("x0").get<std::vector<double>>(),
+                  testing::Pointwise(testing::DoubleNear(1e-7), {-1., -2., 0.}));
+      EXPECT_NEAR(run.at("reaction_moments").at("x0").at(2), -12, 1e-6);
+    }
+  }
+}
+
+TEST(EarlyStop, GoesOnWhereTheMethodIsExact)
+{
+  // With Poisson's ratio zero, these loads bend the block into a quadratic.
+  const Solved solved = solve_block(
+      {3, true, {4, 4, 4}}, {"Material m/Poisson's ratio=0", "Solver/Type=iterative",
+                             "Exact solution/Displacement=2*x*y; -x^2; 0", "Boundary x1/Traction=6*y; 0; 0"});
+  for (const char *method : {"fem", "dmlpg"})
+    EXPECT_LT(solved.run(method).at("errors").at("stress"), 1e-8) << method;
+}
+
+TEST(EarlyStop, AThinArchKeepsItsDeflectionAndPeak)
+{
+  for (const std::string solver : {"auto", "iterative"})
+  {
+    const Solved early = solve_example("thin_arch", {"Solver/Type=" + solver});
+    const Solved full = solve_example("thin_arch", with_full_solve({}));
+    for (const char *method : {"fem", "dmlpg"})
+      for (const char *result : {"max_displacement", "max_von_mises"})
+        EXPECT_NEAR(early.run(method).at(result).get<double>() / full.run(method).at(result).get<double>(), 1,
+                    1e-3)
+            << solver << ' ' << method << ' ' << result;
+  }
+}
+
+TEST(EarlyStop, ALevelStartsFromTheOneBefore)
+{
+  const Overrides common{"Solver/Type=iterative", "Solver/Tolerance=1e-8", "Method fem/Type=fem",
+                         "Method dmlpg/Type=dmlpg"};
+  const auto solve_plate = [&](const char *factor, const char *levels)
+  {
+    Overrides overrides = common;
+    overrides.insert(overrides.end(),
+                     {std::string("Geometry/Size factor=") + factor, std::string("Study/Levels=") + levels});
+    return solve_example("plate_with_hole", overrides);
+  };
+  const Solved second = solve_plate("2", "2"), alone = solve_plate("1", "1");
+  for (const char *method : {"fem", "dmlpg"})
+  {
+    ASSERT_EQ(second.run(method).at("unknowns"), alone.run(method).at("unknowns"));
+    EXPECT_LT(second.run(method).at("iterations"), alone.run(method).at("iterations")) << method;
+  }
+}
+
+TEST(EarlyStop, FlatCellsSoonGetAFactorization)
+{
+  BoxMesh mesh{3, true, {6, 6, 6}};
+  mesh.map = [](const Position &x) { return Position{x[0], x[1], 0.04 * x[2]}; };
+  const auto count_steps = [&](const std::string &solver) -> unsigned int
+  {
+    return solve_block(mesh, {"Boundary x1/Force=0; 0; 1", "Method fem/Type=fem", "Solver/Type=" + solver})
+        .run("fem")
+        .at("iterations");
+  };
+  ASSERT_GT(count_steps("iterative"), 60U);
+  EXPECT_LT(count_steps("auto"), 15U);
+}
+} // namespace
+} // namespace dmlpg::test
