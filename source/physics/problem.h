@@ -124,7 +124,7 @@ struct Problem
 
   std::vector<BoundaryPart<dim>> boundaries;
   std::optional<ExactSolution<dim>> exact;
-  std::vector<Expression> exact_formulas; // Its components.
+  std::vector<Expression> exact_formulas; // Its components, if it comes from a parameter file.
   double thickness = 1;                   // 2π for a ring.
 
   /** Null unless a user's constraints stand for the supports. */

@@ -120,7 +120,7 @@ void SolvedRun<dim>::exact_states(const CellPoints<dim> &points, const bool thro
   std::ranges::transform(points.all(), arguments.begin(),
                          [](const Point<dim> &x) { return to_arguments<dim>(x, {}); });
   states.assign(points.size(), {});
-  bool is_plain = true;
+  bool is_plain = !problem().exact_formulas.empty() && !problem().conduction;
   for (unsigned int c = 0; const Expression &component : problem().exact_formulas)
   {
     const Formula &formula = component.definition().formula;
@@ -141,8 +141,7 @@ void SolvedRun<dim>::exact_states(const CellPoints<dim> &points, const bool thro
   for (unsigned int q = 0; State<dim> & state : states)
   {
     const Point<dim> &x = points.point(q++);
-    if (is_plain && !problem().conduction &&
-        std::isfinite(state.value.norm_square() + state.gradient.norm_square()))
+    if (is_plain && std::isfinite(state.value.norm_square() + state.gradient.norm_square()))
       state = exact_state_of(points.cell(), x, {state.value, state.gradient});
     else
       state = throws ? exact_state(points.cell(), x)

@@ -48,6 +48,13 @@ double rate_of(const std::vector<double> &errors, const bool is_factorized)
 }
 } // namespace
 
+NodalVector without_level(NodalVector values, const Partition &partition)
+{
+  if (partition.n_components() == 1)
+    values.add(-values.mean_value());
+  return values;
+}
+
 Descent::Descent(const OperatorParts &parts, const Unknowns &unknowns, const ElementInverse &inverse,
                  const SolverSettings &settings, const RightHandSide &side, const std::size_t n_solves)
     : iterate{side.prescribed, side.loads},
@@ -206,9 +213,7 @@ double Descent::energy() const
   if (unknowns.partition().n_components() > 1)
     return iterate.values * side.loads - iterate.values * iterate.imbalance;
 
-  // With a film, the level of the temperature would count.
-  NodalVector variation = iterate.values;
-  variation.add(-variation.mean_value());
+  const NodalVector variation = without_level(iterate.values, unknowns.partition());
   return variation * (product_with(parts.elements) * variation);
 }
 

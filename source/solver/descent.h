@@ -8,6 +8,9 @@
 
 namespace dmlpg::internal
 {
+/** A temperature less its mean, which a film would count as a large flow. A displacement stays as it is. */
+NodalVector without_level(NodalVector values, const Partition &partition);
+
 /**
  * `Tolerance = auto` for the elements K, with or without a correction C. It iterates until the error, in the
  * norm of the energy, is far below Unknowns::roughness(). It solves K u₂ = f first, since those steps are

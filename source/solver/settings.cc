@@ -17,12 +17,9 @@ std::vector<SectionKind> solver_sections()
                       "`patch` this is the solver of the elements' matrix that preconditions the iteration.");
     prm.declare_entry(
         "Tolerance", "auto", Patterns::Anything(),
-        "With `auto`, the statics stop once further steps cannot matter beside the error of the "
-        "discretization, "
-        "as the manual's page on the method tells. With a number, iterations stop when the residual has "
-        "fallen by this "
-        "factor. The level of a temperature, or a support's shift of the whole body, does not count as a "
-        "load.");
+        "With `auto`, the statics stop once further steps cannot matter beside the discretization's error. "
+        "With a number, iterations stop when the residual has fallen by this factor. The level of a "
+        "temperature, or a support's shift of the whole body, does not count as a load.");
     prm.declare_entry("Maximum iterations", std::to_string(defaults.max_iterations),
                       Patterns::Integer(1, 1000000), "A solve that needs more has failed.");
   };

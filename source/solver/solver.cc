@@ -285,13 +285,15 @@ std::optional<Iterate> Solver::iterate_in_stages(const RightHandSide &side, std:
     unknowns.constraints().distribute(values += side.prescribed);
 
     // The forces of prescribed values far exceed those of the solution.
-    const NodalVector forces = product_with(parts) * values;
-    const double needed = residual_over_roughness * unknowns.roughness(values) *
-                          std::min(1., forces.l2_norm() / loads.l2_norm());
+    const double size =
+        (product_with(parts.elements) * without_level(values, unknowns.partition())).l2_norm();
+    const double needed =
+        std::min(residual_over_roughness * unknowns.roughness(values), first_stage_tolerance) *
+        std::min(1., size / loads.l2_norm());
     if (found.residual <= needed && !is_lost_in_round_off(found.values, loads))
     {
       Iterate last{values, side.loads};
-      last.imbalance -= forces;
+      last.imbalance -= product_with(parts) * values;
       return last;
     }
     tolerance = found.residual <= needed ? 0 : std::min(needed, found.residual) / 2;

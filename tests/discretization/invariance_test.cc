@@ -47,8 +47,10 @@ struct Scene
 
   /** For each method, the probe's displacement and von Mises stress, in the units and frame of the plain box.
    */
-  std::vector<double> results(const Overrides &overrides = {}) const
+  std::vector<double> results(Overrides overrides = {}) const
   {
+    overrides.emplace_back(
+        "Solver/Tolerance=1e-10"); // The discretization is at stake, so the solver goes all the way.
     BoxMesh moved = mesh;
     moved.map = [&](const Position &x) { return placed(x); };
     const double z = mesh.dim == 3 ? 1 : 0;

@@ -25,7 +25,9 @@ std::map<std::string, std::vector<double>> findings(const nlohmann::json &runs)
   return lists;
 }
 
-void expect_ranks_to_agree(const std::string &example, const Overrides &overrides)
+/** Each number of ranks has a multigrid of its own, so they agree as far as the solver goes. */
+void expect_ranks_to_agree(const std::string &example, const Overrides &overrides,
+                           const double tolerance = 1e-8)
 {
   const auto expected = findings(solve_example(example, overrides).results["runs"]);
   for (const unsigned int n_ranks : {2U, 3U})
@@ -49,14 +51,22 @@ void expect_ranks_to_agree(const std::string &example, const Overrides &override
               : std::abs(std::ranges::max(values, {}, [](const double x) { return std::abs(x); }));
       ASSERT_EQ(found.at(path).size(), values.size()) << path;
       for (unsigned int i = 0; i < values.size(); ++i)
-        EXPECT_NEAR(found.at(path)[i], values[i], 1e-8 * scale) << path << " on " << n_ranks << " ranks";
+        EXPECT_NEAR(found.at(path)[i], values[i], tolerance * scale) << path << " on " << n_ranks << " ranks";
     }
   }
 }
 
 TEST(Ranks, AgreeWithMultigridOnCurvedTetrahedra)
 {
-  expect_ranks_to_agree("hollow_sphere", {"Geometry/Size factor=2.2", "Solver/Type=iterative"});
+  expect_ranks_to_agree("hollow_sphere",
+                        {"Geometry/Size factor=2.2", "Solver/Type=iterative", "Solver/Tolerance=1e-10"});
+}
+
+TEST(Ranks, AgreeFarWithinTheErrorWhereTheyStopEarly)
+{
+  // The errors of the stress are several times that on these meshes.
+  expect_ranks_to_agree("hollow_sphere",
+                        {"Geometry/Size factor=5", "Study/Levels=2", "Solver/Type=iterative"}, 1e-3);
 }
 
 TEST(Ranks, AgreeWithADirectSolverOnTwoMaterials)
@@ -73,7 +83,7 @@ TEST(Ranks, AgreeOnLoadCasesAndTheirEnvelope)
 
 TEST(Ranks, AgreeOnHeatWithConvection)
 {
-  expect_ranks_to_agree("cooled_plate", {"Solver/Type=iterative"});
+  expect_ranks_to_agree("cooled_plate", {"Solver/Type=iterative", "Solver/Tolerance=1e-10"});
 }
 } // namespace
 } // namespace dmlpg::test

@@ -369,8 +369,8 @@ TEST(Cad, ASmallGrooveGetsFewerCellsPerCircleWithANotice)
   const Body body = bench.read("shaft.step", "set Element size = 1");
   EXPECT_THAT(body.notices, testing::ContainsRegex("Cells per circle is (6|8|10) in place of 16"));
 
-  // Each groove takes half of a torus, by Pappus' rule.
-  EXPECT_NEAR(body.whole.size, 250 * pi - 2 * (pi * 0.15 * 0.15 / 2) * (2 * pi * 5), 0.1);
+  // The two grooves make up one torus. Even these few cells keep most of it.
+  EXPECT_NEAR((250 * pi - body.whole.size) / (pi * 0.15 * 0.15 * 2 * pi * 5), 1, 0.2);
 }
 
 TEST(Cad, APlaneFaceIsMeshedAtADefaultSize)

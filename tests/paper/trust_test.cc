@@ -111,7 +111,7 @@ TEST(LocalSolver, EverySolverGivesTheSameAnswer)
 {
   const auto run = [](const Overrides &solver)
   {
-    Overrides overrides = {"Method hats/Subdomain=cube"};
+    Overrides overrides = {"Method hats/Subdomain=cube", "Solver/Tolerance=1e-10"};
     overrides.insert(overrides.end(), solver.begin(), solver.end());
     return solve(bent_plate, plate_mesh(0.6, 5), overrides).run("hats");
   };

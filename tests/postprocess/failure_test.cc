@@ -50,7 +50,7 @@ TEST(Failures, OfSomeRunsLeaveAllOthersInTheTablesAndFiles)
       solve_in_part(bar, {"Study/Levels=3", "Postprocess/Postprocessors=saboteur", "Method a2/Type=fem",
                           "Method throws/Type=fem", "Method b0/Type=fem", "Method good/Type=fem",
                           "Probe tip/Point=2, 1", "Line l/From=0, 0", "Line l/To=2, 1"});
-  EXPECT_THAT(error, AllOf(HasSubstr("a2, level 2: the post-processor's quantity \"ratio\" is not a finite"),
+  EXPECT_THAT(error, AllOf(HasSubstr("a2, level 2: the quantity \"ratio\" is not a finite"),
                            HasSubstr("throws, level 1: sabotage")));
   EXPECT_THAT(run_names(solved.results["runs"]),
               testing::ElementsAre("a2/0", "good/0", "a2/1", "b0/1", "good/1", "b0/2", "good/2"));

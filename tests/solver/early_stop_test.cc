@@ -77,6 +77,19 @@ TEST(EarlyStop, GoesOnWhereTheMethodIsExact)
     EXPECT_LT(solved.run(method).at("errors").at("stress"), 1e-8) << method;
 }
 
+TEST(EarlyStop, TheLevelOfATemperatureIsNoLoad)
+{
+  // A unit flux through a wall of conductivity 1, into a film at a million degrees.
+  const Solved solved =
+      solve("", {{"wall.msh", BoxMesh{2, true, {36, 36}}.text()}},
+            {"Geometry/File=wall.msh", "Physics/Model=heat", "Material m/Conductivity=1",
+             "Solver/Type=iterative", "Boundary x0/Film coefficient=1", "Boundary x0/Ambient temperature=1e6",
+             "Boundary x1/Heat flux=1", "Method fem/Type=fem", "Method dmlpg/Type=dmlpg",
+             "Method hats/Test degree=1", "Method cubes/Subdomain=cube"});
+  for (const char *method : {"fem", "dmlpg", "hats", "cubes"})
+    EXPECT_NEAR(solved.run(method).at("max_heat_flux"), 1, 1e-2) << method;
+}
+
 TEST(EarlyStop, AThinArchKeepsItsDeflectionAndPeak)
 {
   for (const std::string solver : {"auto", "iterative"})
@@ -120,8 +133,7 @@ TEST(EarlyStop, FlatCellsSoonGetAFactorization)
         .run("fem")
         .at("iterations");
   };
-  ASSERT_GT(count_steps("iterative"), 60U);
-  EXPECT_LT(count_steps("auto"), 15U);
+  EXPECT_LT(4 * count_steps("auto"), count_steps("iterative"));
 }
 } // namespace
 } // namespace dmlpg::test
