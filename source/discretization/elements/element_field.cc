@@ -76,8 +76,12 @@ private:
       if ((field.is_corrected || gradient == Gradient::recovered) &&
           std::exchange(blended_cell, points.cell()) != points.cell())
         blend_polynomials(points);
-      if (std::exchange(own_cell, points.cell()) != points.cell())
+      if (std::exchange(own_cell, points.cell()) != points.cell() ||
+          (gradient == Gradient::own && !has_own_gradient))
+      {
+        has_own_gradient = gradient == Gradient::own;
         evaluate_own(points);
+      }
       if (gradient == Gradient::own)
         return own;
       for (unsigned int q = 0; q < points.size(); ++q)
@@ -92,6 +96,7 @@ private:
      */
     double squared_flux_error(const CellPoints<dim> &points, const Material<dim> &material) override
     {
+      evaluate(points, Gradient::own);
       evaluate(points, Gradient::recovered);
       double integral = 0;
       Tensor<4, dim> tangent;
@@ -152,18 +157,22 @@ private:
           replace_polynomial(a, base.value, points);
       }
 
-      const unsigned int n_columns = (dim + 1) * length;
-      dense::multiply({n, n_blended * n_shapes, n_columns}, {residuals.data(), n_blended * n_shapes},
-                      {blended_shapes.data(), n_columns}, {interpolants.reserve(n * n_columns), n_columns});
+      // The values are the last channel.
+      const unsigned int n_columns = (dim + 1) * length, first = has_own_gradient ? 0 : dim * length;
+      dense::multiply({n, n_blended * n_shapes, n_columns - first}, {residuals.data(), n_blended * n_shapes},
+                      {blended_shapes.data() + first, n_columns},
+                      {interpolants.reserve(n * n_columns) + first, n_columns});
       for (unsigned int q = 0; q < n_points; ++q)
         for (unsigned int c = 0; c < n; ++c)
         {
           const double *channels = interpolants.data() + c * n_columns + q;
+          own[q].value[c] += channels[dim * length];
+          if (!has_own_gradient)
+            continue;
           Tensor<1, dim> reference_gradient;
           for (unsigned int l = 0; l < dim; ++l)
             reference_gradient[l] = channels[l * length];
           own[q].gradient[c] += points.push_forward(q, reference_gradient);
-          own[q].value[c] += channels[dim * length];
         }
     }
 
@@ -187,6 +196,7 @@ private:
         blended_shapes; // Row (a, k) has λ_a times each reference channel of N_k, at all points.
     VertexPolynomials<dim> polynomials;
     Index own_cell = no_index, blended_cell = no_index;
+    bool has_own_gradient = false; // The recovered one needs only the values.
     std::vector<Point<dim>> positions;
     std::vector<double> residuals;
     Scratch<double> interpolants;
