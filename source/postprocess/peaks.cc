@@ -48,7 +48,7 @@ public:
       const State<dim> &state = states[q];
       const double size = is_scalar ? state.value[0] : length_of(state.value);
       const double intensity = run.intensity(material, points.point(q), state);
-      if (!std::isfinite(size + intensity + 0 * l1_norm(state.flux) + state.temperature.value_or(0)))
+      if (!std::isfinite(size + intensity + l1_norm(state.flux) + state.temperature.value_or(0)))
         throw SolveError(fmt::format("the solution is not a finite number at {}. Look for loads or material "
                                      "constants of an extreme size, or try another method or mesh.",
                                      describe<dim>(points.point(q))));

@@ -147,7 +147,7 @@ Descent::End Descent::descend(const LinearOperator &matrix, const Stage stage)
     unknowns.constraints().distribute(shape);
     if (NodalVector forces = matrix * shape; !directions.add(std::move(shape), std::move(forces)))
       return has_met_settings ? End::exact : End::troubled;
-    directions.step_along_last(iterate);
+    const double step = directions.step_along_last(iterate);
     ++n_steps;
     if (is_symmetric && inverse.is_factorized())
       return End::sufficient;
@@ -155,11 +155,10 @@ Descent::End Descent::descend(const LinearOperator &matrix, const Stage stage)
       directions.forget_earlier();
     residual = condensed(iterate.imbalance);
     size = residual.l2_norm();
-    standing = judge(stage, standing, errors.front(), size);
+    standing = judge(stage, standing, errors.front(), size, rate < 1 ? step * rate / (1 - rate) : step);
 
     // The next cycle would only confirm what the rate foretells.
     const double left = standing.excess(std::min(1., 1.5 * rate) * errors.back(), rate);
-
     if (left <= 1)
     {
       rate_of_cycle = is_symmetric ? rate : rate_of_cycle;
@@ -178,7 +177,7 @@ Descent::End Descent::descend(const LinearOperator &matrix, const Stage stage)
 }
 
 Descent::Standing Descent::judge(const Stage stage, const Standing &before, const double first_error,
-                                 const double residual) const
+                                 const double residual, const double change) const
 {
   const double roughness = unknowns.roughness(iterate.values), norm = std::sqrt(energy());
   const double settling = roughness / before.roughness;
@@ -190,21 +189,26 @@ Descent::Standing Descent::judge(const Stage stage, const Standing &before, cons
   allowed = std::min(allowed, largest);
   if (!std::isnormal(allowed * allowed * norm * norm))
     return {roughness};
+
+  // A slender arm may swing far with next to none of the energy.
+  const double of_change =
+      change / (allowed * without_level(iterate.values, unknowns.partition()).linfty_norm());
   if (inverse.is_factorized())
-    return {roughness, allowed * norm, 0};
+    return {roughness, allowed * norm, of_change};
 
   // The forces of prescribed values far exceed those of the solution.
   NodalVector forces = side.loads;
   forces -= iterate.imbalance;
   return {roughness, allowed * norm,
-          residual / (residual_over_error * allowed * std::min(load_size, forces.l2_norm()))};
+          std::max(of_change,
+                   residual / (residual_over_error * allowed * std::min(load_size, forces.l2_norm())))};
 }
 
 /** The preconditioner may understate the error by the root of the condition number, which the rate tells. */
 double Descent::Standing::excess(const double error, const double rate) const
 {
   return rate < 1 && allowed_error > 0
-             ? std::max(residual_excess, error * (1 + rate) / (1 - rate) / allowed_error)
+             ? std::max(other_excess, error * (1 + rate) / (1 - rate) / allowed_error)
              : INFINITY;
 }
 

@@ -51,8 +51,8 @@ private:
   struct Standing
   {
     double roughness = INFINITY;
-    double allowed_error = 0; // In the norm of the energy.
-    double residual_excess = INFINITY;
+    double allowed_error = 0;       // In the norm of the energy.
+    double other_excess = INFINITY; // Of the last step and of the residual.
 
     /** The error over what is allowed. `error` is (r · M⁻¹ r)^½, which falls by `rate` in each step. */
     double excess(double error, double rate) const;
@@ -60,8 +60,10 @@ private:
 
   End descend(const LinearOperator &matrix, Stage stage);
 
-  /** `first_error` is that of the stage's first cycle. */
-  Standing judge(Stage stage, const Standing &before, double first_error, double residual) const;
+  /** `first_error` is that of the stage's first cycle. `change` is the largest that any value has still to
+   * make. */
+  Standing judge(Stage stage, const Standing &before, double first_error, double residual,
+                 double change) const;
 
   double energy() const;
   bool is_near_round_off() const;

@@ -22,11 +22,12 @@ bool Directions::add(NodalVector shape, NodalVector forces)
   return true;
 }
 
-void Directions::step(const Direction &direction, Iterate &iterate)
+double Directions::step(const Direction &direction, Iterate &iterate)
 {
   const double length = direction.shape * iterate.imbalance / direction.energy;
   iterate.values.add(length, direction.shape);
   iterate.imbalance.add(-length, direction.forces);
+  return length;
 }
 
 void Directions::step_along_all(Iterate &iterate) const

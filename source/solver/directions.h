@@ -2,6 +2,7 @@
 
 #include <dmlpg/solver/operator.h>
 
+#include <cmath>
 #include <deque>
 
 namespace dmlpg::internal
@@ -29,7 +30,11 @@ public:
   /** Conjugate gradients need only the last. */
   void forget_earlier() { kept.erase(kept.begin(), kept.end() - 1); }
 
-  void step_along_last(Iterate &iterate) const { step(kept.back(), iterate); }
+  /** Returns the largest change of a value. */
+  double step_along_last(Iterate &iterate) const
+  {
+    return std::abs(step(kept.back(), iterate)) * kept.back().shape.linfty_norm();
+  }
   void step_along_all(Iterate &iterate) const;
 
 private:
@@ -39,7 +44,8 @@ private:
     double energy;
   };
 
-  static void step(const Direction &direction, Iterate &iterate);
+  /** Returns its length. */
+  static double step(const Direction &direction, Iterate &iterate);
 
   std::deque<Direction> kept;
 };

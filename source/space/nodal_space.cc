@@ -140,7 +140,7 @@ template <int dim>
 double NodalSpace<dim>::roughness(const NodalVector &values) const
 {
   if (!sampled_roughness)
-    sampled_roughness = std::make_shared<const Roughness<dim>>(stencils(), cloud(), flux_order);
+    sampled_roughness = std::make_shared<const Roughness<dim>>(posed, stencils(), cloud(), flux_order);
   return (*sampled_roughness)(owners, values);
 }
 

@@ -1,14 +1,44 @@
 #include "space/roughness.h"
 
 #include "gmls/fitter.h"
+#include "physics/boundaries/entity_shape.h"
 
 namespace dmlpg::internal
 {
 
-template <int dim>
-Roughness<dim>::Roughness(const NodeStencils<dim> &stencils, const NodeCloud<dim> &cloud,
-                          const unsigned int degree)
+namespace
 {
+template <int dim>
+bool has_unlike_materials(const Problem<dim> &problem)
+{
+  constexpr double largest_ratio = 100;
+  double softest = INFINITY, stiffest = 0;
+  std::vector<bool> is_known(problem.materials.size());
+  for (Index cell = 0; cell < problem.mesh->n_cells(); ++cell)
+    if (!is_known[problem.cell_materials[cell]])
+    {
+      is_known[problem.cell_materials[cell]] = problem.material(cell).is_uniform();
+      const Tensor<4, dim> tangent = problem.material(cell).tangent(vertex_mean(*problem.mesh, cell));
+
+      // The shear moduli of a solid count, since rubber is stiff in its volume.
+      for (unsigned int i = 0; i < dim; ++i)
+      {
+        const unsigned int c = problem.n_components() == 1 ? 0 : (i + 1) % dim;
+        softest = std::min(softest, tangent[c][i][c][i]);
+        stiffest = std::max(stiffest, tangent[c][i][c][i]);
+      }
+    }
+  return stiffest > largest_ratio * softest;
+}
+} // namespace
+
+template <int dim>
+Roughness<dim>::Roughness(const Problem<dim> &problem, const NodeStencils<dim> &stencils,
+                          const NodeCloud<dim> &cloud, const unsigned int degree)
+{
+  if (has_unlike_materials(problem))
+    return;
+
   // Only the residual matters, so a wild fit will do, and in a thin wall a trace of damping.
   Fitter<dim> fitter(
       degree, {.lowest_degree = degree, .amplification = [](unsigned int) { return 1e6; }, .damping = 1e-7});

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "physics/problem.h"
 #include "space/node_stencils.h"
 #include "space/partition.h"
 
@@ -14,9 +15,11 @@ template <int dim>
 class Roughness
 {
 public:
-  Roughness(const NodeStencils<dim> &stencils, const NodeCloud<dim> &cloud, unsigned int degree);
+  Roughness(const Problem<dim> &problem, const NodeStencils<dim> &stencils, const NodeCloud<dim> &cloud,
+            unsigned int degree);
 
-  /** Zero if there are too few nodes to tell. Communicates. */
+  /** Zero if there are too few nodes to tell, or if the materials differ so much that the energy would say
+   * nothing of the softer ones. Communicates. */
   double operator()(const Partition &partition, const NodalVector &values) const;
 
 private:

@@ -87,7 +87,38 @@ TEST(EarlyStop, TheLevelOfATemperatureIsNoLoad)
              "Boundary x1/Heat flux=1", "Method fem/Type=fem", "Method dmlpg/Type=dmlpg",
              "Method hats/Test degree=1", "Method cubes/Subdomain=cube"});
   for (const char *method : {"fem", "dmlpg", "hats", "cubes"})
-    EXPECT_NEAR(solved.run(method).at("max_heat_flux"), 1, 1e-2) << method;
+    EXPECT_NEAR(solved.run(method).at("max_flux_magnitude"), 1, 1e-2) << method;
+}
+
+TEST(EarlyStop, AnArmWithLittleOfTheEnergyIsSolvedToo)
+{
+  const Files files{{"arm.geo", R"(SetFactory("OpenCASCADE"); Mesh.MeshSizeMax = 0.5;
+    Rectangle(1) = {0, 0, 0, 4, 4}; Rectangle(2) = {4, 1.9, 0, 8, 0.2}; Coherence;
+    Physical Surface("block") = {1}; Physical Surface("arm") = {2};)"}};
+  for (const auto &[modulus, force] : {std::pair{"2", "1e-7"}, {"2e5", "1e-2"}})
+  {
+    const Overrides overrides{"Geometry/File=arm.geo",
+                              "Material block/Regions=block",
+                              "Material arm/Regions=arm",
+                              "Physics/Plane=stress",
+                              "Solver/Type=iterative",
+                              "Material block/Young's modulus=2e5",
+                              "Material block/Poisson's ratio=0.3",
+                              std::string("Material arm/Young's modulus=") + modulus,
+                              "Material arm/Poisson's ratio=0.3",
+                              "Boundary wall/Condition=x < 1e-9",
+                              "Boundary wall/Displacement=0; 0",
+                              "Boundary top/Condition=y > 4 - 1e-9",
+                              "Boundary top/Pressure=100",
+                              "Boundary tip/Condition=x > 12 - 1e-9",
+                              std::string("Boundary tip/Force=0; ") + force,
+                              "Probe tip/Point=12, 2"};
+    const Solved early = solve("", files, overrides), full = solve("", files, with_full_solve(overrides));
+    const nlohmann::json::json_pointer tip("/probes/tip/displacement/1");
+    for (const char *method : {"fem", "dmlpg"})
+      EXPECT_NEAR(early.run(method).at(tip).get<double>() / full.run(method).at(tip).get<double>(), 1, 2e-3)
+          << modulus << ' ' << method;
+  }
 }
 
 TEST(EarlyStop, AThinArchKeepsItsDeflectionAndPeak)

@@ -27,9 +27,9 @@ constexpr double least_remeshing_seconds = 10, most_remeshing_ratio = 40;
 
 constexpr unsigned int usual_cells_per_circle = 16;
 
-/** The triangles on a boundary that curvature may ask for: so many, or so many times those of the element
- * size. */
-constexpr double affordable_triangles = 8000, affordable_growth = 1.5;
+/** Curvature may ask for so many triangles on a boundary, or for so many times those of the element size. A
+ * user who has given that size has a larger mesh in mind. */
+constexpr double affordable_triangles = 8000, affordable_growth = 1.1, affordable_growth_of_given_size = 3;
 constexpr unsigned int trial_seconds = 20;
 
 double count_gmsh_nodes()
@@ -107,9 +107,10 @@ void GmshMesher::back_off() const
 
   const auto predicted = [&](const unsigned int cells)
   { return found.plain + std::max(0., found.count - found.plain) * std::pow(double(cells) / fewest, 2); };
+  const double growth = element_size ? affordable_growth_of_given_size : affordable_growth;
   cells_per_circle = usual_cells_per_circle;
   while (cells_per_circle > fewest &&
-         predicted(cells_per_circle) > std::max(affordable_triangles, affordable_growth * found.plain))
+         predicted(cells_per_circle) > std::max(affordable_triangles, growth * found.plain))
     cells_per_circle -= 2;
   cells_spared = cells_per_circle < usual_cells_per_circle ? predicted(usual_cells_per_circle) : 0;
 }
@@ -134,14 +135,16 @@ MeshData GmshMesher::mesh(const double factor, const unsigned int refinements) c
   const unsigned int gmsh_refinements = is_structured() ? refinements : 0;
   const auto work = [&](GmshModel &model, std::vector<std::string> &notices)
   {
+    // Gmsh's nine digits for the number of cells along a curve take most of its time there.
+    if (cells_spared > 0)
+      gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-3);
     ElementMesh elements = make_elements(model, notices, gmsh_refinements);
     if (cells_spared > 0 && factor == 1) // Finer levels would only repeat it.
-      elements.notices.push_back(fmt::format("small radii would put about {:.0f},000 cells on the boundary, "
-                                             "so Cells per circle is {} in place of "
-                                             "{}. A tolerance refines the curves as far as it needs. Without "
-                                             "one, set the key to keep {} on them.",
-                                             cells_spared / 1000, cells_per_circle, usual_cells_per_circle,
-                                             usual_cells_per_circle));
+      elements.notices.push_back(fmt::format(
+          "small radii would put about {:.0f},000 cells on the boundary, so Cells per circle is {} in place "
+          "of {}. "
+          "A tolerance refines the curves as far as it needs. Without one, set the key to keep {} on them.",
+          cells_spared / 1000, cells_per_circle, usual_cells_per_circle, usual_cells_per_circle));
     else if (cells_per_circle > 0 && factor == 1)
       add_curvature_notice(elements, gmsh_option("Mesh.MeshSizeMax"), size_factor, cells_per_circle);
     return packing::pack(elements);
@@ -154,9 +157,11 @@ MeshData GmshMesher::mesh(const double factor, const unsigned int refinements) c
   }
   catch (const InputError &)
   {
-    if (factor != 1 || std::exchange(cells_spared, 0) == 0)
+    // So few cells may cut through a thin curved wall.
+    if (factor != 1 || cells_spared == 0)
       throw;
-    cells_per_circle = usual_cells_per_circle;
+    if ((cells_per_circle += 2) == usual_cells_per_circle)
+      cells_spared = 0;
     return GmshMesher::mesh(factor, refinements);
   }
 }
