@@ -58,7 +58,7 @@ TEST(FactoredFit, ReproducesAQuarticInAnIsotropicFrame)
   for (const double stretch : {1., 5.})
   {
     const Stencil<3> given = one_sided_stencil(stretch);
-    const StencilRule<3> rule = [&](Index, const unsigned int attempt, Stencil<3> &stencil)
+    const auto rule = [&](Index, const unsigned int attempt, Stencil<3> &stencil)
     {
       stencil = given;
       return attempt == 0;

@@ -142,8 +142,7 @@ MeshData GmshMesher::mesh(const double factor, const unsigned int refinements) c
     if (cells_spared > 0 && factor == 1) // Finer levels would only repeat it.
       elements.notices.push_back(fmt::format(
           "small radii would put about {:.0f},000 cells on the boundary, so Cells per circle is {} in place "
-          "of {}. "
-          "A tolerance refines the curves as far as it needs. Without one, set the key to keep {} on them.",
+          "of {}. A tolerance refines the curves as far as it needs. Without one, set the key to keep {}.",
           cells_spared / 1000, cells_per_circle, usual_cells_per_circle, usual_cells_per_circle));
     else if (cells_per_circle > 0 && factor == 1)
       add_curvature_notice(elements, gmsh_option("Mesh.MeshSizeMax"), size_factor, cells_per_circle);
