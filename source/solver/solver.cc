@@ -24,6 +24,7 @@ constexpr unsigned int max_drops = 4;
 /** A method without the elements' accuracy stops at a residual of this share of the roughness. Its first
  * stage shows what that is. */
 constexpr double residual_over_roughness = 1e-2, first_stage_tolerance = 1e-5;
+constexpr double error_over_residual = 10; // In the largest value.
 
 /** The forces of prescribed values may exceed the solution's own so many times before the tolerance counts
  * them no more. */
@@ -287,9 +288,17 @@ std::optional<Iterate> Solver::iterate_in_stages(const RightHandSide &side, std:
     // The forces of prescribed values far exceed those of the solution.
     const double size =
         (product_with(parts.elements) * without_level(values, unknowns.partition())).l2_norm();
+    const double allowed =
+        std::min(residual_over_roughness * unknowns.roughness(values), first_stage_tolerance);
+
+    // The rows of a stiff film may be all of the residual's norm. The preconditioner shows the error behind
+    // them.
+    NodalVector residual = loads, error = loads;
+    precondition(error, residual -= product_with(*this) * found.values);
+    const double excess = error.linfty_norm() / (error_over_residual * allowed *
+                                                 without_level(values, unknowns.partition()).linfty_norm());
     const double needed =
-        std::min(residual_over_roughness * unknowns.roughness(values), first_stage_tolerance) *
-        std::min(1., size / loads.l2_norm());
+        std::min(allowed * std::min(1., size / loads.l2_norm()), excess > 1 ? found.residual / excess : 1.);
     if (found.residual <= needed && !is_lost_in_round_off(found.values, loads))
     {
       Iterate last{values, side.loads};

@@ -90,6 +90,19 @@ TEST(EarlyStop, TheLevelOfATemperatureIsNoLoad)
     EXPECT_NEAR(solved.run(method).at("max_flux_magnitude"), 1, 1e-2) << method;
 }
 
+TEST(EarlyStop, AStiffFilmDoesNotDrownTheResidualOfCubes)
+{
+  // The ambient is odd about y = 1/2, and so is the temperature.
+  const Solved solved =
+      solve("set Dimension = 2\n", {},
+            {"Geometry/Grid generator=subdivided_hyper_rectangle",
+             "Geometry/Grid arguments=40, 40 : 0, 0 : 1, 1 : true", "Physics/Model=heat",
+             "Material m/Conductivity=1 + 80*x^2", "Solver/Type=iterative", "Boundary film/Names=0",
+             "Boundary film/Film coefficient=1e7", "Boundary film/Ambient temperature=1000*y",
+             "Probe p/Point=0.5, 0.5", "Method cubes/Subdomain=cube"});
+  EXPECT_NEAR(solved.run("cubes").at("probes").at("p").at("temperature"), 500, 0.5);
+}
+
 TEST(EarlyStop, AnArmWithLittleOfTheEnergyIsSolvedToo)
 {
   const Files files{{"arm.geo", R"(SetFactory("OpenCASCADE"); Mesh.MeshSizeMax = 0.5;
