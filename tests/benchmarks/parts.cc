@@ -98,8 +98,9 @@ void measure_cad_waits()
   fmt::print("| File | Unknowns | From the file to the report, seconds | `--check` with 16 cells per circle "
              "| Ratio |\n"
              "|---|---|---|---|---|\n");
-  for (const auto &[name, clamp] :
-       {std::pair{"Pump_Nut.brep", "y < 263.03"}, {"bottle.brep", "z < 1e-6"}, {"Ball.brep", "z < 1e-6"}})
+  for (const auto &[name, clamp] : {std::pair{"Pump_Nut.brep", "y < 263.03"},
+                                    {"bottle.brep", "z < 1e-6"},
+                                    {"Ball.brep", "z < 1e-6 || z > 23"}})
   {
     const test::TemporaryDirectory directory;
     directory.write("part.prm",
