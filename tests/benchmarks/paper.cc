@@ -65,8 +65,10 @@ void measure_cubes()
              "|---|---|---|---|---|---|---|\n");
   for (const double size_factor : {1., 0.435}) // Ten times the nodes.
   {
-    const Case sphere =
-        Case::example("hollow_sphere").with_size_factor(size_factor).with("Postprocess/Estimate error=false");
+    const Case sphere = Case::example("hollow_sphere")
+                            .with_size_factor(size_factor)
+                            .with("Postprocess/Estimate error=false")
+                            .with("Solver/Tolerance=1e-10");
     const double elements = seconds_for(run(sphere, {"fem", 2}));
     for (const char *form : {"dmlpg1", "dmlpg5"})
     {

@@ -15,7 +15,7 @@ namespace dmlpg::benchmarks
 {
 void measure_system()
 {
-  const Case sphere = Case::example("hollow_sphere").with_size_factor(1.2);
+  const Case sphere = Case::example("hollow_sphere").with_size_factor(1.2).with("Solver/Tolerance=1e-10");
   const internal::Problem<3> problem = sphere.problem();
   const internal::Mesh<3> &mesh = *problem.mesh;
   const auto id = [&](const std::string &name)
