@@ -277,6 +277,8 @@ std::optional<Iterate> Solver::descend(const RightHandSide &side, const std::siz
 std::optional<Iterate> Solver::iterate_in_stages(const RightHandSide &side, std::optional<NodalVector> &guess)
 {
   const NodalVector loads = reduced_loads(side);
+  if (loads.all_zero()) // The body may then be free, and have no preconditioner.
+    return std::nullopt;
   for (double tolerance = first_stage_tolerance; tolerance > settings.tolerance && !has_own_factors;)
   {
     const Iterated found = attempt(loads, guess ? &*guess : nullptr, tolerance);
