@@ -1,7 +1,9 @@
 #include "analysis/analyses.h"
 
 #include "analysis/computation.h"
+#include "analysis/diagnostics.h"
 #include "analysis/modes.h"
+#include "analysis/newton/unknown_frames.h"
 #include "analysis/self_solving.h"
 #include "analysis/statics.h"
 #include "analysis/thermal_stress.h"
@@ -30,6 +32,20 @@ void run_plugin(const Analysis<dim> &plugin, Computation<dim> &computation)
                                  error.what()));
   }
 }
+
+/** Of the first load case. */
+template <int dim>
+std::shared_ptr<const Diagnostics> diagnose_statics(Computation<dim> &computation)
+{
+  const Operator &stiffness = computation.stiffness();
+  const RightHandSide &side = computation.cases().front().right_hand_side;
+  const CoupledSpace space(
+      computation.nodes().partition(),
+      {{computation.nodes().constraints(), side.prescribed,
+        computation.stiffness_inverse().collocates() ? std::optional(stiffness) : std::nullopt}});
+  return diagnose({&space, {{stiffness}}, {side.loads}}, computation.frames.front().values,
+                  computation.nodes(), computation.method());
+}
 } // namespace
 
 void declare_analyses(dealii::ParameterHandler &parameters)
@@ -45,6 +61,7 @@ template <int dim>
 Analyses<dim>::Analyses(const ParameterFile &file, StepTimer timer)
     : settings(read_solver_settings(file.section("Solver"))),
       timer(std::move(timer)),
+      wants_diagnostics(file.section("Postprocess").flag("Diagnostics")),
       chosen_at(file.section("Study").location("Analyses"))
 {
   if (const Section study = file.section("Study"); study.is_set("Analyses"))
@@ -55,6 +72,10 @@ Analyses<dim>::Analyses(const ParameterFile &file, StepTimer timer)
 template <int dim>
 void Analyses<dim>::check(const MethodChoice<dim> &method, const Problem<dim> &problem) const
 {
+  if (problem.equations && !plugins.empty())
+    throw InputError(chosen_at, "\"Analyses\" does not work with \"Model = equations\". Remove it.");
+  if (problem.equations)
+    return check_equations(method, problem);
   method.check(problem);
   if (problem.n_modes > 0 && !problem.is_at_rest)
     log::notice(
@@ -72,6 +93,8 @@ template <int dim>
 Findings<dim> Analyses<dim>::run(const MethodChoice<dim> &method, std::shared_ptr<const Problem<dim>> problem,
                                  const FirstGuess<dim> &guess) const
 {
+  if (problem->equations)
+    return solve_equations(method, *problem, guess);
   if (!problem->conduction)
     return compute(method, problem, true, guess);
 
@@ -100,10 +123,39 @@ Findings<dim> Analyses<dim>::run(const MethodChoice<dim> &method, std::shared_pt
 }
 
 template <int dim>
-Findings<dim> Analyses<dim>::compute(const MethodChoice<dim> &method,
-                                     const std::shared_ptr<const Problem<dim>> &problem,
-                                     const bool with_plugins, const FirstGuess<dim> &guess) const
+Findings<dim> Analyses<dim>::solve_equations(const MethodChoice<dim> &method, const Problem<dim> &problem,
+                                             const FirstGuess<dim> &guess) const
 {
+  Findings<dim> findings;
+  if (problem.equations->is_plain)
+    findings = compute(method, problem.equations->blocks[0].problem, true, guess);
+  else
+  {
+    std::optional<DiscreteEquations<dim>> discrete;
+    std::optional<Newton<dim>> newton;
+    findings.seconds.setup = timer("setting up", [&] { discrete.emplace(problem.equations, method); });
+    findings.seconds.assemble =
+        timer("assembling", [&] { newton.emplace(*discrete, settings, discrete->initial_values()); });
+    findings.seconds.solve = timer("solving", [&] { newton->run(); });
+    findings.iterations = newton->n_iterations;
+    findings.seconds.recover =
+        timer("recovering the field", [&] { findings.frames = solutions_of_blocks(*discrete, *newton); });
+    if (wants_diagnostics)
+      findings.frames[0].diagnostics =
+          diagnose(newton->linear.matrix, newton->values, discrete->nodes(0), discrete->method(0));
+  }
+  findings.frames = frames_of_unknowns(problem, findings.frames);
+  return findings;
+}
+
+template <int dim>
+Findings<dim> Analyses<dim>::compute(const MethodChoice<dim> &method,
+                                     const std::shared_ptr<const Problem<dim>> &problem, const bool is_last,
+                                     const FirstGuess<dim> &guess) const
+{
+  if (!method.make_method && wants_diagnostics)
+    log::notice(fmt::format("the discretization \"{}\" gives no operators, so it has no diagnostics.",
+                            method.description));
   if (!method.make_method)
     return let_plugin_solve(method, problem, settings, timer);
 
@@ -120,7 +172,7 @@ Findings<dim> Analyses<dim>::compute(const MethodChoice<dim> &method,
     if (problem->n_modes > 0)
       FreeVibration<dim>().run(*computation);
     for (const auto &plugin : plugins)
-      if (with_plugins)
+      if (is_last)
         run_plugin(*plugin, *computation);
   };
   findings.seconds.solve = timer("solving", solve);
@@ -137,6 +189,8 @@ Findings<dim> Analyses<dim>::compute(const MethodChoice<dim> &method,
   findings.seconds.recover = timer("recovering the field", recover);
 
   Solution<dim> &first = findings.frames.front();
+  if (wants_diagnostics && is_last)
+    first.diagnostics = diagnose_statics(*computation);
   first.modes = std::move(computation->found.modes);
   first.quantities = std::move(computation->found.quantities);
   // Where round-off has upset the method, a finer mesh would make it worse.

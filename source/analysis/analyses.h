@@ -43,11 +43,16 @@ public:
                     const FirstGuess<dim> &guess = {}) const;
 
 private:
+  /** Only the last problem of a run gets the plugins and the diagnostics. */
   Findings<dim> compute(const MethodChoice<dim> &method, const std::shared_ptr<const Problem<dim>> &problem,
-                        bool with_plugins, const FirstGuess<dim> &guess) const;
+                        bool is_last, const FirstGuess<dim> &guess) const;
+
+  Findings<dim> solve_equations(const MethodChoice<dim> &method, const Problem<dim> &problem,
+                                const FirstGuess<dim> &guess) const;
 
   SolverSettings settings;
   StepTimer timer;
+  bool wants_diagnostics;
   Location chosen_at;
   std::vector<std::shared_ptr<const Analysis<dim>>> plugins;
 };

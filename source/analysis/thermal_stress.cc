@@ -1,76 +1,10 @@
 #include "analysis/thermal_stress.h"
 
-#include "gmls/fitter.h"
-#include "gmls/monomials.h"
+#include "discretization/cell_polynomials.h"
 #include "physics/solid.h"
 
 namespace dmlpg::internal
 {
-namespace
-{
-/**
- * A scalar field as one polynomial in each cell, its projection there. That can be evaluated at any point,
- * without inverting the cell's mapping.
- */
-template <int dim>
-class CellPolynomials
-{
-public:
-  CellPolynomials(const Mesh<dim> &mesh, const Field<dim> &field)
-      : basis(std::min(field.degree() + 1, dim == 2 ? 6U : 4U)),
-        frames(mesh.n_cells()),
-        coefficients(std::size_t(mesh.n_cells()) * basis.size())
-  {
-    const dealii::Quadrature<dim> rule = reference_rule<dim>(mesh.is_simplex(), 2 * basis.degree());
-    const auto project = [&](const IndexRange cells)
-    {
-      CellPoints<dim> points(mesh, rule);
-      const std::unique_ptr<FieldSampler<dim>> sampler = field.sampler(rule.get_points());
-      const auto take_cell = [&](const Index cell, const unsigned int attempt, Stencil<dim> &stencil)
-      {
-        points.reinit(cell);
-        stencil.frame = {Point<dim>(), 4 * points.inverse_jacobian(0)};
-        for (unsigned int q = 0; q < rule.size(); ++q)
-        {
-          stencil.add(q, points.point(q), std::abs(rule.weight(q)));
-          stencil.frame.origin += points.point(q) / rule.size();
-        }
-        return attempt == 0;
-      };
-      const auto keep = [&](const Index cell, const Fit<dim> &fit)
-      {
-        points.reinit(cell);
-        const std::span<const FieldValue<dim>> values = sampler->evaluate(points, Gradient::own);
-        frames[cell] = fit.frame;
-        for (unsigned int t = 0; t < basis.size(); ++t)
-          for (unsigned int q = 0; q < fit.indices.size(); ++q)
-            coefficients[std::size_t(cell) * basis.size() + t] += fit.row(t)[q] * values[q].value[0];
-      };
-
-      // Within its own cell a projection amplifies nothing, however large its coefficients are.
-      Fitter<dim>(basis.degree(), {.amplification = [](unsigned int) { return 1e9; }})
-          .fit(cells, take_cell, keep);
-    };
-    for_each_piece({0, mesh.n_cells()}, 1024, project);
-  }
-
-  double operator()(const Index cell, const Point<dim> &x) const
-  {
-    AssertIndexRange(cell, frames.size());
-    std::array<double, n_monomials(dim, max_fit_degree)> monomials;
-    basis.values(frames[cell].local(x), monomials.data());
-    return std::inner_product(monomials.begin(), monomials.begin() + basis.size(),
-                              &coefficients[std::size_t(cell) * basis.size()], 0.);
-  }
-
-private:
-  Monomials<dim> basis;
-  std::vector<Frame<dim>> frames;
-  std::vector<double> coefficients;
-};
-
-} // namespace
-
 template <int dim>
 void heat_materials(Problem<dim> &problem, const Field<dim> &field, const double n_references)
 {

@@ -67,6 +67,12 @@ double Method<dim>::bytes_per_vertex(const unsigned int n_components) const
 }
 
 template <int dim>
+std::vector<internal::FitState> Method<dim>::fit_states() const
+{
+  return {};
+}
+
+template <int dim>
 std::shared_ptr<const internal::Field<dim>> Method<dim>::field(const Space<dim> &space,
                                                                const NodalVector &values) const
 {

@@ -15,6 +15,17 @@ struct Mode
   bool has_lost_fits = false; // It is that of the elements, since the method's own could not be trusted.
 };
 
+/** What became of the fit of one site. */
+struct FitState
+{
+  Index site = 0;
+  unsigned int degree = 0;
+  unsigned int size = 0;    // The nodes of its stencil.
+  double amplification = 0; // The most that a coefficient can be, in spacings, for values of at most one.
+};
+
+struct Diagnostics;
+
 struct StepSeconds
 {
   double setup = 0;
@@ -51,8 +62,17 @@ struct Solution
   unsigned int node_degree = 1;
   std::vector<std::pair<std::string, double>> quantities;
 
+  std::shared_ptr<const Diagnostics> diagnostics; // Null unless they were asked for.
+
+  /** Equations near a resonance make of an estimated error e one of about `factor` e^`power`. */
+  struct Magnification
+  {
+    double factor = 0, power = 1;
+  } magnification;
+
   std::string name; // Empty for the only load case of a file that names none.
   bool is_static = true;
+  bool is_lower = false;                       // An unknown of one degree less.
   std::shared_ptr<const Problem<dim>> problem; // With this frame's loads and temperature.
 };
 } // namespace dmlpg::internal

@@ -5,7 +5,7 @@
 #include "library/function_values.h"
 #include "library/user_equations.h"
 #include "library/user_field.h"
-#include "library/user_problem.h"
+#include "library/user_form.h"
 #include "physics/boundaries/read_boundaries.h"
 #include "physics/boundaries/total_loads.h"
 #include "physics/keys.h"
@@ -35,12 +35,42 @@ struct System<dim>::Implementation
     return physics;
   }
 
-  internal::Computation<dim> &assembled() const
+  void require_assembled() const
   {
     if (!is_current)
       throw InputError(
           "the system is not assembled. Call assemble() after setting the materials and the loads.");
+  }
+
+  internal::Computation<dim> &assembled() const
+  {
+    require_assembled();
+    if (nonlinear)
+      throw InputError("a System with a form has no matrix and no right-hand side. Call solve().");
     return *computation;
+  }
+
+  const std::shared_ptr<const internal::Problem<dim>> &problem() const
+  {
+    require_assembled();
+    return nonlinear ? nonlinear->problem() : computation->shared_problem();
+  }
+
+  /** For a form. */
+  unsigned int run_newton(Vector &solution, const double tolerance)
+  {
+    require_assembled();
+    std::vector<double> values;
+    if (solution.size() == user.dofs.size())
+    {
+      const dealii::Vector<double> start(solution);
+      values = user.from_user({start.begin(), start.end()});
+    }
+    unsigned int n_iterations = 0;
+    solved = nonlinear->solve(values, tolerance, n_iterations);
+    user.to_user(values, solution);
+    warn(solved->warnings);
+    return n_iterations;
   }
 
   std::unique_ptr<internal::Computation<dim>> compute(const internal::UserPhysics<dim> &wanted) const
@@ -121,6 +151,7 @@ struct System<dim>::Implementation
   internal::MethodChoice<dim> method;
   internal::UserPhysics<dim> physics;
   std::unique_ptr<internal::Computation<dim>> computation;
+  std::unique_ptr<internal::UserForm<dim>> nonlinear; // In place of the computation.
   std::optional<internal::UserEquations<dim>> user_equations;
   std::optional<internal::Solution<dim>> solved; // It may lack its field.
   std::vector<std::string> warnings;
@@ -158,6 +189,12 @@ void System<dim>::set_material(const dealii::types::material_id id,
                                std::shared_ptr<const Material<dim>> material)
 {
   implementation->change().materials[id] = std::move(material);
+}
+
+template <int dim>
+void System<dim>::set_form(std::shared_ptr<const NonlinearForm<dim>> form)
+{
+  implementation->change().form = std::move(form);
 }
 
 template <int dim>
@@ -259,6 +296,12 @@ void System<dim>::assemble()
   state.computation.reset();
   state.warnings.clear();
 
+  state.nonlinear = state.physics.form
+                        ? std::make_unique<internal::UserForm<dim>>(state.user, state.physics, state.method)
+                        : nullptr;
+  state.is_current = bool(state.nonlinear);
+  if (state.nonlinear)
+    return;
   state.computation = state.compute(state.physics);
   state.is_current = true;
   state.warn(state.computation->problem().warnings);
@@ -297,8 +340,10 @@ unsigned int System<dim>::solve(Vector &solution, const double tolerance) const
         fmt::format("the tolerance is {}. It is relative, and must lie between 0 and 1.", tolerance));
 
   Implementation &state = *implementation;
-  internal::Computation<dim> &computation = state.assembled();
   state.solved.reset();
+  if (state.nonlinear)
+    return state.run_newton(solution, tolerance);
+  internal::Computation<dim> &computation = state.assembled();
   computation.restart({.tolerance = tolerance});
   internal::Statics<dim>().run(computation);
   state.solved = computation.balance(computation.frames.front());
@@ -316,6 +361,9 @@ template <int dim>
 unsigned int System<dim>::solve(dealii::Vector<double> &solution, const double tolerance) const
 {
   Vector owned;
+  if (const internal::UserMesh<dim> &user = implementation->user;
+      implementation->nonlinear && solution.size() == user.dofs.size())
+    user.to_user(user.from_user({solution.begin(), solution.end()}), owned);
   const unsigned int iterations = solve(owned, tolerance);
   solution = owned;
   return iterations;
@@ -325,11 +373,13 @@ template <int dim>
 typename System<dim>::Reaction System<dim>::reaction(const dealii::types::boundary_id id) const
 {
 
-  const internal::Problem<dim> &problem = implementation->assembled().problem();
+  const internal::Problem<dim> &problem = *implementation->problem();
   if (!implementation->solved)
     throw InputError("a reaction needs the solution. Call solve() first.");
   const internal::BoundaryPart<dim> wanted = internal::boundary_with_id(*problem.mesh, id);
   const std::vector<internal::Reaction<dim>> &parts = implementation->solved->reactions;
+  if (parts.size() != problem.boundaries.size())
+    throw InputError("with a form, cubes and balls have no reactions. Take the subdomain patch.");
 
   Reaction sum;
   for (std::size_t b = 0; b < parts.size(); ++b)
@@ -381,6 +431,12 @@ Modes System<dim>::modes(const unsigned int count) const
 template <int dim>
 SolutionField<dim> System<dim>::field(const dealii::Vector<double> &solution) const
 {
+  if (const std::shared_ptr<const internal::Problem<dim>> &problem = implementation->problem();
+      implementation->nonlinear)
+    return SolutionField<dim>(std::make_shared<const internal::UserField<dim>>(
+        problem, implementation->nonlinear->field(
+                     implementation->user.from_user({solution.begin(), solution.end()}))));
+
   internal::Computation<dim> &computation = implementation->assembled();
   const internal::Partition &partition = computation.nodes().partition();
   const std::vector<double> values = implementation->user.from_user({solution.begin(), solution.end()});
@@ -410,7 +466,7 @@ typename System<dim>::NodalTensor System<dim>::flux(const dealii::Vector<double>
 template <int dim>
 const std::vector<std::string> &System<dim>::warnings() const
 {
-  implementation->assembled();
+  implementation->require_assembled();
   return implementation->warnings;
 }
 

@@ -269,8 +269,17 @@ Problem<dim> bare_problem(const UserMesh<dim> &user)
 }
 
 template <int dim>
+void take_constraints(const UserMesh<dim> &user, Problem<dim> &problem)
+{
+  mark_supported_faces(user, problem);
+  problem.given = user.given;
+}
+
+template <int dim>
 Problem<dim> make_user_problem(const UserMesh<dim> &user, const UserPhysics<dim> &physics)
 {
+  if (physics.form)
+    throw InputError("a System with a form has neither a mass nor modes.");
   Problem<dim> problem = bare_problem(user);
 
   problem.boundaries = physics.boundaries;
@@ -283,8 +292,7 @@ Problem<dim> make_user_problem(const UserMesh<dim> &user, const UserPhysics<dim>
   if (physics.temperature)
     take_temperature(physics, names, problem);
   refuse_free_motion(problem, {}, ties_of(user));
-  mark_supported_faces(user, problem);
-  problem.given = user.given;
+  take_constraints(user, problem);
   return problem;
 }
 
@@ -295,6 +303,8 @@ template Problem<3> bare_problem(const UserMesh<3> &);
 
 template BoundaryPart<2> boundary_with_id(const Mesh<2> &, long);
 template BoundaryPart<3> boundary_with_id(const Mesh<3> &, long);
+template void take_constraints(const UserMesh<2> &, Problem<2> &);
+template void take_constraints(const UserMesh<3> &, Problem<3> &);
 template Problem<2> make_user_problem(const UserMesh<2> &, const UserPhysics<2> &);
 template Problem<3> make_user_problem(const UserMesh<3> &, const UserPhysics<3> &);
 } // namespace dmlpg::internal

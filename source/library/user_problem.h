@@ -4,6 +4,8 @@
 #include "discretization/method_choice.h"
 #include "library/user_mesh.h"
 
+#include <dmlpg/forms/nonlinear_form.h>
+
 namespace dmlpg::internal
 {
 /** What the setters of a System have been given. */
@@ -20,6 +22,7 @@ struct UserPhysics
   std::shared_ptr<const Field<dim>> temperature; // On the same cells.
   double reference_temperature = 0;
   std::vector<BoundaryPart<dim>> boundaries;
+  std::shared_ptr<const NonlinearForm<dim>> form;
 
   bool needs_density = false;
   bool is_at_rest = false; // Nothing static is wanted, so the body may be free.
@@ -37,6 +40,10 @@ BoundaryPart<dim> boundary_with_id(const Mesh<dim> &mesh, long id);
 /** A problem with its mesh and its model, and nothing else yet. */
 template <int dim>
 Problem<dim> bare_problem(const UserMesh<dim> &user);
+
+/** Makes the constraints the problem's supports. */
+template <int dim>
+void take_constraints(const UserMesh<dim> &user, Problem<dim> &problem);
 
 /** The constraints take the place of its supports. Throws an InputError if it is not well posed. */
 template <int dim>

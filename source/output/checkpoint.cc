@@ -80,8 +80,7 @@ void Checkpoint::save(Results results, const EvaluatedRun<dim> &run)
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
   if (ranks.max(elapsed.count()) > seconds_before_fields)
   {
-    write_field_file(*run.solved, run.cell_fields, {run.record.method, std::to_string(run.record.level)},
-                     directory);
+    write_field_file(run, {run.record.method, std::to_string(run.record.level)}, directory);
     stale = std::exchange(fields[run.record.method], {run.record.level, directory.claimed()}).files;
   }
   std::vector<std::string> files;

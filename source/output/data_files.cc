@@ -29,8 +29,21 @@ Json numbers_json(const NamedNumbers &numbers)
   return object;
 }
 
+Json unknowns_json(const Results &results, const Reading &reading)
+{
+  Json object;
+  for (std::size_t c = 0; c < results.unknowns.size(); ++c)
+  {
+    object["values"][results.unknowns[c]] = reading.unknowns.at(c).value[0];
+    object["gradients"][results.unknowns[c]] = components_json(reading.unknowns[c].flux[0], results.dim);
+  }
+  return object;
+}
+
 Json reading_json(const Results &results, const Reading &reading)
 {
+  if (!results.unknowns.empty())
+    return unknowns_json(results, reading);
   Json flux;
   for (unsigned int c = 0; c < results.n_components; ++c)
     flux.push_back(components_json(reading.flux[c], results.dim));
@@ -115,12 +128,36 @@ void add_pass_json(const Results &results, const PassRecord &pass, Json &object)
   }
 }
 
+/** Each unknown's own errors, and what flows in where it has a value. */
+void add_unknowns_json(const RunRecord &run, Json &object)
+{
+  object.erase("equilibrium_defect");
+  for (const RunRecord &unknown : run.by_unknown)
+  {
+    Json &own = object["by_unknown"][unknown.frame] = Json::object();
+    for (std::size_t e = 0; e < unknown.errors.size(); ++e)
+      own["errors"][run.errors.at(e).first] = unknown.errors[e].second;
+    if (unknown.estimated_error)
+      own["estimated_gradient_error"] = *unknown.estimated_error;
+    for (const auto &[name, inflow] : unknown.reactions)
+      object["reactions"][name][unknown.frame] = inflow[0];
+  }
+}
+
+/** A plain number is one in JSON too. */
+Json value_json(const std::string &text)
+{
+  const std::optional<double> number = plain_number(text);
+  return number ? Json(*number) : Json(text);
+}
+
 Json run_json(const Results &results, const RunRecord &run)
 {
   Json object;
   object["method"] = run.method;
   object["description"] = run.description;
   object["level"] = run.level;
+
   object["cells"] = run.cells;
   object["spacing"] = run.spacing;
   object["nodes"] = run.nodes;
@@ -185,6 +222,10 @@ Json run_json(const Results &results, const RunRecord &run)
     object["field_file"] = run.field_file;
   if (!run.further_field_file.empty())
     object["further_field_file"] = run.further_field_file;
+  for (const auto &[name, file] : run.diagnostic_files)
+    object["diagnostic_files"][name] = file;
+  if (!run.by_unknown.empty())
+    add_unknowns_json(run, object);
   object["line_files"] = Json::object();
   for (const LineRecord &line : run.lines)
     object["line_files"][line.name] = line.file;
@@ -197,7 +238,7 @@ Json frame_json(const Results &results, const RunRecord &frame)
   Json object = run_json(results, frame);
   for (const char *key :
        {"method", "description", "level", "cells", "spacing", "nodes", "unknowns", "iterations", "seconds",
-        "mass", "frequencies", "rigid_modes", "fitted_share", "warnings"})
+        "mass", "frequencies", "rigid_modes", "fitted_share", "warnings", "diagnostic_files"})
     object.erase(key);
   if (!frame.is_static)
     for (const char *key : {"loads", "reactions", "equilibrium_defect"})
@@ -218,7 +259,9 @@ Json envelope_json(const Results &results, const RunRecord &run)
 }
 } // namespace
 
-std::string results_json(const Results &results, const std::vector<std::string> &files)
+namespace
+{
+Json document_json(const Results &results, const std::vector<std::string> &files)
 {
   Json document;
   document["format"] = 1;
@@ -226,6 +269,7 @@ std::string results_json(const Results &results, const std::vector<std::string> 
   document["dimension"] = results.dim;
   if (results.is_unfinished)
     document["unfinished"] = true;
+  document["runs"] = Json::array();
   for (const RunRecord &run : results.runs)
     document["runs"].push_back(run_json(results, run));
 
@@ -252,7 +296,41 @@ std::string results_json(const Results &results, const std::vector<std::string> 
   document["notices"] = results.notices;
   document["warnings"] = results.warnings;
   document["files"] = files;
+  return document;
+}
+
+std::string text_of(const Json &document)
+{
   return document.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+} // namespace
+
+std::string results_json(const Results &results, const std::vector<std::string> &files)
+{
+  return text_of(document_json(results, files));
+}
+
+std::string sweep_json(const Sweep &sweep, const std::vector<std::string> &files)
+{
+  const Results series = sweep.as_levels();
+  Json document = document_json(sweep.summary, files);
+  document["vary"] = sweep.key;
+  for (unsigned int k = 0; const Sweep::Member &member : sweep.members)
+  {
+    Json own = document_json(member.results, {});
+    for (Json &run : own["runs"])
+    {
+      run["folder"] = member.folder;
+      for (const RunRecord &record : series.runs)
+        if (record.level == k && record.method == run["method"] && sweep.is_refinement())
+          run["orders"] = orders_json(series, record);
+    }
+    for (const char *list : {"runs", "differences", "failures"})
+      for (Json &item : own[list])
+        document[list].emplace_back(std::move(item))["varied"] = value_json(member.value);
+    ++k;
+  }
+  return text_of(document);
 }
 
 std::vector<std::string> listed_files(const std::filesystem::path &results_file)

@@ -1,5 +1,7 @@
 #include "output/field_file.h"
 
+#include "analysis/diagnostics.h"
+#include "mesh/site_graph.h"
 #include "output/output_mesh.h"
 #include "postprocess/modes.h"
 
@@ -132,6 +134,28 @@ void add_mode_shapes(const SolvedRun<dim> &run, const NodeLayout<dim> &layout, O
   }
 }
 
+/** A node between vertices shows the fit of the first of them. */
+template <int dim>
+void add_fit_states(const Problem<dim> &problem, const std::vector<FitState> &fits,
+                    const NodeLayout<dim> &layout, OutputMesh &output)
+{
+  const SiteGraph<dim> graph(*problem.mesh, problem.cell_materials);
+  AssertDimension(fits.size(), graph.size());
+  std::vector<std::int32_t> degrees, sizes;
+  std::vector<float> amplifications;
+  for (const auto [cell, node] : output.origins)
+  {
+    const FitState &fit = fits[graph.site_in(
+        cell, problem.mesh->cell_nodes(cell)[std::countr_zero(layout.shapes().carrier(node))])];
+    degrees.push_back(fit.degree);
+    sizes.push_back(fit.size);
+    amplifications.push_back(fit.amplification);
+  }
+  output.grid.point_data.push_back({"fit_degree", 1, std::move(degrees)});
+  output.grid.point_data.push_back({"fit_size", 1, std::move(sizes)});
+  output.grid.point_data.push_back({"fit_amplification", 1, std::move(amplifications)});
+}
+
 void join_envelope(const std::vector<double> &intensities, const unsigned int position,
                    IntensityEnvelope &envelope)
 {
@@ -163,7 +187,8 @@ VtuGrid make_grid(const SolvedRun<dim> &run, const std::vector<CellField> &cell_
   output.grid.point_data.push_back({words.flux, 3 * fields.rows, std::move(fields.flux)});
   output.grid.point_data.push_back({words.intensity, 1, std::move(fields.intensity)});
   if (problem.exact)
-    output.grid.point_data.push_back({"error", fields.rows, std::move(fields.error)});
+    output.grid.point_data.push_back(
+        {problem.is_unknown ? words.value + "_error" : "error", fields.rows, std::move(fields.error)});
   if (run.has_principal_stresses())
     output.grid.point_data.push_back({"principal_stresses", 3, std::move(fields.principal)});
   if (problem.has_hoop_strain())
@@ -171,6 +196,9 @@ VtuGrid make_grid(const SolvedRun<dim> &run, const std::vector<CellField> &cell_
   if (problem.temperature)
     output.grid.point_data.push_back({"temperature", 1, std::move(fields.temperature)});
   add_mode_shapes(run, layout, output);
+  if (const std::shared_ptr<const Diagnostics> &diagnostics = run.run().solution.diagnostics;
+      diagnostics && !diagnostics->fits.empty())
+    add_fit_states(problem, diagnostics->fits, layout, output);
   if (envelope != nullptr && position == 0)
   {
     output.grid.point_data.push_back({"envelope_" + words.intensity, 1, envelope->largest});
@@ -185,14 +213,23 @@ VtuGrid make_grid(const SolvedRun<dim> &run, const std::vector<CellField> &cell_
     output.add_cell_data(name, values);
   return std::move(output.grid);
 }
+
+template <int dim>
+void add_unknown(const EvaluatedRun<dim> &unknown, VtuGrid &grid)
+{
+  VtuGrid own = make_grid(*unknown.solved, unknown.cell_fields, nullptr, 0);
+  std::erase_if(own.cell_data, [](const VtuGrid::Array &array) { return array.name == "material"; });
+  std::ranges::move(own.point_data, std::back_inserter(grid.point_data));
+  std::ranges::move(own.cell_data, std::back_inserter(grid.cell_data));
+}
 } // namespace
 
 template <int dim>
-std::string write_field_file(const SolvedRun<dim> &run, const std::vector<CellField> &cell_fields,
-                             const std::vector<std::string> &stem, OutputDirectory &directory,
-                             IntensityEnvelope *envelope, const unsigned int position)
+std::string write_field_file(const EvaluatedRun<dim> &frame, const std::vector<std::string> &stem,
+                             OutputDirectory &directory, IntensityEnvelope *envelope,
+                             const unsigned int position)
 {
-  const Ranks &ranks = run.problem().ranks;
+  const Ranks &ranks = frame.solved->problem().ranks;
 
   std::vector<std::string> pieces;
   for (unsigned int rank = 0; rank < ranks.size(); ++rank)
@@ -202,7 +239,10 @@ std::string write_field_file(const SolvedRun<dim> &run, const std::vector<CellFi
   ranks.all_or_none(
       [&]
       {
-        const VtuGrid grid = make_grid(run, cell_fields, envelope, position);
+        VtuGrid grid = make_grid(*frame.solved, frame.cell_fields, envelope, position);
+        if (frame.has_unknowns())
+          for (const EvaluatedRun<dim> &unknown : frame.further_frames)
+            add_unknown(unknown, grid);
         directory.write(pieces[ranks.index()], [&](std::ostream &file) { grid.write(file); });
         if (ranks.size() > 1 && ranks.is_first())
           directory.write(name, grid.index(pieces));
@@ -210,10 +250,8 @@ std::string write_field_file(const SolvedRun<dim> &run, const std::vector<CellFi
   return name;
 }
 
-template std::string write_field_file(const SolvedRun<2> &, const std::vector<CellField> &,
-                                      const std::vector<std::string> &, OutputDirectory &,
-                                      IntensityEnvelope *, unsigned int);
-template std::string write_field_file(const SolvedRun<3> &, const std::vector<CellField> &,
-                                      const std::vector<std::string> &, OutputDirectory &,
-                                      IntensityEnvelope *, unsigned int);
+template std::string write_field_file(const EvaluatedRun<2> &, const std::vector<std::string> &,
+                                      OutputDirectory &, IntensityEnvelope *, unsigned int);
+template std::string write_field_file(const EvaluatedRun<3> &, const std::vector<std::string> &,
+                                      OutputDirectory &, IntensityEnvelope *, unsigned int);
 } // namespace dmlpg::internal

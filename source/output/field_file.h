@@ -14,11 +14,12 @@ struct IntensityEnvelope
 };
 
 /**
- * Writes a run's VTU file, or under MPI a piece for each rank and their index, and returns its name. The
- * frame with this position joins the envelope, which the file of the first holds. All ranks call it.
+ * Writes a run's VTU file, or under MPI a piece for each rank and their index, and returns its name. That of
+ * equations has all their unknowns. The frame with this position joins the envelope, which the file of the
+ * first holds. All ranks call it.
  */
 template <int dim>
-std::string write_field_file(const SolvedRun<dim> &run, const std::vector<CellField> &cell_fields,
-                             const std::vector<std::string> &stem, OutputDirectory &directory,
-                             IntensityEnvelope *envelope = nullptr, unsigned int position = 0);
+std::string write_field_file(const EvaluatedRun<dim> &frame, const std::vector<std::string> &stem,
+                             OutputDirectory &directory, IntensityEnvelope *envelope = nullptr,
+                             unsigned int position = 0);
 } // namespace dmlpg::internal

@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "output/data_files.h"
+#include "output/diagnostic_files.h"
 #include "output/field_file.h"
 #include "output/report/pictures.h"
 #include "output/report/report.h"
@@ -109,7 +110,7 @@ void Recorder<dim>::write_files(EvaluatedRun<dim> &run)
 {
   const PostprocessClock clock({&run.record});
   std::optional<IntensityEnvelope> envelope;
-  if (!run.record.frame.empty())
+  if (!run.record.frame.empty() && !run.has_unknowns())
     envelope.emplace();
 
   const auto write = [&](EvaluatedRun<dim> &frame, const unsigned int position)
@@ -118,17 +119,25 @@ void Recorder<dim>::write_files(EvaluatedRun<dim> &run)
     std::vector<std::string> stem{record.method, std::to_string(record.level)};
     if (position > 0)
       stem.push_back(record.frame);
-    for (LineRecord &line : record.lines)
+    if (further_format && position > 0 && run.has_unknowns())
+      write_data_out_file(frame, *further_format, stem, directory);
+    if (position > 0 && run.has_unknowns()) // The first has the other files for all.
+      return;
+
+    for (std::size_t l = 0;
+         const LineRecord &line : run.has_unknowns() ? run.whole_record().lines : record.lines)
     {
       std::vector<std::string> of_line = stem;
       of_line.push_back(line.name);
-      line.file = directory.claim(of_line, ".csv");
-      on_first_rank(ranks, [&] { directory.write(line.file, line_csv(results, line)); });
+      const std::string &name = record.lines[l++].file = directory.claim(of_line, ".csv");
+      on_first_rank(ranks, [&] { directory.write(name, line_csv(results, line)); });
     }
-    record.field_file = write_field_file(*frame.solved, frame.cell_fields, stem, directory,
+    record.field_file = write_field_file(frame, stem, directory,
                                          envelope && record.is_static ? &*envelope : nullptr, position);
     if (further_format)
       record.further_field_file = write_data_out_file(frame, *further_format, stem, directory);
+    if (const std::shared_ptr<const Diagnostics> &diagnostics = frame.solved->run().solution.diagnostics)
+      write_diagnostic_files(*diagnostics, stem, ranks, directory, record);
   };
 
   // The first frame comes last, since its file has the envelope of all.
@@ -158,11 +167,14 @@ void Recorder<dim>::write_and_commit(const Probes<dim> &probes)
     const auto estimate = [](const RunRecord *run) { return run->estimated_error.value_or(INFINITY); };
     const std::size_t best = std::ranges::min_element(drawn, {}, estimate) - drawn.begin();
     pictures.model = draw_model(*first_problem, probes.materials(), probes.points());
-    if (!results.is_at_rest)
-      pictures.fields = draw_fields(last_level[0], *last_level[0][best],
-                                    drawn[best]->estimated_error.has_value(), results.is_adaptive());
+    for (std::size_t k = 0; k < std::max<std::size_t>(results.unknowns.size(), 1) && !results.is_at_rest; ++k)
+      std::ranges::move(draw_fields(last_level[k], *last_level[k][best],
+                                    drawn[best]->estimated_error.has_value(), results.is_adaptive(),
+                                    results.is_adaptive() && k == 0),
+                        std::back_inserter(pictures.fields));
     pictures.modes = draw_modes(*last_level[0][results.is_at_rest ? last_level[0].size() - 1 : best]);
-    pictures.further_frames = draw_frames<dim>(std::span(last_level).subspan(1));
+    if (results.unknowns.empty())
+      pictures.further_frames = draw_frames<dim>(std::span(last_level).subspan(1));
   }
 
   // A notice belongs in the files too, so it is given before they are written.
@@ -178,12 +190,11 @@ void Recorder<dim>::write_and_commit(const Probes<dim> &probes)
   const std::string results_file = directory.claim({"results"}, ".json");
   directory.write(results_file, results_json(results, directory.claimed()));
   checkpoint.discard();
-  const std::filesystem::path home =
-      results.failures.empty()
-          ? directory.commit([&] { return listed_files(directory.path() / results_file); })
-          : directory.commit_aside();
-  log::progress("Wrote " + (home / "report.html").string());
-  tell_of_home(home);
+  final_home = results.failures.empty()
+                   ? directory.commit([&] { return listed_files(directory.path() / results_file); })
+                   : directory.commit_aside();
+  log::progress("Wrote " + (final_home / "report.html").string());
+  tell_of_home(final_home);
 }
 
 template <int dim>

@@ -195,12 +195,46 @@ void add_quantities(SideBySide &columns)
         [&](const RunRecord &run) { return find_number(run.quantities, quantity.first); }, format_value);
 }
 
+void add_errors_of_unknowns(SideBySide &columns)
+{
+  const std::vector<RunRecord> &unknowns = columns.runs.front()->by_unknown;
+  for (std::size_t c = 0; c < unknowns.size() && unknowns.size() > 1; ++c)
+    columns.add(
+        "value error of " + unknowns[c].frame,
+        [&](const RunRecord &run) { return find_number(run.by_unknown[c].errors, unknowns[c].frame); },
+        format_error);
+}
+
+/** Cubes and balls may have none. */
+void add_inflows_of_unknowns(SideBySide &columns)
+{
+  columns.table.end_group();
+  const RunRecord &fullest = **std::ranges::max_element(
+      columns.runs, {},
+      [](const RunRecord *run)
+      {
+        return std::ranges::count(run->by_unknown, false,
+                                  [](const RunRecord &one) { return one.reactions.empty(); });
+      });
+  for (std::size_t c = 0; c < fullest.by_unknown.size(); ++c)
+    for (std::size_t r = 0; r < fullest.by_unknown[c].reactions.size(); ++r)
+      columns.add(
+          fmt::format("{}: inflow of {}", fullest.by_unknown[c].reactions[r].first, fullest.by_unknown[c].frame),
+          [&](const RunRecord &run)
+          {
+            return run.by_unknown[c].reactions.empty() ? std::nullopt
+                                                     : std::optional(run.by_unknown[c].reactions[r].second[0]);
+          },
+          format_value);
+}
+
 void add_load_dependent_rows(const Results &results, SideBySide &columns)
 {
   const Vocabulary &words = results.words;
   for (const std::string &name : {words.value, words.flux, "recovered_" + words.flux})
     columns.add(spoken(name) + " error", true_error(name).of, format_error);
   columns.add(spoken(results.estimate_name()), &RunRecord::estimated_error, format_error);
+  add_errors_of_unknowns(columns);
   columns.table.end_group();
 
   const RunRecord &first = *columns.runs.front();
@@ -210,10 +244,10 @@ void add_load_dependent_rows(const Results &results, SideBySide &columns)
     const auto peak = [&](const RunRecord &run) { return results.peaks(run).at(p).peak; };
     columns.add(
         peaks[p].label, [&](const RunRecord &run) { return peak(run).value; }, format_value);
-    if (p < 2) // The principal stresses mostly peak where the intensity does.
+    if (p < 2 && results.unknowns.empty()) // The principal stresses mostly peak where the intensity does.
       columns.table.add(columns.row("  at", [&](const RunRecord &run)
                                     { return format_place(peak(run).position, results.dim); }));
-    if (p == 1)
+    if (p == (results.unknowns.empty() ? 1 : peaks.size() - 1))
       columns.add("  estimated error", peak_error, format_error);
   }
   add_quantities(columns);
@@ -236,6 +270,7 @@ void add_load_dependent_rows(const Results &results, SideBySide &columns)
         first.probes[p].name + ": estimated error",
         [&](const RunRecord &run) { return run.probes[p].estimated_error; }, format_error);
   }
+  add_inflows_of_unknowns(columns);
 }
 } // namespace
 

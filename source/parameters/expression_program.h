@@ -36,4 +36,7 @@ struct FieldOfKey
 
 /** All that have been read from a section so far, by whichever model. */
 std::vector<FieldOfKey> fields_of(const Section &section);
+
+/** Makes these the fields of their keys, for formulas that the section's own getters cannot read. */
+void set_fields(const Section &section, const std::vector<FieldOfKey> &fields);
 } // namespace dmlpg::internal

@@ -49,6 +49,10 @@ using Operation = FormulaStep::Operation;
     return unless_nan(std::min(a, b));
   case Operation::maximum:
     return unless_nan(std::max(a, b));
+  case Operation::slope:
+    return elementary_functions()[step.which].derivative(a, b);
+  case Operation::chain_rule:
+    return a == 0 || b == 0 ? 0 : a * b;
   case Operation::less:
     return unless_nan(a < b ? 1 : 0);
   case Operation::less_equal:
@@ -209,6 +213,11 @@ unsigned int FormulaStep::n_operands() const
   return operation <= Operation::function ? 1 : operation == Operation::select ? 3 : 2;
 }
 
+double FormulaStep::value_of(const std::array<double, 3> &values) const
+{
+  return step_value({operation, {0, 1, 2}, which}, values.data(), {});
+}
+
 Formula::Formula(std::vector<FormulaStep> all_steps) : steps(std::move(all_steps))
 {
   for (const FormulaStep &step : steps)
@@ -352,12 +361,12 @@ FormulaBuilder::Value FormulaBuilder::constant(const double number)
 
 FormulaBuilder::Value FormulaBuilder::variable(const unsigned int which)
 {
-  return add({.operation = Operation::variable, .which = std::uint8_t(which)});
+  return add({.operation = Operation::variable, .which = std::uint16_t(which)});
 }
 
 FormulaBuilder::Value FormulaBuilder::function(const unsigned int which, const Value argument)
 {
-  return add({.operation = Operation::function, .operands = {argument}, .which = std::uint8_t(which)});
+  return add({.operation = Operation::function, .operands = {argument}, .which = std::uint16_t(which)});
 }
 
 FormulaBuilder::Value FormulaBuilder::apply(const Operation operation, const Value a, const Value b,
@@ -398,13 +407,10 @@ FormulaBuilder::Value FormulaBuilder::add(FormulaStep step)
     known[k] = steps[step.operands[k]].constant;
   }
   if (is_foldable)
-  {
-    step.operands = {0, 1, 2};
-    return constant(step_value(step, known.data(), {}));
-  }
+    return constant(step.value_of(known));
 
   const auto [position, is_new] =
-      positions.try_emplace({std::uint64_t(step.operation) << 8U | step.which, step.operands[0],
+      positions.try_emplace({std::uint64_t(step.operation) << 16U | step.which, step.operands[0],
                              step.operands[1], step.operands[2], std::bit_cast<std::uint64_t>(step.constant)},
                             steps.size());
   if (is_new)
@@ -412,18 +418,19 @@ FormulaBuilder::Value FormulaBuilder::add(FormulaStep step)
   return position->second;
 }
 
-Formula FormulaBuilder::formula(const Value result) const
+std::vector<FormulaStep> FormulaBuilder::steps_for(const std::span<Value> results) const
 {
-  std::vector<bool> is_needed(result + 1);
-  is_needed[result] = true;
-  for (Value i = result + 1; i-- > 0;)
+  std::vector<bool> is_needed(steps.size());
+  for (const Value result : results)
+    is_needed[result] = true;
+  for (Value i = steps.size(); i-- > 0;)
     if (is_needed[i])
       for (unsigned int k = 0; k < steps[i].n_operands(); ++k)
         is_needed[steps[i].operands[k]] = true;
 
   std::vector<FormulaStep> kept;
-  std::vector<Value> new_positions(result + 1);
-  for (Value i = 0; i <= result; ++i)
+  std::vector<Value> new_positions(steps.size());
+  for (Value i = 0; i < steps.size(); ++i)
     if (is_needed[i])
     {
       new_positions[i] = kept.size();
@@ -431,6 +438,15 @@ Formula FormulaBuilder::formula(const Value result) const
       for (Value &operand : step.operands)
         operand = new_positions[operand];
     }
-  return Formula(std::move(kept));
+  for (Value &result : results)
+    result = new_positions[result];
+  return kept;
+}
+
+bool FormulaBuilder::has_symbol(Value result) const
+{
+  return std::ranges::any_of(
+      steps_for({&result, 1}), [](const FormulaStep &step)
+      { return step.operation == Operation::variable && step.which >= Formula::first_symbol; });
 }
 } // namespace dmlpg::internal

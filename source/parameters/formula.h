@@ -28,6 +28,8 @@ struct FormulaStep
     hypot,
     minimum,
     maximum,
+    slope,      // Of the function `which`, from its argument and its value.
+    chain_rule, // A product in which zero beats infinity and NaN.
     less,
     less_equal,
     equal,
@@ -36,10 +38,13 @@ struct FormulaStep
 
   Operation operation = Operation::constant;
   std::array<std::uint32_t, 3> operands{};
-  std::uint8_t which = 0; // The variable, or the position in elementary_functions().
+  std::uint16_t which = 0; // The variable, or the position in elementary_functions().
   double constant = 0;
 
   unsigned int n_operands() const;
+
+  /** Of a step that has operands, from their values. */
+  double value_of(const std::array<double, 3> &values) const;
 };
 
 struct ElementaryFunction
@@ -80,6 +85,9 @@ class Formula
 public:
   static constexpr std::array<std::string_view, 6> variable_names{"x", "y", "z", "nx", "ny", "nz"};
   using Arguments = std::array<double, variable_names.size()>;
+
+  /** The variables from here on are symbols, such as the unknowns of equations. A Formula has none. */
+  static constexpr unsigned int first_symbol = variable_names.size();
 
   explicit Formula(std::vector<FormulaStep> steps);
 
@@ -127,11 +135,17 @@ public:
   Value function(unsigned int which, Value argument);
   Value apply(FormulaStep::Operation operation, Value a, Value b = 0, Value c = 0);
 
-  /** The steps that `result` depends on. */
-  Formula formula(Value result) const;
+  Value add(FormulaStep step);
+
+  const FormulaStep &operator[](const Value value) const { return steps[value]; }
+
+  /** The steps that the results depend on. The results become their positions among these. */
+  std::vector<FormulaStep> steps_for(std::span<Value> results) const;
+
+  bool has_symbol(Value result) const;
+  Formula formula(Value result) const { return Formula(steps_for({&result, 1})); }
 
 private:
-  Value add(FormulaStep step);
   Value integer_power(Value base, int exponent);
 
   std::vector<FormulaStep> steps;

@@ -41,7 +41,7 @@ public:
   FormulaParser(const std::string_view formula, Definitions &definitions, const Location &where)
       : text(plain_punctuation(formula)),
         rest(trim(text)),
-        names(definitions.values),
+        definitions(definitions),
         builder(definitions.builder),
         where(where)
   {
@@ -56,6 +56,9 @@ public:
       fail_unexpected("an operator");
     return result;
   }
+
+  /** The definitions that the formula uses, directly or through others. */
+  const std::set<std::string> &needs() const { return needed; }
 
 private:
   using Operation = FormulaStep::Operation;
@@ -189,8 +192,15 @@ private:
 
   Value named_value(const std::string &name)
   {
-    if (const auto definition = names.find(name); definition != names.end())
+    if (const auto definition = definitions.values.find(name); definition != definitions.values.end())
+    {
+      needed.insert(name);
+      if (const auto others = definitions.needs.find(name); others != definitions.needs.end())
+        needed.insert(others->second.begin(), others->second.end());
       return definition->second;
+    }
+    if (const auto symbol = definitions.symbols.find(name); symbol != definitions.symbols.end())
+      return builder.variable(symbol->second);
     const std::string folded = fold(name);
     if (const std::optional<unsigned int> variable = find_variable(folded))
       return builder.variable(*variable);
@@ -200,8 +210,10 @@ private:
       return builder.constant(std::numbers::e);
 
     std::vector<std::string> known;
-    for (const auto &definition : names)
+    for (const auto &definition : definitions.values)
       known.push_back(definition.first);
+    for (const auto &symbol : definitions.symbols)
+      known.push_back(symbol.first);
     const std::string nearest = suggestion(name, known);
     fail(quote(name) + " is not defined." +
          (nearest.empty() ? " Use x, y, z, pi, or a name that Definitions gives before this use." : nearest));
@@ -320,7 +332,8 @@ private:
 
   const std::string text;
   std::string_view rest;
-  const std::map<std::string, Value> &names;
+  const Definitions &definitions;
+  std::set<std::string> needed;
   FormulaBuilder &builder;
   const Location &where;
   unsigned int depth = 0;
@@ -335,9 +348,16 @@ bool suggests_decimal_comma(const std::string_view list)
   return false;
 }
 
-Definitions parse_definitions(const std::string_view text, const Location &where)
+bool is_free_name(const std::string_view name)
 {
-  Definitions definitions;
+  return !name.empty() && !is_digit(name[0]) && std::ranges::all_of(name, is_name_character) &&
+         !find_variable(name) && name != "pi" && name != "π";
+}
+
+Definitions parse_definitions(const std::string_view text, const Location &where,
+                              const std::map<std::string, unsigned int> &symbols)
+{
+  Definitions definitions{.symbols = symbols, .text = std::string(text)};
   for (const std::string &piece : split(plain_punctuation(text), ';'))
   {
     if (piece.empty())
@@ -351,16 +371,55 @@ Definitions parse_definitions(const std::string_view text, const Location &where
                                   "digits and _, and separate definitions with \";\".");
     if (find_variable(name))
       throw InputError(where, quote(name) + " is a coordinate and cannot be defined. Choose another name.");
-    const std::string_view formula = std::string_view(piece).substr(equals + 1);
-    if (!definitions.values.emplace(name, FormulaParser(formula, definitions, where).parse()).second)
+    if (symbols.contains(name))
+      throw InputError(
+          where, quote(name) +
+                     " is an unknown or one of its derivatives, and cannot be defined. Choose another name.");
+    FormulaParser parser(std::string_view(piece).substr(equals + 1), definitions, where);
+    if (!definitions.values.emplace(name, parser.parse()).second)
       throw InputError(where, quote(name) + " is defined twice. Remove or rename one.");
+    definitions.needs[name] = parser.needs();
   }
   return definitions;
 }
 
+Definitions replace_definitions(const Definitions &definitions, const std::string_view text,
+                                const Location &where)
+{
+  const auto name_of = [](const std::string &piece) { return split(piece, '=').front(); };
+  std::vector<std::string> pieces = split(plain_punctuation(definitions.text), ';');
+  std::set<std::string> replaced;
+  for (const std::string &piece : split(plain_punctuation(text), ';'))
+    if (!piece.empty())
+    {
+      if (!definitions.values.contains(name_of(piece)))
+        throw InputError(
+            where, quote(name_of(piece)) +
+                       " is not among the Definitions at the top of the file. Give it a value there too.");
+      if (!replaced.insert(name_of(piece)).second)
+        throw InputError(where, quote(name_of(piece)) + " is defined twice. Remove one.");
+      *std::ranges::find(pieces, name_of(piece), name_of) = piece;
+    }
+  Definitions result = parse_definitions(join(pieces, ";"), where, definitions.symbols);
+  result.used = definitions.used;
+  return result;
+}
+
+FormulaBuilder::Value parse_with_symbols(const std::string_view text, Definitions &definitions,
+                                         const Location &where)
+{
+  FormulaParser parser(text, definitions, where);
+  const FormulaBuilder::Value result = parser.parse();
+  const std::scoped_lock lock(definitions.used->mutex);
+  definitions.used->names.insert(parser.needs().begin(), parser.needs().end());
+  return result;
+}
+
 Formula parse_formula(const std::string_view text, Definitions definitions, const Location &where)
 {
-  const FormulaBuilder::Value result = FormulaParser(text, definitions, where).parse();
+  const FormulaBuilder::Value result = parse_with_symbols(text, definitions, where);
+  if (!definitions.symbols.empty() && definitions.builder.has_symbol(result))
+    throw InputError(where, quote(text) + " depends on an unknown. Only a Flux, a Source and an Inflow may.");
   return definitions.builder.formula(result);
 }
 } // namespace dmlpg::internal

@@ -1,5 +1,6 @@
 #include "parameters/parameter_file.h"
 
+#include "base/log.h"
 #include "base/text.h"
 #include "parameters/patterns.h"
 
@@ -77,6 +78,30 @@ std::optional<std::string> match_heading(const std::string &heading, const Secti
   return std::nullopt;
 }
 
+std::map<std::string, unsigned int> find_symbols(const ParameterText &text,
+                                                 const std::vector<SectionKind> &kinds)
+{
+  std::map<std::string, unsigned int> symbols;
+  for (const SectionKind &kind : kinds)
+    for (const ParameterText::Block &block : std::span(text.blocks).subspan(1))
+      if (const std::string name = match_heading(block.heading, kind).value_or(""); !name.empty())
+        for (const std::string &ending : kind.symbol_endings)
+        {
+          if (!is_free_name(name))
+            throw InputError(block.location,
+                             fmt::format("formulas could not use the name {}. Take one of letters, digits "
+                                         "and _ that is neither a coordinate nor pi.",
+                                         quote(name)));
+          if (symbols.size() > std::numeric_limits<std::uint16_t>::max() - Formula::first_symbol ||
+              !symbols.emplace(name + ending, Formula::first_symbol + symbols.size()).second)
+            throw InputError(
+                block.location,
+                fmt::format("{} would be both an unknown and the derivative of another. Rename one.",
+                            quote(name + ending)));
+        }
+  return symbols;
+}
+
 std::string escape_comment_signs(const std::string &text)
 {
   std::string escaped;
@@ -119,7 +144,7 @@ void declare_section(const SectionKind &kind, dealii::ParameterHandler &handler)
 }
 
 ParameterFile::ParameterFile(const ParameterText &text, std::vector<SectionKind> section_kinds)
-    : file(text.file), kinds(std::move(section_kinds))
+    : source(text), file(text.file), kinds(std::move(section_kinds)), symbols(find_symbols(text, kinds))
 {
   if (std::ranges::none_of(kinds, [](const SectionKind &kind) { return kind.name.empty(); }))
     kinds.insert(kinds.begin(), {"", false, "", {}});
@@ -188,7 +213,7 @@ std::shared_ptr<SectionData> ParameterFile::parse(const SectionKind &kind, const
   {
     const Section top(data);
     data->definitions = std::make_shared<const Definitions>(
-        parse_definitions(top.text("Definitions"), top.location("Definitions")));
+        parse_definitions(top.text("Definitions"), top.location("Definitions"), symbols));
   }
   apply_patterns(*data, handler);
   return data;
@@ -236,5 +261,12 @@ void ParameterFile::refuse_unread_keys() const
     for (const Section section(data); const std::string &key : section.unread_keys())
       section.fail(key,
                    fmt::format("{} has no effect together with the other settings. Remove it.", quote(key)));
+
+  const std::scoped_lock lock(definitions->used->mutex);
+  for (const std::string &name : source.redefined)
+    if (!definitions->used->names.contains(name))
+      log::notice(fmt::format("no formula uses the definition {}, so its new value changes nothing. A script "
+                              "gets it only through Geometry/Parameters.",
+                              quote(name)));
 }
 } // namespace dmlpg::internal

@@ -6,6 +6,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,10 @@ struct SectionKind
 
   /** Declares the keys. Values are checked by Section's getters, so the patterns accept anything. */
   std::function<void(dealii::ParameterHandler &)> declare;
+
+  /** If there are any, formulas may use each NAME with each of these endings as a symbol. They count from
+   * Formula::first_symbol, by section and then ending. */
+  std::vector<std::string> symbol_endings;
 };
 
 /** A parameter file, checked against the declarations. */
@@ -35,6 +40,7 @@ public:
   static ParameterFile from_text(const std::string &text, std::vector<SectionKind> kinds);
 
   const std::filesystem::path &path() const { return file; }
+  const ParameterText &text() const { return source; }
 
   /** The section of this kind, with its defaults if the file has none. An empty kind is the top level. */
   Section section(const std::string &kind) const;
@@ -49,7 +55,8 @@ public:
   /** Every value used, as the text of a parameter file. */
   std::string print() const;
 
-  /** Throws an InputError for the first key that the user set and that nothing has read. */
+  /** Throws an InputError for the first key that the user set and that nothing has read. A definition that
+   * was changed and that nothing uses gets a notice. */
   void refuse_unread_keys() const;
 
 private:
@@ -58,8 +65,11 @@ private:
                                      const ParameterText::Block &block) const;
   void add(const ParameterText::Block &block);
 
+  ParameterText source;
   std::filesystem::path file;
   std::vector<SectionKind> kinds;
+  std::map<std::string, unsigned int> symbols;
+
   std::shared_ptr<const Definitions> definitions;
   std::vector<std::shared_ptr<const SectionData>> given;
   mutable std::vector<std::shared_ptr<const SectionData>> made; // Kept for print().

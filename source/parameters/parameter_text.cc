@@ -297,7 +297,11 @@ ParameterText ParameterText::read(const std::filesystem::path &file)
 void ParameterText::set(const std::string &assignment)
 {
   const std::string text = decode_text(assignment);
-  const Location where{"--set " + quote(text)};
+  set(text, {"--set " + quote(text)});
+}
+
+void ParameterText::set(const std::string &text, const Location &where)
+{
   const std::size_t equals = text.find('=');
   if (equals == std::string::npos || text.find('\n') != std::string::npos)
     throw InputError(where,
@@ -310,7 +314,10 @@ void ParameterText::set(const std::string &assignment)
                         std::string(trim(std::string_view(text).substr(equals + 1))), where,
                         file.parent_path()};
   if (fold(heading) == "definitions")
+  {
+    redefined.push_back(setting.key);
     return redefine(blocks.front(), setting);
+  }
   Block &block = find_or_add(blocks, &Block::heading, {heading, where, {}});
   find_or_add(block.settings, &Setting::key, setting) = setting;
 }

@@ -35,8 +35,9 @@ struct ParameterText
   };
 
   std::filesystem::path file;
-  std::vector<Block> blocks;         // The top level first. A section that is opened again is one block.
-  std::vector<std::string> warnings; // Where deal.II would read the file otherwise.
+  std::vector<Block> blocks;          // The top level first. A section that is opened again is one block.
+  std::vector<std::string> warnings;  // Where deal.II would read the file otherwise.
+  std::vector<std::string> redefined; // The Definitions that set() has changed.
 
   /** `file` names the text in messages, and included files are looked for beside it. */
   static ParameterText scan(std::string_view bytes, const std::filesystem::path &file);
@@ -45,6 +46,9 @@ struct ParameterText
 
   /** Applies `Section/Key=value` or `Key=value`, and adds the section if it is new. */
   void set(const std::string &assignment);
+
+  /** The same for an assignment that stands elsewhere than on the command line. */
+  void set(const std::string &text, const Location &where);
 };
 
 /** A path as typed, perhaps in quotation marks or with backslashes, starting from a directory. */

@@ -245,6 +245,20 @@ std::vector<internal::FieldOfKey> internal::fields_of(const Section &section)
   return fields;
 }
 
+void internal::set_fields(const Section &section, const std::vector<FieldOfKey> &fields)
+{
+  for (const bool is_adding : {false, true})
+    for (const FieldOfKey &field : fields)
+    {
+      KeyUse &use = *find_entry(SectionData::of(section), field.key).use;
+      const std::scoped_lock lock(use.mutex);
+      if (is_adding)
+        use.fields.push_back(field.program);
+      else
+        use.fields.clear();
+    }
+}
+
 Location Section::location(const std::string &key) const
 {
   return key.empty() ? data->location : find_entry(*data, key).setting.location;

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "physics/cracks.h"
+#include "physics/equations/model.h"
 #include "physics/load_cases.h"
 #include "physics/read_problem.h"
 
@@ -90,7 +91,7 @@ std::function<void(dealii::ParameterHandler &)> declaration(const ModelKey::Plac
 }
 
 /** The keys of `Physics` that are no loads. */
-const std::set<std::string> physics_settings{"Plane", "Reference temperature"};
+const std::set<std::string> physics_settings{"Form", "Plane", "Reference temperature"};
 
 const CommonKey regions_key{"Regions", "", "Names or ids, separated by commas. Default: all."};
 const CommonKey cases_key{"Cases", "",
@@ -126,8 +127,10 @@ std::vector<SectionKind> physics_sections()
   return {
       {"Physics", false, "The equations, and the loads that act in the volume.",
        declaration(ModelKey::physics,
-                   {{"Model", "elasticity", "`elasticity`, `heat`, `thermoelasticity`, or a plugin's name."},
+                   {{"Model", "elasticity",
+                     "`elasticity`, `heat`, `thermoelasticity`, `equations`, or a plugin's name."},
                     {"Thickness", "1", "Of a 2D body. It scales total forces and reactions."}})},
+      unknown_section(),
       {"Material", true, "The properties of some regions. Each cell needs exactly one material.",
        declaration(ModelKey::material, {regions_key})},
       {"Boundary", true,

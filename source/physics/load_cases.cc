@@ -107,9 +107,10 @@ void scale_boundary(const double factor, const double value_at_rest, BoundaryPar
     part.load = nullptr;
   else if (part.load)
     part.load = [=, load = part.load, film = part.film](const Point<dim> &x, const Tensor<1, dim> &normal,
-                                                        const Index cell) {
+                                                        const Index cell)
+    {
       return factor * load(x, normal, cell) +
-             (film ? rest * film(x, normal) : 0) * Point<dim>::unit_vector(0);
+             (film ? rest * film(x, normal, cell) : 0) * Point<dim>::unit_vector(0);
     };
 }
 

@@ -40,6 +40,7 @@ struct BoundaryPart
 {
   using Scalar = std::function<double(const Point<dim> &, const Tensor<1, dim> &normal)>;
   using Load = std::function<Tensor<1, dim>(const Point<dim> &, const Tensor<1, dim> &normal, Index cell)>;
+  using Film = std::function<double(const Point<dim> &, const Tensor<1, dim> &normal, Index cell)>;
 
   std::string name;
   Location location;
@@ -54,7 +55,7 @@ struct BoundaryPart
 
   /** F n = load - film u, per unit size of the entities. A part with either has entities of one dimension. */
   Load load;
-  Scalar film;
+  Film film;
 
   /** The entities that need a finer rule than Gauss's. Null if no formula varies. */
   std::shared_ptr<const Subdivision<dim>> rough;
@@ -81,6 +82,8 @@ using dmlpg::ExactSolution;
 
 template <int dim>
 struct GivenConstraints;
+template <int dim>
+struct Equations;
 template <int dim>
 struct Problem;
 
@@ -129,6 +132,13 @@ struct Problem
 
   /** Null unless a user's constraints stand for the supports. */
   std::shared_ptr<const GivenConstraints<dim>> given;
+
+  /** Of `Model = equations`, or null. The problem itself then only shows the model. */
+  std::shared_ptr<const Equations<dim>> equations;
+
+  /** Whether it is a part of such equations that its materials and loads do not describe. */
+  bool is_coupled = false;
+  bool is_unknown = false; // It stands for one of their unknowns, in post-processing.
 
   /** The load cases and then their combinations, if the file names any. The problem itself has all their
    * loads at once. */

@@ -4,6 +4,7 @@
 #include "physics/boundaries/free_motion.h"
 #include "physics/boundaries/read_boundaries.h"
 #include "physics/boundaries/selection.h"
+#include "physics/equations/read_equations.h"
 #include "physics/keys.h"
 #include "physics/laws/coefficient.h"
 #include "physics/laws/elasticity.h"
@@ -34,21 +35,6 @@ void check_model(const Model<dim> &model, const Section &physics)
           "needs three different words for its value, its flux and its intensity");
 }
 
-template <int dim>
-std::optional<ExactSolution<dim>> exact_solution(const std::vector<Expression> &components)
-{
-  if (components.empty())
-    return std::nullopt;
-  const auto gradient = [components](const Point<dim> &x)
-  {
-    Tensor<2, dim> result;
-    for (unsigned int c = 0; c < components.size(); ++c)
-      result[c] = components[c].gradient(x);
-    return result;
-  };
-  return ExactSolution<dim>{vector_field<dim>(components), gradient};
-}
-
 double read_thickness(const Section &physics, const unsigned int dim)
 {
   const double thickness = physics.positive_number("Thickness");
@@ -65,6 +51,24 @@ Location whole_file(const ParameterFile &file)
 std::string model_name(const Section &physics)
 {
   return find_plugin(Model<2>::plugin_kind, physics.text("Model"), physics.location("Model")).name;
+}
+
+/** Those that the model has not read. */
+template <int dim>
+void refuse_other_keys(const ParameterFile &file, const std::string &model, const Problem<dim> &problem)
+{
+  if (const Section modes = file.section("Modes"); modes.is_set("Count") && problem.n_modes == 0)
+    modes.fail("Count", fmt::format("the model \"{}\" has no modes of vibration. Remove the section, or add "
+                                    "\"set Model = elasticity\" to the section \"Physics\".",
+                                    model));
+  for (const Section &load : file.sections("Load"))
+    load.is_set("Cases"); // It counts as read.
+  for (const std::vector<Section> &sections : {{file.section("Physics"), file.section("Exact solution")},
+                                               file.sections("Material"),
+                                               file.sections("Boundary"),
+                                               file.sections("Load")})
+    for (const Section &section : sections)
+      refuse_unread_keys(section, model, dim);
 }
 
 /** Reads one problem from a file, step by step. */
@@ -174,6 +178,21 @@ private:
 } // namespace
 
 template <int dim>
+std::optional<ExactSolution<dim>> exact_solution(const std::vector<Expression> &components)
+{
+  if (components.empty())
+    return std::nullopt;
+  const auto gradient = [components](const Point<dim> &x)
+  {
+    Tensor<2, dim> result;
+    for (unsigned int c = 0; c < components.size(); ++c)
+      result[c] = components[c].gradient(x);
+    return result;
+  };
+  return ExactSolution<dim>{vector_field<dim>(components), gradient};
+}
+
+template <int dim>
 std::shared_ptr<const Model<dim>> read_model(const ParameterFile &file)
 {
   const Section physics = file.section("Physics");
@@ -189,11 +208,21 @@ template <int dim>
 Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Mesh<dim>> mesh,
                           const Ranks &ranks)
 {
-  ProblemReader<dim> reader(file, {ranks, std::move(mesh), read_model<dim>(file)});
-  Problem<dim> problem = reader.read();
-
   const Section physics = file.section("Physics");
   const std::string model = model_name(physics);
+  Problem<dim> problem{ranks, std::move(mesh), read_model<dim>(file)};
+  if (model == "equations")
+  {
+    problem.thickness = read_thickness(physics, dim);
+    read_equations(file, problem);
+    refuse_other_keys(file, model, problem);
+    return problem;
+  }
+  for (const Section &unknown : file.sections("Unknown"))
+    unknown.fail("", "an unknown of your own needs \"set Model = equations\" in the section \"Physics\".");
+
+  ProblemReader<dim> reader(file, std::move(problem));
+  problem = reader.read();
   if (dim == 3 && physics.is_set("Plane") &&
       dynamic_cast<const Elasticity<dim> *>(problem.model.get()) != nullptr)
     physics.fail("Plane",
@@ -202,18 +231,7 @@ Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Mesh<
     physics.fail(
         "Plane",
         "\"Plane\" means nothing here for the model \"heat\", unless it is axisymmetric. Remove it.");
-  if (const Section modes = file.section("Modes"); modes.is_set("Count") && problem.n_modes == 0)
-    modes.fail("Count", fmt::format("the model \"{}\" has no modes of vibration. Remove the section, or add "
-                                    "\"set Model = elasticity\" to the section \"Physics\".",
-                                    model));
-  for (const Section &load : file.sections("Load"))
-    load.is_set("Cases"); // It counts as read.
-  for (const std::vector<Section> &sections : {{physics, file.section("Exact solution")},
-                                               file.sections("Material"),
-                                               file.sections("Boundary"),
-                                               file.sections("Load")})
-    for (const Section &section : sections)
-      refuse_unread_keys(section, model, dim);
+  refuse_other_keys(file, model, problem);
 
   problem.is_at_rest = problem.n_modes > 0 && !problem.conduction && !has_loads(problem);
   const std::string other_cure =
@@ -228,6 +246,8 @@ bool asks_for_axisymmetry(const ParameterFile &file)
   return file.section("Physics").equals("Plane", "axisymmetric");
 }
 
+template std::optional<ExactSolution<2>> exact_solution(const std::vector<Expression> &);
+template std::optional<ExactSolution<3>> exact_solution(const std::vector<Expression> &);
 template std::shared_ptr<const Model<2>> read_model(const ParameterFile &);
 template std::shared_ptr<const Model<3>> read_model(const ParameterFile &);
 template Problem<2> read_problem(const ParameterFile &, std::shared_ptr<const Mesh<2>>, const Ranks &);

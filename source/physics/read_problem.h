@@ -8,6 +8,10 @@ namespace dmlpg::internal
 /** `Physics`, `Material NAME`, `Boundary NAME` and `Exact solution`. */
 std::vector<SectionKind> physics_sections();
 
+/** Nothing if there are no components. */
+template <int dim>
+std::optional<ExactSolution<dim>> exact_solution(const std::vector<Expression> &components);
+
 template <int dim>
 std::shared_ptr<const Model<dim>> read_model(const ParameterFile &file);
 

@@ -20,7 +20,7 @@ void sum_film(const SolvedRun<dim> &run, const BoundaryPart<dim> &part, Resultan
     for (unsigned int q = 0; const State<dim> &state : faces.evaluate(face))
     {
       const Point<dim> &x = points.point(q);
-      Tensor<1, dim> load = -part.film(x, points.normal(q)) * state.value;
+      Tensor<1, dim> load = -part.film(x, points.normal(q), face.cell) * state.value;
       if (part.load)
         load += part.load(x, points.normal(q), face.cell);
       sum.force += points.JxW(q) * load;
@@ -32,6 +32,8 @@ void sum_film(const SolvedRun<dim> &run, const BoundaryPart<dim> &part, Resultan
 template <int dim>
 std::vector<LoadRecord> applied_loads(const Problem<dim> &problem, const SolvedRun<dim> *run)
 {
+  if (problem.equations) // What flows in depends on the unknowns.
+    return {};
   std::vector<LoadRecord> loads;
   const auto add = [&](const Resultant<dim> &sum, const bool has_extent)
   {

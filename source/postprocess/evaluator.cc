@@ -6,6 +6,7 @@
 #include "postprocess/norms.h"
 #include "postprocess/peaks.h"
 #include "postprocess/trust.h"
+#include "postprocess/unknowns.h"
 
 #include <deal.II/base/parameter_handler.h>
 
@@ -34,6 +35,7 @@ RunRecord start_record(const Run<dim> &run)
       .frame = run.solution.name,
       .is_static = run.solution.is_static};
   record.quantities = run.solution.quantities;
+  record.is_lower = run.solution.is_lower;
 
   for (std::size_t b = 0; b < run.solution.reactions.size(); ++b)
     if (const BoundaryPart<dim> &part = problem.boundaries[b]; part.is_support() && !part.is_implied)
@@ -66,6 +68,9 @@ void declare_evaluation(dealii::ParameterHandler &parameters)
   parameters.declare_entry(
       "Estimate error", "true", Patterns::Bool(),
       "Whether to estimate the error of the stress or flux. It needs no exact solution.");
+  parameters.declare_entry(
+      "Diagnostics", "false", Patterns::Bool(),
+      "Whether to write each run's matrix, the state of its fits, and on a small problem its spectrum.");
   parameters.declare_entry("Postprocessors", "", Patterns::List(Patterns::Anything()),
                            "Names of post-processors, separated by commas. `--list` shows them.");
   for (const PluginEntry &plugin : registered_plugins(Postprocessor<2>::plugin_kind))
@@ -120,8 +125,54 @@ RunRecord EvaluatedRun<dim>::whole_record() const
   RunRecord whole = record;
   for (const EvaluatedRun &frame : further_frames)
     whole.seconds.postprocess += whole.further_frames.emplace_back(frame.record).seconds.postprocess;
-  return whole;
+  return has_unknowns() ? join_unknowns(std::move(whole)) : whole;
 }
+
+namespace
+{
+/** For frames of one problem. */
+template <int dim>
+void add_shared_errors(const std::vector<EvaluatedRun<dim> *> &frames)
+{
+  SolvedRuns<dim> solved;
+  std::vector<RunRecord *> records;
+  for (EvaluatedRun<dim> *frame : frames)
+  {
+    solved.push_back(frame->solved);
+    records.push_back(&frame->record);
+  }
+
+  const Problem<dim> &problem = solved.front()->problem();
+  const PostprocessClock clock(records);
+  std::vector<ErrorNorms> errors = measure_errors(solved, error_rule(*problem.mesh));
+  for (std::size_t r = 0; r < frames.size(); ++r)
+  {
+    records[r]->errors = errors[r].relative;
+    records[r]->error_squares = errors[r].squares;
+    frames[r]->cell_fields.emplace_back(problem.model->vocabulary().flux + "_error",
+                                        std::move(errors[r].flux_by_cell));
+  }
+}
+
+/** The largest over the unknowns that count, of which each has the differences of all pairs. */
+template <int dim>
+std::vector<Difference> largest_differences(const std::vector<std::vector<Difference>> &by_unknown,
+                                            const EvaluatedRun<dim> &run)
+{
+  std::vector<Difference> largest = by_unknown.front();
+  for (std::size_t pair = 0; pair < largest.size(); ++pair)
+  {
+    largest[pair].value = largest[pair].flux = 0;
+    for (std::size_t k = 0; k < by_unknown.size(); ++k)
+      if (!(k == 0 ? run : run.further_frames[k - 1]).record.is_negligible)
+      {
+        largest[pair].value = std::max(largest[pair].value, by_unknown[k][pair].value);
+        largest[pair].flux = std::max(largest[pair].flux, by_unknown[k][pair].flux);
+      }
+  }
+  return largest;
+}
+} // namespace
 
 template <int dim>
 void add_true_errors(std::vector<EvaluatedRun<dim>> &level)
@@ -132,24 +183,13 @@ void add_true_errors(std::vector<EvaluatedRun<dim>> &level)
     const Problem<dim> &problem = first.solved->problem();
     if (!problem.exact || problem.is_at_rest || !first.record.errors.empty())
       continue;
-    SolvedRuns<dim> on_mesh;
-    std::vector<EvaluatedRun<dim> *> group;
-    std::vector<RunRecord *> records;
-    for (EvaluatedRun<dim> &run : level)
-      if (&run.solved->mesh() == problem.mesh.get())
-      {
-        on_mesh.push_back(run.solved);
-        group.push_back(&run);
-        records.push_back(&run.record);
-      }
-
-    const PostprocessClock clock(records);
-    std::vector<ErrorNorms> errors = measure_errors(on_mesh, error_rule(*problem.mesh));
-    for (std::size_t r = 0; r < group.size(); ++r)
+    for (std::size_t k = 0; k <= (first.has_unknowns() ? first.further_frames.size() : 0); ++k)
     {
-      group[r]->record.errors = errors[r].relative;
-      group[r]->cell_fields.emplace_back(problem.model->vocabulary().flux + "_error",
-                                         std::move(errors[r].flux_by_cell));
+      std::vector<EvaluatedRun<dim> *> on_mesh;
+      for (EvaluatedRun<dim> &run : level)
+        if (&run.solved->mesh() == problem.mesh.get())
+          on_mesh.push_back(k == 0 ? &run : &run.further_frames[k - 1]);
+      add_shared_errors(on_mesh);
     }
   }
 }
@@ -187,8 +227,12 @@ std::vector<Difference> compare_runs(std::vector<EvaluatedRun<dim>> &level)
   for (EvaluatedRun<dim> &run : level)
     run.for_each_frame(
         [next = differences.begin()](EvaluatedRun<dim> &frame) mutable
-        { warn_of_disagreement(frame.record, *next++, frame.solved->problem().model->vocabulary()); });
-  return differences.front();
+        {
+          if (!frame.record.is_negligible)
+            warn_of_disagreement(frame.record, *next, frame.solved->problem().model->vocabulary());
+          ++next;
+        });
+  return level.front().has_unknowns() ? largest_differences(differences, level.front()) : differences.front();
 }
 
 template <int dim>
@@ -198,16 +242,27 @@ Evaluator<dim>::Evaluator(const ParameterFile &file)
       postprocessors(file.section("Postprocess")),
       estimates(file.section("Postprocess").flag("Estimate error"))
 {
+  if (const Section section = file.section("Postprocess"); section.is_set("Postprocessors"))
+    chosen_postprocessors = section.location("Postprocessors");
 }
 
 template <int dim>
 void Evaluator<dim>::evaluate(EvaluatedRun<dim> &run) const
 {
+  std::vector<RunRecord *> records;
+  run.for_each_frame(
+      [&](EvaluatedRun<dim> &frame)
+      {
+        estimate_frame(frame);
+        records.push_back(&frame.record);
+      });
+  if (run.has_unknowns())
+    mark_negligible(records);
   run.for_each_frame([this](EvaluatedRun<dim> &frame) { evaluate_frame(frame); });
 }
 
 template <int dim>
-void Evaluator<dim>::evaluate_frame(EvaluatedRun<dim> &run) const
+void Evaluator<dim>::estimate_frame(EvaluatedRun<dim> &run) const
 {
   const PostprocessClock clock({&run.record});
   const SolvedRun<dim> &solved = *run.solved;
@@ -215,15 +270,26 @@ void Evaluator<dim>::evaluate_frame(EvaluatedRun<dim> &run) const
   {
     ErrorEstimate estimate = estimate_error(solved);
     run.record.estimated_error = estimate.relative;
+    run.record.estimate_squares = estimate.squares;
     run.cell_fields.emplace_back("estimated_" + solved.problem().model->vocabulary().flux + "_error",
                                  std::move(estimate.flux_by_cell));
   }
+}
+
+template <int dim>
+void Evaluator<dim>::evaluate_frame(EvaluatedRun<dim> &run) const
+{
+  const PostprocessClock clock({&run.record});
+  const SolvedRun<dim> &solved = *run.solved;
   postprocessors.evaluate(solved, run.record.quantities);
   points.read(solved, run.record);
   cracks.measure(solved, run.record);
   refuse_non_finite(run.record);
-  if (!solved.problem().is_at_rest)
-    warn_if_unusable(run.record, solved.problem().model->vocabulary());
+  if (solved.problem().is_at_rest || run.record.is_negligible)
+    return;
+  warn_if_unusable(run.record, solved.problem().model->vocabulary());
+  warn_if_magnified(run.record, solved.run().solution.magnification.factor,
+                    solved.run().solution.magnification.power);
 }
 
 template struct EvaluatedRun<2>;

@@ -29,6 +29,9 @@ struct EvaluatedRun
    * with their frame's name. */
   void for_each_frame(const std::function<void(EvaluatedRun &)> &work);
 
+  /** Whether the frames are the unknowns of equations. */
+  bool has_unknowns() const { return solved->problem().is_unknown; }
+
   /** `record` with those of the further frames in it. */
   RunRecord whole_record() const;
 };
@@ -52,6 +55,9 @@ public:
    */
   void check(const Problem<dim> &problem)
   {
+    if (problem.equations && chosen_postprocessors)
+      throw InputError(*chosen_postprocessors,
+                       "\"Postprocessors\" does not work with \"Model = equations\". Remove it.");
     points.check(problem);
     cracks.check(problem);
   }
@@ -62,11 +68,13 @@ public:
   const Probes<dim> &probes() const { return points; }
 
 private:
+  void estimate_frame(EvaluatedRun<dim> &run) const;
   void evaluate_frame(EvaluatedRun<dim> &run) const;
 
   Probes<dim> points;
   StressIntensities<dim> cracks;
   Postprocessors<dim> postprocessors;
+  std::optional<Location> chosen_postprocessors;
   bool estimates;
 };
 } // namespace dmlpg::internal

@@ -86,11 +86,9 @@ void add_measure(const SolvedRun<dim> &run, const CellPoints<dim> &points,
   sums[flux_scale_square] += scale * stiffness_square;
 }
 
-/** A norm that is only round-off, as is the stress of a free thermal expansion, gives way to the scale. */
-double relative_norm(const double squared_error, const double squared_norm, const double squared_scale = 0)
+double relative_norm(const double squared_error, const double squared_norm, const double squared_scale)
 {
-  const double reference = squared_norm > 1e-15 * squared_scale ? squared_norm : squared_scale;
-  return std::sqrt(reference > 0 ? squared_error / reference : squared_error);
+  return Squares{squared_error, squared_norm, squared_scale}.relative();
 }
 
 /** For estimates and differences, where two digits are plenty. */
@@ -101,21 +99,22 @@ dealii::Quadrature<dim> rough_rule(const Mesh<dim> &mesh, const unsigned int fie
 }
 
 template <int dim>
-NamedNumbers name_errors(const SolvedRun<dim> &run, const std::span<const double> error,
-                         const std::span<const double> exact)
+void name_errors(const SolvedRun<dim> &run, const std::span<const double> error,
+                 const std::span<const double> exact, ErrorNorms &norms)
 {
+  const auto add = [&](const std::string &name, const Squares &squares)
+  {
+    norms.relative.emplace_back(name, squares.relative());
+    norms.squares.push_back(squares);
+  };
   const Vocabulary words = run.problem().model->vocabulary();
-  NamedNumbers errors{{words.value, relative_norm(error[value_square], exact[value_square])}};
+  add(words.value, {error[value_square], exact[value_square]});
   if (!words.strain.empty())
-    errors.emplace_back(words.strain, relative_norm(error[strain_square], exact[strain_square],
-                                                    exact[gradient_scale_square]));
-  errors.emplace_back(words.flux,
-                      relative_norm(error[flux_square], exact[flux_square], exact[flux_scale_square]));
+    add(words.strain, {error[strain_square], exact[strain_square], exact[gradient_scale_square]});
+  add(words.flux, {error[flux_square], exact[flux_square], exact[flux_scale_square]});
   if (run.field().has_recovered_gradient())
-    errors.emplace_back(
-        "recovered_" + words.flux,
-        relative_norm(error[recovered_flux_square], exact[flux_square], exact[flux_scale_square]));
-  return errors;
+    add("recovered_" + words.flux,
+        {error[recovered_flux_square], exact[flux_square], exact[flux_scale_square]});
 }
 
 /** Adds a cell's squared errors to the sums, and returns that of the flux. */
@@ -193,7 +192,7 @@ std::vector<ErrorNorms> measure_errors(const SolvedRuns<dim> &runs, const dealii
 {
   const SolvedRun<dim> &first = *runs.front();
   const IndexRange own = first.problem().ranks.share(first.mesh().n_cells());
-  std::vector<ErrorNorms> norms(runs.size(), {{}, std::vector<float>(own.size())});
+  std::vector<ErrorNorms> norms(runs.size(), {{}, {}, std::vector<float>(own.size())});
 
   const auto make_summand = [&]() -> CellSummand
   {
@@ -214,8 +213,7 @@ std::vector<ErrorNorms> measure_errors(const SolvedRuns<dim> &runs, const dealii
   const std::vector<double> sums = sum_over_cells(first.problem().ranks, first.mesh().n_cells(),
                                                   (runs.size() + 1) * n_squares, make_summand);
   for (std::size_t r = 0; r < runs.size(); ++r)
-    norms[r].relative =
-        name_errors(*runs[r], squares(std::span(sums), r), squares(std::span(sums), runs.size()));
+    name_errors(*runs[r], squares(std::span(sums), r), squares(std::span(sums), runs.size()), norms[r]);
   return norms;
 }
 
@@ -246,7 +244,8 @@ ErrorEstimate estimate_error(const SolvedRun<dim> &run)
   };
   const std::vector<double> sums =
       sum_over_cells(problem.ranks, run.mesh().n_cells(), n_squares + 1, make_summand);
-  estimate.relative = relative_norm(sums[n_squares], sums[flux_square], sums[flux_scale_square]);
+  estimate.squares = {sums[n_squares], sums[flux_square], sums[flux_scale_square]};
+  estimate.relative = estimate.squares.relative();
   return estimate;
 }
 

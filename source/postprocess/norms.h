@@ -20,6 +20,7 @@ double total_mass(const Problem<dim> &problem);
 struct ErrorNorms
 {
   NamedNumbers relative;
+  std::vector<Squares> squares;    // Of each of these.
   std::vector<float> flux_by_cell; // The root mean square of the flux error, on this rank's cells.
 };
 
@@ -32,6 +33,7 @@ struct ErrorEstimate
 {
   double relative = 0;
   std::vector<float> flux_by_cell; // As in ErrorNorms.
+  Squares squares;
 };
 
 /** For a field that has an estimate. */

@@ -1,5 +1,7 @@
 #include "postprocess/record.h"
 
+#include "postprocess/unknowns.h"
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -12,6 +14,17 @@ std::optional<double> find_number(const NamedNumbers &numbers, const std::string
     if (key == name)
       return number;
   return std::nullopt;
+}
+
+double Squares::relative() const
+{
+  const double reference = norm > 1e-15 * scale ? norm : scale;
+  return std::sqrt(reference > 0 ? error / reference : error);
+}
+
+Squares &Squares::operator+=(const Squares &other)
+{
+  return *this = {error + other.error, norm + other.norm, scale + other.scale};
 }
 
 bool is_finite(const Triple &numbers)
@@ -35,6 +48,8 @@ PostprocessClock::~PostprocessClock()
 
 std::vector<NamedPeak> Results::peaks(const RunRecord &run) const
 {
+  if (!unknowns.empty())
+    return peaks_of_unknowns(run);
   std::vector<NamedPeak> all{
       {"max_" + words.value, "max " + spoken(words.value), run.peaks.value},
       {"max_" + words.intensity, "max " + spoken_intensity(words), run.peaks.intensity}};
@@ -74,6 +89,8 @@ Results Results::of_frame(const std::size_t frame) const
 
 std::vector<Component> Results::components() const
 {
+  if (!unknowns.empty())
+    return components_of_unknowns(unknowns, dim);
   const auto axis = [](const unsigned int i) { return std::string(1, "xyz"[i]); };
   std::vector<Component> all;
   const auto add = [&](const Component::Kind kind, const std::string &name, const auto &of) {
@@ -146,6 +163,12 @@ std::vector<Component> leading_components(const Results &results, const std::vec
   };
 
   std::vector<Component> components = results.components();
+  if (!results.unknowns.empty()) // Each has its own unit, so none is small beside another.
+  {
+    std::erase_if(components,
+                  [](const Component &component) { return component.kind != Component::Kind::value; });
+    return components;
+  }
   std::map<Component::Kind, double> largest;
   for (const Component &component : components)
     largest[component.kind] = std::max(largest[component.kind], size(component));

@@ -29,10 +29,23 @@ struct Reading
   std::optional<double> hoop_stress; // In a ring.
   std::optional<double> temperature; // In thermoelasticity.
   std::optional<Triple> principal;   // The principal stresses, the largest first.
+  std::vector<Reading> unknowns;     // Of equations, which have nothing else but the position.
 };
 
 bool is_finite(const Triple &numbers);
 bool is_finite(const Reading &reading);
+
+/** The squared L2 norms of an error and of the field that it is relative to. */
+struct Squares
+{
+  double error = 0;
+  double norm = 0;
+  double scale =
+      0; // Takes the place of a norm that is only round-off, as is the stress of a free thermal expansion.
+
+  double relative() const;
+  Squares &operator+=(const Squares &other);
+};
 
 /** An extreme value, and where it is. */
 struct Peak
@@ -150,6 +163,8 @@ struct RunRecord
 
   NamedNumbers errors;
   std::optional<double> estimated_error;
+  std::vector<Squares> error_squares; // Those of `errors`.
+  Squares estimate_squares;
   std::vector<ProbeRecord> probes;
   std::vector<LineRecord> lines;
   std::vector<CrackRecord> cracks;
@@ -169,7 +184,14 @@ struct RunRecord
   std::vector<std::string> warnings;
   std::string field_file;
   std::string further_field_file; // In the chosen `Output format`; may be empty.
+  std::vector<std::pair<std::string, std::string>> diagnostic_files; // What each is, and its name.
+  std::vector<std::array<double, 2>> spectrum;
   std::optional<PassRecord> pass;
+
+  /** Of equations: a record for each unknown, which has its errors, peaks and reactions. */
+  std::vector<RunRecord> by_unknown;
+  bool is_lower = false;
+  bool is_negligible = false; // An unknown that is only the error of the others. Nothing judges it.
 
   /** The numbers above that depend on the load are those of the first frame. This is its name, if it has one.
    */
@@ -247,8 +269,9 @@ struct Results
   unsigned int n_components = 0;
   Vocabulary words;
   bool has_hoop_stress = false;
-  bool has_temperature = false; // Beside a displacement.
-  bool is_at_rest = false;      // Only modes were found, and the fields are zero.
+  bool has_temperature = false;      // Beside a displacement.
+  bool is_at_rest = false;           // Only modes were found, and the fields are zero.
+  std::vector<std::string> unknowns; // Of equations.
   std::vector<RunRecord> runs;
   std::vector<Difference> differences;
   std::vector<FailedRun> failures;
@@ -260,7 +283,8 @@ struct Results
   bool is_adaptive() const { return runs.front().pass.has_value(); }
   std::string estimate_name() const { return "estimated_" + words.flux + "_error"; }
 
-  /** Those of the value and of the flux, a symmetric pair once; then the intensity and any temperature. */
+  /** Those of the value and of the flux, a symmetric pair once; then the intensity and any temperature. Of
+   * equations, each unknown and its derivatives. */
   std::vector<Component> components() const;
 
   /** The runs of the last level that has any, or each method's last pass. */
@@ -273,8 +297,8 @@ struct Results
   std::vector<NamedPeak> envelope(const RunRecord &run) const;
 
   /** Whether the file names load cases. */
-  bool has_cases() const { return !runs.front().frame.empty(); }
-  std::size_t n_frames() const { return 1 + runs.front().further_frames.size(); }
+  bool has_cases() const { return !runs.empty() && !runs.front().frame.empty(); }
+  std::size_t n_frames() const { return runs.empty() ? 0 : 1 + runs.front().further_frames.size(); }
 
   /** The same study with one frame in the place of each run. */
   Results of_frame(std::size_t frame) const;

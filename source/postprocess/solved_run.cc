@@ -1,6 +1,7 @@
 #include "postprocess/solved_run.h"
 
 #include "parameters/expression_program.h"
+#include "physics/equations/equations.h"
 #include "physics/solid.h"
 
 #include <deal.II/base/symmetric_tensor.h>
@@ -307,6 +308,24 @@ void StateSampler<dim>::evaluate_on_other_mesh(const CellPoints<dim> &points, co
   }
 }
 
+template <int dim>
+Results empty_results(const Problem<dim> &problem, std::string title)
+{
+  Results results{.title = std::move(title),
+                  .dim = dim,
+                  .n_components = problem.n_components(),
+                  .words = problem.model->vocabulary(),
+                  .has_hoop_stress = problem.has_hoop_strain(),
+                  .has_temperature = problem.conduction || problem.temperature,
+                  .is_at_rest = problem.is_at_rest};
+  if (problem.equations)
+    std::ranges::transform(problem.equations->unknowns, std::back_inserter(results.unknowns),
+                           &Equations<dim>::Unknown::name);
+  return results;
+}
+
+template Results empty_results(const Problem<2> &, std::string);
+template Results empty_results(const Problem<3> &, std::string);
 template class SolvedRun<2>;
 template class SolvedRun<3>;
 template class StateSampler<2>;

@@ -101,16 +101,7 @@ private:
 
 /** Results without runs, which know the components that this problem has. */
 template <int dim>
-Results empty_results(const Problem<dim> &problem, std::string title = {})
-{
-  return {.title = std::move(title),
-          .dim = dim,
-          .n_components = problem.n_components(),
-          .words = problem.model->vocabulary(),
-          .has_hoop_stress = problem.has_hoop_strain(),
-          .has_temperature = problem.conduction || problem.temperature,
-          .is_at_rest = problem.is_at_rest};
-}
+Results empty_results(const Problem<dim> &problem, std::string title = {});
 
 /** The runs of one level. */
 template <int dim>

@@ -29,6 +29,9 @@ const Difference *widest_disagreement(std::span<const Difference> differences,
 /** Adds a warning if the solution is zero, or its estimated error too large. */
 void warn_if_unusable(RunRecord &run, const Vocabulary &words);
 
+/** Adds a warning if `factor` times this power of the estimate is far more than the estimate. */
+void warn_if_magnified(RunRecord &run, double factor, double power);
+
 /** Adds a warning if the run disagrees widely with another of its level. */
 void warn_of_disagreement(RunRecord &run, std::span<const Difference> differences, const Vocabulary &words);
 

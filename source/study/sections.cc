@@ -10,6 +10,7 @@
 #include "solver/settings.h"
 #include "study/adaptive/tolerances.h"
 #include "study/study.h"
+#include "study/vary.h"
 
 #include <dmlpg/base/patterns.h>
 
@@ -42,6 +43,7 @@ void declare_study(dealii::ParameterHandler &prm)
       "Each level divides the cell size by this. A study with a tolerance chooses its own sizes.");
   declare_tolerances(prm);
   declare_analyses(prm);
+  declare_sweep(prm);
 }
 
 SectionKind top_level()

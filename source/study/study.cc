@@ -15,6 +15,7 @@
 #include "study/attempts.h"
 #include "study/earlier_result.h"
 #include "study/step_timer.h"
+#include "study/vary.h"
 
 #include <fmt/format.h>
 
@@ -25,15 +26,6 @@ namespace dmlpg::internal
 {
 namespace
 {
-std::filesystem::path output_directory(const ParameterFile &file, const StudyOptions &options)
-{
-  const Section top = file.section("");
-  const bool is_in_file = top.is_set("Output directory");
-  if (!options.output_directory.empty())
-    return options.output_directory;
-  return is_in_file ? top.path("Output directory") : "output" / file.path().stem();
-}
-
 std::shared_ptr<MeshCache> open_cache(const ParameterFile &file, const StudyOptions &options)
 {
   return std::make_shared<MeshCache>(output_directory(file, options) / "mesh.cache",
@@ -126,6 +118,7 @@ public:
       : file(file),
         source(source),
         ranks(options.ranks),
+        report(options.report),
         tolerances(Tolerances::read(file, dim)),
         n_levels(count_levels(file, dim)),
         ratio(file.section("Study").number("Ratio")),
@@ -180,6 +173,12 @@ public:
       timed_step("post-processing",
                  [&] { recorder.finish(evaluator.probes(), attempts.failures(), tables); });
       terminal << tables.str() << std::flush;
+    }
+    if (report)
+    {
+      Results results = recorder.recorded();
+      results.failures = attempts.failures();
+      report(results, recorder.home());
     }
     attempts.throw_if_failed();
   }
@@ -344,6 +343,7 @@ private:
   const ParameterFile &file;
   const MeshSource &source;
   const Ranks ranks;
+  const decltype(StudyOptions::report) report;
   const std::optional<Tolerances> tolerances;
   const unsigned int n_levels;
   const double ratio;
@@ -370,15 +370,27 @@ void describe_and_check(const ParameterFile &file, const MeshSource &source, con
                 });
   terminal.flush();
 
-  if (file.sections("Material").empty() && file.sections("Boundary").empty())
+  if (file.sections("Material").empty() && file.sections("Boundary").empty() &&
+      file.sections("Unknown").empty())
     log::notice("only the geometry was checked. To solve, add a Material section and Boundary sections.");
   else
     Study<dim>(file, source, options, mesh).check(terminal);
 }
 } // namespace
 
+std::filesystem::path output_directory(const ParameterFile &file, const StudyOptions &options)
+{
+  const Section top = file.section("");
+  const bool is_in_file = top.is_set("Output directory");
+  if (!options.output_directory.empty())
+    return options.output_directory;
+  return is_in_file ? top.path("Output directory") : "output" / file.path().stem();
+}
+
 void run_study(const ParameterFile &file, const StudyOptions &options, std::ostream &terminal)
 {
+  if (is_sweep(file))
+    return run_sweep(file, options, terminal);
   const std::unique_ptr<MeshSource> source = open_geometry(file, options, open_cache(file, options));
   if (source->dimension() == 2)
     Study<2>(file, *source, options).run(terminal);
@@ -388,6 +400,8 @@ void run_study(const ParameterFile &file, const StudyOptions &options, std::ostr
 
 void check_study(const ParameterFile &file, const StudyOptions &options, std::ostream &terminal)
 {
+  if (is_sweep(file))
+    return check_sweep(file, options, terminal);
   const std::shared_ptr<MeshCache> cache = open_cache(file, options);
   cache->start_recording();
   const std::unique_ptr<MeshSource> source = open_geometry(file, options, cache);

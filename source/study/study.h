@@ -9,6 +9,8 @@ namespace dmlpg::internal
 {
 inline constexpr unsigned int max_levels = 100;
 
+struct Results;
+
 struct StudyOptions
 {
   std::filesystem::path output_directory; // If empty, the parameter file decides.
@@ -17,7 +19,13 @@ struct StudyOptions
 
   /** Asked by a rank on which a run has failed. The study goes on only if it has failed on all. */
   std::function<bool()> have_all_failed = [] { return true; };
+
+  /** If set, it gets the results of a study that has run, with its failures, and the folder of its files. */
+  std::function<void(const Results &, const std::filesystem::path &)> report;
 };
+
+/** Where a study's files go. */
+std::filesystem::path output_directory(const ParameterFile &file, const StudyOptions &options);
 
 /**
  * Solves with every method on every level, writes the results and prints the tables. If a run fails, it does

@@ -31,6 +31,7 @@ template <int dim>
 struct Solution;
 template <int dim>
 struct StaticState;
+struct FitState;
 } // namespace internal
 
 /** The unknowns of a problem: its components at the nodes of Lagrange elements, shared among the ranks. */
@@ -131,6 +132,10 @@ public:
 
   /** After setup(): why no solution on this mesh may be accurate. */
   virtual std::vector<std::string> warnings() const { return {}; }
+
+  /** How many of this rank's sites have a fit, and the state of each of these. */
+  virtual std::size_t n_fits() const { return 0; }
+  virtual std::vector<internal::FitState> fit_states() const;
 
   /** The trial function of these unknowns, and its values at the nodes. */
   virtual std::shared_ptr<const internal::Field<dim>> field(const Space<dim> &space,

@@ -46,8 +46,8 @@ class Form
 public:
   virtual ~Form() = default;
 
-  /** Appends the terms at each point to its empty list. They are symmetric: with (c, i, d, j) comes (d, j, c,
-   * i). */
+  /** Appends the terms at each point to its empty list. Those of an analysis are symmetric: with (c, i, d, j)
+   * comes (d, j, c, i). Those that `Model = equations` gives to a Method need not be. */
   virtual void tangent(const FormPoints<dim> &points,
                        const ArrayView<std::vector<FormTerm>> &terms) const = 0;
 

@@ -15,6 +15,9 @@
 
 namespace dmlpg
 {
+template <int dim>
+class NonlinearForm;
+
 /** Keys and values of a `Method` section, such as {{"Subdomain", "ball"}, {"Degree", "3"}}. */
 using MethodKeys = std::map<std::string, std::string>;
 
@@ -83,6 +86,14 @@ public:
   /** For all cells whose material id has no material of its own. */
   void set_material(std::shared_ptr<const Material<dim>> material);
   void set_material(dealii::types::material_id id, std::shared_ptr<const Material<dim>> material);
+
+  /**
+   * Equations of your own, in place of materials, sources and densities. The form has an unknown for each
+   * component of the element. add_load() and add_pressure() give their inflows. solve() then runs Newton's
+   * method, from the given solution if that has its size already. The flux of field() is the gradient. There
+   * is no matrix, and neither modes nor films.
+   */
+  void set_form(std::shared_ptr<const NonlinearForm<dim>> form);
 
   /** b: the body force or the heat source. */
   void set_source(const FunctionHandle<dim> &source);

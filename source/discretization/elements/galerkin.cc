@@ -194,7 +194,7 @@ void add_films(const FormValues<dim> &form, const NodeLayout<dim> &layout, const
       {
         rule.reinit(entity);
         for (unsigned int q = 0; q < rule.points().size(); ++q)
-          add_point(entity, q, part.film(rule.points().point(q), rule.points().normal(q)));
+          add_point(entity, q, part.film(rule.points().point(q), rule.points().normal(q), entity.cell));
       }
 }
 

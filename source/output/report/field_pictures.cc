@@ -133,7 +133,7 @@ Figure draw_deformed(const SolvedRun<dim> &run, const View<dim> &whole)
 
 template <int dim>
 std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim> &best,
-                                const bool with_estimates, const bool with_meshes)
+                                const bool with_estimates, const bool has_own_meshes, const bool with_meshes)
 {
   const SolvedRun<dim> &first = *runs.front();
   const View<dim> whole(first.problem());
@@ -175,7 +175,7 @@ std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim
       add({&hoop_stress, &temperature}, method, hoop_and_heat_painter(*run));
     if (has_exact)
       add({&value_deviation, &flux_deviation}, method, difference_painter<dim>(*run, nullptr));
-    else if (run.get() != &first && (!with_meshes || &run->mesh() == &first.mesh()))
+    else if (run.get() != &first && (!has_own_meshes || &run->mesh() == &first.mesh()))
       add({&value_deviation, &flux_deviation}, method + " − " + first.run().method,
           difference_painter(*run, &first));
     if (!has_exact && with_estimates && run->field().has_estimate())
@@ -237,6 +237,6 @@ std::vector<Figure> draw_frames(const std::span<const SolvedRuns<dim>> frames)
 template std::vector<Figure> draw_frames<2>(std::span<const SolvedRuns<2>>);
 template std::vector<Figure> draw_frames<3>(std::span<const SolvedRuns<3>>);
 
-template std::vector<Figure> draw_fields(const SolvedRuns<2> &, const SolvedRun<2> &, bool, bool);
-template std::vector<Figure> draw_fields(const SolvedRuns<3> &, const SolvedRun<3> &, bool, bool);
+template std::vector<Figure> draw_fields(const SolvedRuns<2> &, const SolvedRun<2> &, bool, bool, bool);
+template std::vector<Figure> draw_fields(const SolvedRuns<3> &, const SolvedRun<3> &, bool, bool, bool);
 } // namespace dmlpg::internal

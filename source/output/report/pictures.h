@@ -17,7 +17,7 @@ Figure draw_model(const Problem<dim> &problem, const std::vector<std::string> &m
  */
 template <int dim>
 std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim> &best, bool with_estimates,
-                                bool with_meshes);
+                                bool has_own_meshes, bool with_meshes);
 
 /** For each frame, the intensity of its runs side by side. */
 template <int dim>

@@ -5,6 +5,7 @@
 #include "output/load_table.h"
 #include "output/report/result_plots.h"
 #include "output/summary.h"
+#include "output/sweep_table.h"
 #include "output/verdict.h"
 
 #include <fmt/format.h>
@@ -287,9 +288,45 @@ void write_report(const Results &results, const Pictures &pictures, OutputDirect
               "arbitrary. The VTU files have all modes of each method.");
     page.add(pictures.modes);
   }
+  if (const std::vector<Figure> spectra = plot_spectra(results); !spectra.empty())
+  {
+    page.heading("Spectra");
+    page.add(spectra);
+  }
   page.heading("Cost");
   page.add(plot_cost(results));
   page.finish();
   directory.write(directory.claim({"convergence"}, ".tex"), convergence_table(results).latex());
+}
+
+void write_report(const Sweep &sweep, OutputDirectory &directory)
+{
+  Page page(sweep.summary.title.empty() ? "Results" : sweep.summary.title, directory);
+  std::string links, faults;
+  for (const Sweep::Member &member : sweep.members)
+  {
+    const std::string name = escape_xml(sweep.key + " = " + member.value);
+    if (!member.results.runs.empty())
+      links += fmt::format("<li><a href=\"./{}/report.html\">{}</a></li>\n", escape_xml(member.folder), name);
+    for (const FailedRun &run : member.results.failures)
+      faults += fmt::format("<li><b>{} failed for {}:</b> {}</li>\n", escape_xml(run.method), name,
+                            escape_xml(run.message));
+    for (const RunRecord &run : member.results.runs)
+      for (const std::string &warning : run.warnings)
+        faults += fmt::format("<li><b>Warning for {} with {}:</b> {}</li>\n", escape_xml(run.method), name,
+                              escape_xml(warning));
+  }
+  page.add((faults.empty() ? "" : "<ul id=\"warnings\">\n" + faults + "</ul>\n") +
+           notice_list(sweep.summary));
+
+  page.heading("Results against " + sweep.key);
+  page.note("Each row is a method's last run for that value. Peaks are over all load cases, and the rest is "
+            "of the first.");
+  for (unsigned int k = 0; const Table &table : sweep_tables(sweep))
+    page.add(table.html(fmt::format("sweep-{}", k++)));
+  page.add(plot_sweep(sweep));
+  page.heading("The report of each value");
+  page.add("<ul>\n" + links + "</ul>\n");
+  page.finish();
 }
 } // namespace dmlpg::internal

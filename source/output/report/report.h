@@ -3,6 +3,7 @@
 #include "output/output_directory.h"
 #include "output/report/svg.h"
 #include "postprocess/record.h"
+#include "postprocess/sweep.h"
 
 namespace dmlpg::internal
 {
@@ -17,4 +18,7 @@ struct Pictures
 
 /** Writes `report.html`, the files of each of its figures, and `convergence.tex`. */
 void write_report(const Results &results, const Pictures &pictures, OutputDirectory &directory);
+
+/** The tables and plots of a sweep that has runs, with links to the reports of its members. */
+void write_report(const Sweep &sweep, OutputDirectory &directory);
 } // namespace dmlpg::internal

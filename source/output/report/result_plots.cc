@@ -2,6 +2,7 @@
 
 #include "output/report/plot.h"
 #include "output/summary.h"
+#include "output/sweep_table.h"
 #include "postprocess/convergence.h"
 
 #include <fmt/format.h>
@@ -243,6 +244,60 @@ std::vector<Figure> plot_fronts(const Results &results)
         if (is_significant)
           add_plot(figures, plot);
       }
+  }
+  return figures;
+}
+
+std::vector<Figure> plot_sweep(const Sweep &sweep)
+{
+  const Results series = sweep.as_levels();
+  std::vector<double> abscissas;
+  for (const Sweep::Member &member : sweep.members)
+    if (const std::optional<double> number = plain_number(member.value))
+      abscissas.push_back(*number);
+  Plot::Axis axis{sweep.key};
+  if (abscissas.size() < sweep.members.size())
+  {
+    abscissas.resize(sweep.members.size());
+    std::iota(abscissas.begin(), abscissas.end(), 1.);
+    axis = {"position among the values of " + sweep.key, Scale::Kind::integer};
+  }
+  else if (std::ranges::min(abscissas) > 0 && std::ranges::max(abscissas) > 30 * std::ranges::min(abscissas))
+    axis = log_axis(sweep.key);
+
+  std::vector<Figure> figures =
+      sweep.is_refinement() && series.is_study() ? plot_errors(series) : std::vector<Figure>();
+  for (const SweptNumber &number : swept_numbers(sweep))
+  {
+    Plot plot{number.name + "-varied", capitalized(number.label) + " against " + sweep.key, axis,
+              number.is_error ? log_axis("relative " + number.label) : Plot::Axis{number.label},
+              level_series(
+                  series, [&](const RunRecord &run) { return abscissas[run.level]; },
+                  [&](const RunRecord &run) { return number.of(run).value_or(NAN); })};
+    for (Plot::Series &curve : plot.series)
+      std::ranges::stable_sort(curve.points, {}, [](const std::array<double, 2> &point) { return point[0]; });
+    add_plot(figures, plot);
+  }
+  return figures;
+}
+
+std::vector<Figure> plot_spectra(const Results &results)
+{
+  std::vector<Figure> figures;
+  for (unsigned int m = 0; const RunRecord *run : last_runs(results))
+  {
+    Plot::Series real{"real part", m}, imaginary{"size of the imaginary part", {}};
+    for (double k = 1; const std::array<double, 2> &eigenvalue : run->spectrum)
+    {
+      real.points.push_back({k, eigenvalue[0]});
+      imaginary.points.push_back({k++, std::abs(eigenvalue[1])});
+    }
+    add_plot(figures, {"spectrum-" + run->method,
+                       "Eigenvalues of the matrix of " + run->method,
+                       {"position, by ascending real part"},
+                       {"eigenvalue"},
+                       {real, imaginary}});
+    ++m;
   }
   return figures;
 }

@@ -115,7 +115,7 @@ private:
           points.reinit(face);
           const Index piece = pieces.of_cell[face.cell];
           for (unsigned int q = 0; q < points.size(); ++q)
-            if (part.film(points.point(q), points.normal(q)) > 0)
+            if (part.film(points.point(q), points.normal(q), face.cell) > 0)
               hold(piece, points.point(q), all_components, grams[piece]);
         }
   }

@@ -119,13 +119,13 @@ void try_load(const Mesh<dim> &mesh, const BoundaryPart<dim> &part)
 } // namespace
 
 template <int dim>
-typename BoundaryPart<dim>::Scalar checked_film(const BoundaryPart<dim> &part,
-                                                typename BoundaryPart<dim>::Scalar film)
+typename BoundaryPart<dim>::Film checked_film(const BoundaryPart<dim> &part,
+                                              typename BoundaryPart<dim>::Scalar film)
 {
   if (!film)
     return {};
-  return [film = std::move(film), name = part.name, where = part.location](const Point<dim> &x,
-                                                                           const Tensor<1, dim> &normal)
+  return [film = std::move(film), name = part.name,
+          where = part.location](const Point<dim> &x, const Tensor<1, dim> &normal, Index)
   {
     const double value = film(x, normal);
     if (value < 0)
@@ -186,8 +186,8 @@ void add_boundary(const Section &section, Problem<dim> &problem)
   problem.boundaries.push_back(std::move(part));
 }
 
-template BoundaryPart<2>::Scalar checked_film(const BoundaryPart<2> &, BoundaryPart<2>::Scalar);
-template BoundaryPart<3>::Scalar checked_film(const BoundaryPart<3> &, BoundaryPart<3>::Scalar);
+template BoundaryPart<2>::Film checked_film(const BoundaryPart<2> &, BoundaryPart<2>::Scalar);
+template BoundaryPart<3>::Film checked_film(const BoundaryPart<3> &, BoundaryPart<3>::Scalar);
 template void add_boundary(const Section &, Problem<2> &);
 template void add_boundary(const Section &, Problem<3> &);
 } // namespace dmlpg::internal

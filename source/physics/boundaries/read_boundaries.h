@@ -10,6 +10,6 @@ void add_boundary(const Section &section, Problem<dim> &problem);
 
 /** The film of this boundary, made to throw an InputError where it is negative. It may be empty. */
 template <int dim>
-typename BoundaryPart<dim>::Scalar checked_film(const BoundaryPart<dim> &part,
-                                                typename BoundaryPart<dim>::Scalar film);
+typename BoundaryPart<dim>::Film checked_film(const BoundaryPart<dim> &part,
+                                              typename BoundaryPart<dim>::Scalar film);
 } // namespace dmlpg::internal

@@ -69,14 +69,26 @@ void survey_boundary(const Section &section, const std::span<const Formula> cond
 template <int dim>
 void survey_volume(const std::vector<std::vector<Section>> &sections, Problem<dim> &problem)
 {
-  AssertDimension(sections.size(), problem.materials.size());
+  std::vector<VolumeFields> fields(sections.size());
+  for (std::size_t m = 0; m < sections.size(); ++m)
+    for (const Section &section : sections[m])
+    {
+      const bool is_law = &section == sections[m].data() && !problem.materials[m]->is_uniform();
+      std::ranges::copy(fields_of(section), std::back_inserter(is_law ? fields[m].laws : fields[m].loads));
+    }
+  survey_volume(fields, problem);
+}
+
+template <int dim>
+void survey_volume(const std::vector<VolumeFields> &of_materials, Problem<dim> &problem)
+{
+  AssertDimension(of_materials.size(), problem.materials.size());
   const Mesh<dim> &mesh = *problem.mesh;
   Subdivision<dim> all;
-  for (std::size_t m = 0; m < sections.size(); ++m)
+  for (std::size_t m = 0; m < of_materials.size(); ++m)
   {
-    std::vector<FieldOfKey> fields;
-    for (const Section &section : sections[m])
-      std::ranges::copy(fields_of(section), std::back_inserter(fields));
+    std::vector<FieldOfKey> fields = of_materials[m].laws;
+    std::ranges::copy(of_materials[m].loads, std::back_inserter(fields));
     std::vector<Entity> cells;
     for (Index cell = 0; cell < mesh.n_cells() && !fields.empty(); ++cell)
       if (problem.cell_materials[cell] == m)
@@ -85,9 +97,9 @@ void survey_volume(const std::vector<std::vector<Section>> &sections, Problem<di
     Subdivision<dim> own = subdivide(mesh, cells, fields.size(),
                                      [&](std::size_t, const std::size_t k) -> const Formula &
                                      { return fields[k].program->formula; });
-    const std::size_t n_laws = problem.materials[m]->is_uniform() ? 0 : fields_of(sections[m][0]).size();
+
     for (std::size_t k = 0; k < fields.size(); ++k)
-      report_miss(fields[k], own.misses[k], k >= n_laws, problem);
+      report_miss(fields[k], own.misses[k], k >= of_materials[m].laws.size(), problem);
     all.pieces.merge(own.pieces);
     std::ranges::copy(own.jumps, std::back_inserter(all.jumps));
     std::ranges::copy(own.misses, std::back_inserter(all.misses));
@@ -124,6 +136,8 @@ template void survey_boundary(const Section &, std::span<const Formula>, Boundar
 template void survey_boundary(const Section &, std::span<const Formula>, BoundaryPart<3> &, Problem<3> &);
 template void survey_volume(const std::vector<std::vector<Section>> &, Problem<2> &);
 template void survey_volume(const std::vector<std::vector<Section>> &, Problem<3> &);
+template void survey_volume(const std::vector<VolumeFields> &, Problem<2> &);
+template void survey_volume(const std::vector<VolumeFields> &, Problem<3> &);
 template std::vector<std::string> warnings_of_plain_rules(const Problem<2> &);
 template std::vector<std::string> warnings_of_plain_rules(const Problem<3> &);
 } // namespace dmlpg::internal

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "parameters/expression_program.h"
 #include "physics/data/subdivision.h"
 #include "physics/problem.h"
 
@@ -26,6 +27,16 @@ void survey_boundary(const Section &section, std::span<const Formula> conditions
  */
 template <int dim>
 void survey_volume(const std::vector<std::vector<Section>> &sections, Problem<dim> &problem);
+
+/** The formulas that vary within a material. */
+struct VolumeFields
+{
+  std::vector<FieldOfKey> laws, loads;
+};
+
+/** The same with the fields of each material. */
+template <int dim>
+void survey_volume(const std::vector<VolumeFields> &fields, Problem<dim> &problem);
 
 /** For a method that has its own rules, and so leaves the pieces aside. */
 template <int dim>

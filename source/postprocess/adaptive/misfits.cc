@@ -59,6 +59,8 @@ public:
 private:
   double at(const Point<dim> &x, const Tensor<1, dim> &normal, const State<dim> &state) const
   {
+    if (problem.is_coupled) // Its flux is not the one that the loads balance.
+      return missed_value(x, normal, state);
     Tensor<1, dim> residual = state.flux * normal;
     NodeSupport<dim> support{};
     for (const BoundaryPart<dim> *part : parts)
@@ -66,7 +68,7 @@ private:
       if (part->load)
         residual -= part->load(x, normal, face.cell);
       if (part->film)
-        residual += part->film(x, normal) * state.value;
+        residual += part->film(x, normal, face.cell) * state.value;
       for (unsigned int c = 0; c < problem.n_components(); ++c)
         if (part->prescribed[c])
           add_constraint<dim>(support, Point<dim>::unit_vector(c), 0);

@@ -95,12 +95,15 @@ private:
   {
     standing = {};
     const bool has_frames = !run.further_frames.empty();
+    bool has_estimate = false;
     const auto assess_frame = [&](EvaluatedRun<dim> &frame)
     {
       RunRecord &record = frame.record;
+      has_estimate = has_estimate || record.estimated_error;
       if (!record.estimated_error)
         record.pass.emplace();
-      else if (has_frames && record.peaks.value.value == 0 && record.peaks.intensity.value == 0)
+      else if (record.is_negligible ||
+               (has_frames && record.peaks.value.value == 0 && record.peaks.intensity.value == 0))
         record.pass = {.is_converged = true};
       else
         standing.merge(
@@ -109,7 +112,7 @@ private:
     };
     run.for_each_frame(assess_frame);
 
-    if (!run.record.estimated_error)
+    if (!has_estimate)
       standing.obstacles = {method.name + " has no estimate of its error, so it ran on the first mesh only."};
     run.record.pass.value().is_converged = standing.shortfalls.empty() && standing.obstacles.empty();
   }
@@ -118,7 +121,7 @@ private:
 
   void log_progress()
   {
-    const RunRecord &record = last_record();
+    const RunRecord record = latest.value().whole_record();
     const PassRecord &pass = record.pass.value();
     std::string line =
         fmt::format("{}, pass {}: {} unknowns", method.name, record.level, format_count(record.unknowns));
