@@ -19,6 +19,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_
     return 0; // A refusal is a right answer.
   }
   cloud.sets.clear();
+  cloud.regions.clear();
   if (cloud.points.empty() ||
       parse_cloud_table(format_cloud_table(cloud), "again.csv").points != cloud.points)
     std::abort();

@@ -220,7 +220,11 @@ std::vector<bool> find_points_against_walls(const Cloud &cloud)
 
 Cloud without_points(const Cloud &cloud, const std::vector<bool> &is_left_out)
 {
-  Cloud rest{.source = cloud.source, .dim = cloud.dim, .sets = cloud.sets, .notices = cloud.notices};
+  Cloud rest{.source = cloud.source,
+             .dim = cloud.dim,
+             .sets = cloud.sets,
+             .regions = cloud.regions,
+             .notices = cloud.notices};
   std::vector<Index> new_indices(cloud.points.size(), no_index);
   for (Index i = 0; i < cloud.points.size(); ++i)
     if (!is_left_out[i])
@@ -229,12 +233,13 @@ Cloud without_points(const Cloud &cloud, const std::vector<bool> &is_left_out)
       rest.points.push_back(cloud.points[i]);
       rest.normals.push_back(cloud.normals[i]);
     }
-  for (auto &[name, members] : rest.sets)
-  {
-    for (Index &member : members)
-      member = new_indices[member];
-    std::erase(members, no_index);
-  }
+  for (auto *groups : {&rest.sets, &rest.regions})
+    for (auto &[name, members] : *groups)
+    {
+      for (Index &member : members)
+        member = new_indices[member];
+      std::erase(members, no_index);
+    }
   return rest;
 }
 } // namespace dmlpg::internal

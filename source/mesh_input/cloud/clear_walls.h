@@ -17,6 +17,6 @@ std::vector<bool> find_points_against_walls(const Cloud &cloud);
  */
 std::vector<bool> find_points_against_creases(const Cloud &cloud);
 
-/** The others, with their normals and sets. */
+/** The others, with their normals, sets and regions. */
 Cloud without_points(const Cloud &cloud, const std::vector<bool> &is_left_out);
 } // namespace dmlpg::internal

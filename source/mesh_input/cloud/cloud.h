@@ -16,6 +16,10 @@ struct Cloud
   std::vector<std::array<double, 3>> points;
   std::vector<std::array<double, 3>> normals; // Outward and of unit length, or zero.
   std::map<std::string, std::vector<Index>> sets;
+  std::map<std::string, std::vector<Index>> regions; // A point on an interface is in several.
   std::vector<std::string> notices;
 };
+
+/** The region of the points and cells that have none, beside others that do. */
+inline constexpr const char *unnamed_region = "unnamed";
 } // namespace dmlpg::internal

@@ -30,16 +30,24 @@ constexpr const char *ask_for_header = "Name the columns in a first row, such as
 struct TableLayout
 {
   std::array<std::size_t, 7> places = {absent, absent, absent, absent, absent, absent, absent};
+  std::size_t region_place = absent;
   std::size_t n_columns = 0;
 
   bool has(const unsigned int column) const { return places[column] != absent; }
 };
 
-/** Which of `column_names` a heading means, such as `X [mm]`, `normal_y` or ParaView's `Points:2`. */
-std::optional<unsigned int> column_of_heading(const std::string_view heading)
+/** Without a unit, capitals and punctuation. */
+std::string word_of_heading(const std::string_view heading)
 {
   std::string word = fold(heading.substr(0, heading.find_first_of("([")));
   std::erase_if(word, [](const char c) { return std::string_view(" _-.:#%/").find(c) != absent; });
+  return word;
+}
+
+/** Which of `column_names` a heading means, such as `X [mm]`, `normal_y` or ParaView's `Points:2`. */
+std::optional<unsigned int> column_of_heading(const std::string_view heading)
+{
+  const std::string word = word_of_heading(heading);
   if (word == "boundary" || word == "boundaries")
     return boundary_column;
   for (unsigned int d = 0; d < 3; ++d)
@@ -221,6 +229,9 @@ private:
         throw InputError(header, fmt::format("two columns hold {}. Remove one.", column_names[*column]));
       if (column)
         layout.places[*column] = place;
+      else if (const std::string word = word_of_heading(heading);
+               (word == "region" || word == "regions") && layout.region_place == absent)
+        layout.region_place = place;
       else if (!heading.empty())
         unread.push_back(quote(heading));
       if (const std::size_t unit = heading.find_first_of("(["); column && *column < 3 && unit != absent)
@@ -232,8 +243,7 @@ private:
       throw InputError(header, "the normals lack a component. Give a column for each, or for none.");
     if (!unread.empty())
       cloud.notices.push_back(
-          fmt::format("these columns are not read: {}. A cloud has x, y, z, nx, ny, nz and "
-                      "boundary.",
+          fmt::format("these columns are not read: {}. A cloud has x, y, z, nx, ny, nz, boundary and region.",
                       join(unread, ", ")));
   }
 
@@ -319,8 +329,22 @@ private:
     return names;
   }
 
+  /** Between spaces, the regions may fill the last fields, unless those could be boundaries. */
+  Fields take_regions(Fields &fields) const
+  {
+    const std::size_t first = layout.region_place;
+    if (first >= fields.size())
+      return {};
+    if (separator != ' ' || first + 1 < layout.n_columns || layout.has(boundary_column))
+      return {fields[first]};
+    Fields names(fields.begin() + first, fields.end());
+    fields.resize(first);
+    return names;
+  }
+
   void read_row(Fields fields)
   {
+    const Fields regions = take_regions(fields);
     const Fields names = take_names(fields);
     if (fields.size() > layout.n_columns)
       throw InputError(
@@ -338,13 +362,18 @@ private:
       for (unsigned int d = 0; d < cloud.dim; ++d)
         normal[d] = read_number(field(first_normal_column + d), first_normal_column + d);
     normalize(normal);
+    add_last_point(names, cloud.sets);
+    add_last_point(regions, cloud.regions);
+  }
 
+  void add_last_point(const Fields &names, std::map<std::string, std::vector<Index>> &groups) const
+  {
     for (const std::string_view list : names)
     {
       const std::string plain = plain_punctuation(list.substr(0, list.find('\0')));
       for (const std::string_view name : split_fields(plain, ' '))
         if (!is_no_value(name))
-          cloud.sets[std::string(name)].push_back(cloud.points.size() - 1);
+          groups[std::string(name)].push_back(cloud.points.size() - 1);
     }
   }
 
@@ -372,6 +401,16 @@ private:
   bool has_decimal_point = false;
   Cloud cloud;
 };
+
+std::vector<std::string> names_of_points(const std::map<std::string, std::vector<Index>> &groups,
+                                         const std::size_t n_points)
+{
+  std::vector<std::string> names(n_points);
+  for (const auto &[name, members] : groups)
+    for (const Index member : members)
+      names[member] += names[member].empty() ? name : ' ' + name;
+  return names;
+}
 } // namespace
 
 Cloud parse_cloud_table(const std::string_view bytes, const std::string &file)
@@ -382,19 +421,17 @@ Cloud parse_cloud_table(const std::string_view bytes, const std::string &file)
 
 std::string format_cloud_table(const Cloud &cloud)
 {
-  std::vector<std::string> names(cloud.points.size());
-  for (const auto &[name, members] : cloud.sets)
-    for (const Index member : members)
-      names[member] += names[member].empty() ? name : ' ' + name;
-
-  std::string table = cloud.dim == 2 ? "x,y,nx,ny,boundary\n" : "x,y,z,nx,ny,nz,boundary\n";
+  const std::vector<std::string> names = names_of_points(cloud.sets, cloud.points.size());
+  const std::vector<std::string> regions = names_of_points(cloud.regions, cloud.points.size());
+  std::string table = cloud.dim == 2 ? "x,y,nx,ny,boundary" : "x,y,z,nx,ny,nz,boundary";
+  table += cloud.regions.empty() ? "\n" : ",region\n";
   for (std::size_t i = 0; i < cloud.points.size(); ++i)
   {
     for (unsigned int d = 0; d < cloud.dim; ++d)
       table += fmt::format("{},", cloud.points[i][d]);
     for (unsigned int d = 0; d < cloud.dim; ++d)
       table += cloud.normals[i] == std::array<double, 3>{} ? "," : fmt::format("{},", cloud.normals[i][d]);
-    table += names[i] + '\n';
+    table += names[i] + (cloud.regions.empty() ? "" : ',' + regions[i]) + '\n';
   }
   return table;
 }

@@ -6,6 +6,7 @@
 #include "mesh_input/cloud/carve.h"
 #include "mesh_input/cloud/clear_walls.h"
 #include "mesh_input/cloud/curved_edges.h"
+#include "mesh_input/cloud/interfaces.h"
 #include "mesh_input/cloud/notches.h"
 
 #include <dmlpg/base/error.h>
@@ -234,15 +235,17 @@ void check_body(ElementMesh &mesh, const std::vector<Delaunay::Face> &surface, c
                             "inside, the surface needs more points there.");
 }
 
-void leave_out(const std::vector<bool> &is_against, const std::string &obstacle, Cloud &cloud)
+/** Returns whether there were any such points. */
+bool leave_out(const std::vector<bool> &is_against, const std::string &obstacle, Cloud &cloud)
 {
   const FaultyPoints against(cloud, [&](const Index i) { return is_against[i]; });
   if (against.count == 0)
-    return;
+    return false;
   cloud = without_points(cloud, is_against);
   cloud.notices.push_back(fmt::format("{} lie too near {} to make a cell with it. They are left out, and the "
                                       "body keeps its shape.",
                                       against.text(), obstacle));
+  return true;
 }
 
 void warn_of_lost_faces(const Cloud &cloud, const std::vector<Delaunay::Face> &surface, ElementMesh &mesh)
@@ -262,6 +265,47 @@ void warn_of_lost_faces(const Cloud &cloud, const std::vector<Delaunay::Face> &s
                     "neither, so loads and supports miss them. Add points on the crease, with both names.",
                     quote(walls.first_name((*ends)[0])), quote(walls.first_name((*ends)[1])),
                     describe_cloud_point(cloud, (*ends)[0]), describe_cloud_point(cloud, (*ends)[1])));
+}
+
+/** A fault is no error, since the materials may not go by the regions at all. */
+void warn_of_unclear_regions(const Delaunay &delaunay, const Cloud &cloud, const CellRegions &regions,
+                             ElementMesh &mesh)
+{
+  const auto name_of = [&](const Index region) { return std::next(cloud.regions.begin(), region)->first; };
+  if (!regions.crossing.empty())
+  {
+    const Index cell = regions.crossing[0], region = regions.of_cell[cell];
+    const PointRegions points = regions_of_points(cloud);
+    const std::span<const Index> vertices = delaunay.vertices(cell);
+    const Index stranger = *std::ranges::find_if(vertices, [&](const Index vertex)
+                                                 { return std::ranges::count(points[vertex], region) == 0; });
+    const std::string own = name_of(region), other = name_of(points[stranger][0]);
+    mesh.warnings.push_back(
+        fmt::format("{} cell(s) reach from one region into another, such as from {} into {} at {}. So the "
+                    "interface is jagged there, and off by up to a spacing. "
+                    "Put points on it, and give them both names in the column \"region\", as in {}.",
+                    regions.crossing.size(), quote(own), quote(other), describe_cloud_point(cloud, stranger),
+                    quote(own + ' ' + other)));
+  }
+  else if (!regions.unreached.empty())
+    mesh.warnings.push_back(
+        fmt::format("{} point(s) touch no cell of a region that they name, such as {} of {}. Several names "
+                    "in the column \"region\" mark "
+                    "a point on an interface. Use them only there, and add points inside each region.",
+                    regions.unreached.size(), describe_cloud_point(cloud, regions.unreached[0][0]),
+                    quote(name_of(regions.unreached[0][1]))));
+}
+
+/** The elements of the mesh are the cells that have a region, in their order. */
+void add_cloud_regions(const Cloud &cloud, const CellRegions &regions, ElementMesh &mesh)
+{
+  const std::size_t first = mesh.groups.size();
+  for (const auto &[name, members] : cloud.regions)
+    mesh.groups.push_back({.label = {name}});
+  Index element = 0;
+  for (const Index region : regions.of_cell)
+    if (region != no_index)
+      mesh.groups[first + region].elements.push_back(element++);
 }
 
 /** Only the cells that have a curved edge get the nodes of second order. */
@@ -301,10 +345,24 @@ ElementMesh mesh_cloud(Cloud cloud)
       std::ranges::all_of(cloud.normals, is_given) ? std::optional(cloud) : std::nullopt;
   if (bare_surface)
     fill_inside(delaunay, cloud);
-  const std::vector<bool> is_inside = carve_body(delaunay, cloud);
+  std::vector<bool> is_inside = carve_body(delaunay, cloud);
+  if (!bare_surface &&
+      leave_out(find_points_against_interfaces(delaunay, is_inside, cloud), "an interface", cloud))
+  {
+    delaunay = Delaunay(cloud);
+    is_inside = carve_body(delaunay, cloud);
+  }
   const std::vector<Delaunay::Face> surface = surface_of(delaunay, is_inside);
+  const CellRegions regions = cloud.regions.empty()
+                                  ? CellRegions()
+                                  : find_cell_regions(delaunay, is_inside, regions_of_points(cloud));
+  std::unordered_map<std::uint64_t, Tensor<1, 3>> bulges = find_bulges(cloud, surface);
+  if (regions.has_interfaces())
+    add_interface_bulges(delaunay, cloud, regions, bulges);
 
-  ElementMesh mesh = make_cloud_cells(delaunay, is_inside, cloud, find_bulges(cloud, surface));
+  ElementMesh mesh = make_cloud_cells(delaunay, is_inside, cloud, bulges);
+  add_cloud_regions(cloud, regions, mesh);
+  warn_of_unclear_regions(delaunay, cloud, regions, mesh);
   if (bare_surface)
     check_surface_is_closed(surface, *bare_surface, cloud, mesh);
   warn_of_lost_faces(cloud, surface, mesh);

@@ -66,16 +66,50 @@ std::vector<std::array<double, 3>> outward_normals(const Mesh<dim> &mesh)
   return normals;
 }
 
-/** A set that is known by its number keeps it. What would split a name in the table becomes `_`. */
+/** A set or region that is known by its number keeps it. What would split a name in the table becomes `_`. */
 std::string name_in_table(const Label &label)
 {
-  if (label.id && (label.name.empty() || label.name == fmt::format("face {}", *label.id) ||
-                   label.name == fmt::format("edge {}", *label.id)))
+  if (label.id &&
+      (label.name.empty() || label.name == fmt::format("face {}", *label.id) ||
+       label.name == fmt::format("edge {}", *label.id) || label.name == fmt::format("solid {}", *label.id)))
     return std::to_string(*label.id);
   std::string name = label.name;
   std::ranges::replace_if(
       name, [](const unsigned char c) { return c <= ' ' || c == ',' || c == '"'; }, '_');
   return name;
+}
+
+/** The regions of a cloud do not overlap, so a cell goes to the smallest that has it. */
+template <int dim>
+void add_regions(const Mesh<dim> &mesh, Cloud &cloud)
+{
+  std::vector<const typename Mesh<dim>::Region *> smallest(mesh.n_cells());
+  bool has_overlap = false;
+  for (const auto &region : mesh.regions())
+    for (const Index cell : region.cells)
+    {
+      has_overlap = has_overlap || smallest[cell] != nullptr;
+      if (smallest[cell] == nullptr || region.cells.size() < smallest[cell]->cells.size())
+        smallest[cell] = &region;
+    }
+  if (mesh.regions().size() < 2 && std::ranges::count(smallest, smallest[0]) == mesh.n_cells())
+    return;
+  for (Index cell = 0; cell < mesh.n_cells(); ++cell)
+  {
+    std::vector<Index> &members =
+        cloud.regions[smallest[cell] != nullptr ? name_in_table(smallest[cell]->label) : unnamed_region];
+    members.insert(members.end(), mesh.cell_nodes(cell).begin(), mesh.cell_nodes(cell).end());
+  }
+  std::vector<std::string> names;
+  for (auto &[name, members] : cloud.regions)
+  {
+    std::ranges::sort(members);
+    members.erase(std::unique(members.begin(), members.end()), members.end());
+    names.push_back(name);
+  }
+  if (has_overlap)
+    log::notice("the regions of a cloud do not overlap, so each cell went to its smallest. That leaves " +
+                join(names, ", ") + ".");
 }
 
 void replace_file(const std::filesystem::path &file, const std::string &content)
@@ -115,12 +149,16 @@ void write_point_cloud(const Mesh<dim> &mesh, const std::filesystem::path &file)
 
   std::map<std::string, std::vector<bool>> memberships;
   std::string renamed;
+  const auto note_name = [&](const Label &label)
+  {
+    if (const std::string name = name_in_table(label); name != label.name && name.size() == label.name.size())
+      renamed = fmt::format("{} is {}", quote(label.name), quote(name));
+  };
   for (const auto &set : mesh.sets())
   {
-    const std::string name = name_in_table(set.label);
-    if (name != set.label.name && name.size() == set.label.name.size())
-      renamed = fmt::format("{} is {}", quote(set.label.name), quote(name));
-    std::vector<bool> &is_member = memberships.try_emplace(name, mesh.n_nodes()).first->second;
+    note_name(set.label);
+    std::vector<bool> &is_member =
+        memberships.try_emplace(name_in_table(set.label), mesh.n_nodes()).first->second;
     for (const Entity &entity : set.entities)
       for (unsigned int a = 0; a < mesh.vertices_per_cell(); ++a)
         if (entity.has_vertex(a))
@@ -130,12 +168,14 @@ void write_point_cloud(const Mesh<dim> &mesh, const std::filesystem::path &file)
     for (Index node = 0; node < mesh.n_nodes(); ++node)
       if (is_member[node])
         cloud.sets[name].push_back(node);
+  add_regions(mesh, cloud);
+  for (const auto &region : mesh.regions())
+    if (cloud.regions.contains(name_in_table(region.label)))
+      note_name(region.label);
 
   replace_file(file, format_cloud_table(cloud));
   if (!renamed.empty())
     log::notice("the names in a cloud have no spaces or commas: " + renamed + ", and so on.");
-  if (mesh.regions().size() > 1)
-    log::notice("a cloud has no regions. Give the materials as fields of the coordinates.");
 }
 
 template void write_point_cloud(const Mesh<2> &, const std::filesystem::path &);

@@ -79,9 +79,10 @@ void merge_into_firsts(const std::vector<Index> &firsts, Cloud &cloud)
   }
   cloud.points.resize(count);
   cloud.normals.resize(count);
-  for (auto &[name, members] : cloud.sets)
-    for (Index &member : members)
-      member = merged[member];
+  for (auto *groups : {&cloud.sets, &cloud.regions})
+    for (auto &[name, members] : *groups)
+      for (Index &member : members)
+        member = merged[member];
 }
 
 void merge_repeated_points(Cloud &cloud)
@@ -113,6 +114,30 @@ void merge_repeated_points(Cloud &cloud)
   if (cloud.points.size() < n_given)
     cloud.notices.push_back(fmt::format("{} repeated point(s) were merged.", n_given - cloud.points.size()));
 }
+
+void complete_regions(Cloud &cloud)
+{
+  // Release 1.0 passed over this column, so it may hold anything.
+  if (cloud.regions.size() > 2 && cloud.regions.size() > cloud.points.size() / 2)
+  {
+    cloud.notices.push_back(fmt::format(
+        "the column \"region\" is not read: its {} different values are too many to be regions of {} points.",
+        cloud.regions.size(), cloud.points.size()));
+    cloud.regions.clear();
+  }
+  if (cloud.regions.empty())
+    return;
+  std::vector<bool> has_region(cloud.points.size());
+  for (const auto &[name, members] : cloud.regions)
+    for (const Index member : members)
+      has_region[member] = true;
+  for (Index i = 0; i < has_region.size(); ++i)
+    if (!has_region[i])
+      cloud.regions[unnamed_region].push_back(i);
+  if (const auto count = std::ranges::count(has_region, false); count > 0)
+    cloud.notices.push_back(
+        fmt::format("{} point(s) have no region, so theirs is \"{}\".", count, unnamed_region));
+}
 } // namespace
 
 void prepare_cloud(Cloud &cloud, const std::optional<unsigned int> dim)
@@ -128,5 +153,6 @@ void prepare_cloud(Cloud &cloud, const std::optional<unsigned int> dim)
                     cloud.dim == 2 ? "area" : "volume",
                     std::array{"at one place", "on one line", "in one plane"}[spanned]));
   merge_repeated_points(cloud);
+  complete_regions(cloud);
 }
 } // namespace dmlpg::internal

@@ -7,8 +7,8 @@
 namespace dmlpg::internal
 {
 /**
- * Merges repeated points, and makes a cloud in a plane z = constant 2D unless `dim` is 3. Throws an
- * InputError if the points span no area or volume.
+ * Merges repeated points, gives all points a region or none, and makes a cloud in a plane z = constant 2D
+ * unless `dim` is 3. Throws an InputError if the points span no area or volume.
  */
 void prepare_cloud(Cloud &cloud, std::optional<unsigned int> dim);
 } // namespace dmlpg::internal
