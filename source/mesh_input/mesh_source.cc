@@ -18,8 +18,6 @@
 #include "mesh_input/vtk/vtk.h"
 #include "parameters/similar_file.h"
 
-#include <dmlpg/base/patterns.h>
-
 #include <deal.II/base/parameter_handler.h>
 
 #include <fmt/format.h>
@@ -38,14 +36,18 @@ void declare_geometry(dealii::ParameterHandler &handler)
       "A Gmsh script (.geo), a CAD file (.step, .stp, .iges, .igs, .brep), a closed surface (.stl), a mesh "
       "(.msh, .inp, .vtk, .vtu, .pvtu, .unv, .bdf, .nas, .mesh, .ucd) or a point cloud (.csv, .tsv, .txt, "
       ".xyz). Scripts, CAD and surfaces are meshed at second order.");
+  handler.declare_entry("Parameters", "", Patterns::Anything(),
+                        "Numbers for the names that a script declares by `DefineConstant`, such as `R = 4; h "
+                        "= R/10`. They may use Definitions and earlier parameters.");
   handler.declare_entry(
       "Scale", "1", Patterns::Double(0),
       "A factor on all coordinates, such as 0.001 from mm to m. Element size counts in the scaled unit.");
   handler.declare_entry("Region array", "", Patterns::Anything(),
                         "The cell array of a VTK file that holds the ids of regions and boundaries. Default: "
                         "one with a usual name.");
-  handler.declare_entry("Element size", "", OrEmpty(Patterns::Double(0)),
-                        "The largest size when meshing a script, a CAD file or a surface. It replaces a "
+  handler.declare_entry("Element size", "", Patterns::Anything(),
+                        "The largest size when meshing a script, a CAD file or a surface: a number, or a "
+                        "field such as `0.01 + 0.2*abs(x)`. It replaces a "
                         "script's `Mesh.MeshSizeMax`.");
   handler.declare_entry("Size factor", "1", Patterns::Double(0),
                         "A factor on all sizes when meshing a script, a CAD file or a surface.");
@@ -184,6 +186,9 @@ std::unique_ptr<Mesher> make_mesher(const Section &geometry, const MeshSource::O
       !geometry.equals("Cells per circle", "auto"))
     refuse_keys(geometry, {"Cells per circle"},
                 "here: it acts on CAD and STL files. Remove it; a script has Mesh.MeshSizeFromCurvature.");
+  const bool is_script = is_one_of(extension, {".geo", ".geo_unrolled"});
+  if (!is_script)
+    refuse_keys(geometry, {"Parameters"}, "here: only a Gmsh script (.geo) has parameters. Remove it.");
   if (!is_one_of(extension, {".vtk", ".vtu", ".pvtu"}))
     refuse_keys(geometry, {"Region array"}, "here: only VTK files have cell arrays. Remove it.");
 
@@ -201,7 +206,7 @@ std::unique_ptr<Mesher> make_mesher(const Section &geometry, const MeshSource::O
     geometry.fail("File", fmt::format("there is no file \"{}\".{} Paths are relative to the parameter file.",
                                       geometry.path("File").string(),
                                       similar_file_suggestion(geometry.path("File"))));
-  if (extension == ".geo" || extension == ".geo_unrolled")
+  if (is_script)
     return make_script_mesher(geometry, options.allow_shell_commands);
   if (is_step || is_iges || extension == ".brep")
     return make_cad_mesher(geometry, is_step ? "step" : is_iges ? "iges" : "brep");
@@ -224,8 +229,8 @@ public:
         scale(geometry.positive_number("Scale"))
   {
     // Only the first rank uses these, but a key that a rank never asks for counts as a mistake.
-    for (const char *key : {"File", "Region array", "Element size", "Size factor", "Cells per circle",
-                            "Length unit", "Grid generator", "Grid arguments"})
+    for (const char *key : {"File", "Parameters", "Region array", "Element size", "Size factor",
+                            "Cells per circle", "Length unit", "Grid generator", "Grid arguments"})
       geometry.is_set(key);
     survey = from_first_rank<Mesher::Survey>(
         [&]

@@ -2,7 +2,9 @@
 
 #include <dmlpg/base/error.h>
 
+#include <map>
 #include <string_view>
+#include <vector>
 
 namespace dmlpg::internal
 {
@@ -18,4 +20,15 @@ struct ScriptTraits
 
 /** Throws an InputError if the script is empty or cut off, which Gmsh would pass over. */
 ScriptTraits inspect_script(std::string_view text, const std::string &file);
+
+/** How the text of a script gives values to its variables. */
+struct ScriptVariables
+{
+  std::vector<std::string> constants;              // The single numbers that DefineConstant declares.
+  std::map<std::string, unsigned int> assignments; // The first line at which another statement sets each.
+  std::vector<std::string> includes;               // The scripts that it runs, as it names them.
+  bool has_computed_include = false;
+};
+
+ScriptVariables find_script_variables(std::string_view text, const std::string &file);
 } // namespace dmlpg::internal

@@ -91,6 +91,29 @@ TrialTriangles count_trial_triangles()
           std::reduce(areas.begin(), areas.end()) / (std::numbers::sqrt3 / 4 * size * size)};
 }
 
+bool curves_have_sizes(const std::function<double(int, const std::array<double, 3> &)> &size)
+{
+  constexpr int gmsh_segment = 1;
+  constexpr double count_tolerance = 1.1, shortest_curve = 0.3; // The latter in cells.
+  gmsh::option::setNumber("Mesh.ElementOrder", 1);
+  gmsh::option::setNumber("Mesh.SubdivisionAlgorithm", 0);
+  trial_mesh_measures(1, 1);
+  gmsh::vectorpair curves;
+  gmsh::model::getEntities(curves, 1);
+  for (const auto &[dim, tag] : curves)
+  {
+    std::vector<double> jacobians, half_lengths, middles;
+    gmsh::model::mesh::getJacobians(gmsh_segment, {0, 0, 0}, jacobians, half_lengths, middles, tag);
+    double wanted = 0;
+    for (std::size_t k = 0; k < half_lengths.size(); ++k)
+      wanted += 2 * half_lengths[k] / size(dim, {middles[3 * k], middles[3 * k + 1], middles[3 * k + 2]});
+    // The pole of a sphere is a curve of no length.
+    if (wanted > 1e-6 && (wanted < shortest_curve || half_lengths.size() > count_tolerance * wanted + 1))
+      return false;
+  }
+  return true;
+}
+
 double estimate_gmsh_nodes(const unsigned int dim)
 {
   double size_factor = 1;

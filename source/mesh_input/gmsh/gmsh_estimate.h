@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 
 namespace dmlpg::internal
 {
@@ -19,4 +20,8 @@ struct TrialTriangles
 
 /** Meshes the faces of the loaded model with the size factor 1. */
 TrialTriangles count_trial_triangles();
+
+/** Meshes the curves with the size factor 1. Tells whether each gets about the cells that these sizes give.
+ */
+bool curves_have_sizes(const std::function<double(int, const std::array<double, 3> &)> &size);
 } // namespace dmlpg::internal

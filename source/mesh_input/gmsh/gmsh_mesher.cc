@@ -46,6 +46,14 @@ bool has_second_order(const unsigned int dim)
   return !types.empty() && types[0] >= first_quadratic_type && types[0] <= last_quadratic_type;
 }
 
+/** Gmsh shakes the points by a share of the body, which folds cells that are smaller than its square root. */
+void allow_small_cells(const double share_of_body)
+{
+  gmsh::option::setNumber("Mesh.RandomFactor",
+                          std::min(gmsh_option("Mesh.RandomFactor"), std::pow(share_of_body, 2) / 100));
+  gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-3); // In cells along a curve.
+}
+
 /** Makes the field the only source of sizes. `scale` leads from the model's unit to the field's. */
 void follow_sizes(const SizeField &sizes, const double least_size, const double scale, const unsigned int dim)
 {
@@ -56,11 +64,7 @@ void follow_sizes(const SizeField &sizes, const double least_size, const double 
   gmsh::option::setNumber("Mesh.MeshSizeFactor", 1);
   gmsh::option::setNumber("Mesh.MeshSizeMax", gmsh_model_diameter());
   gmsh::option::setNumber("Mesh.MeshSizeMin", least_size / scale);
-  // Gmsh shakes the points by this share of the body, which folds cells that are smaller than its square
-  // root.
-  gmsh::option::setNumber("Mesh.RandomFactor", std::min(gmsh_option("Mesh.RandomFactor"),
-                                                        std::pow(least_size / sizes.diameter(), 2) / 100));
-  gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-3); // In cells along a curve.
+  allow_small_cells(least_size / sizes.diameter());
   // From 4.9 on, Gmsh also passes the size that it would take.
   gmsh::model::mesh::setSizeCallback(
       [&sizes, scale, dim](const int entity_dim, int, const double x, const double y, const double z, auto...)
@@ -82,8 +86,94 @@ GmshMesher::GmshMesher(const Section &geometry)
 {
   if (!may_back_off)
     cells_per_circle = geometry.integer("Cells per circle", 0, 1000);
-  if (geometry.is_set("Element size"))
+  if (!geometry.is_set("Element size"))
+    return;
+  if (const Expression size = geometry.field("Element size"); size.is_constant())
     element_size = geometry.positive_number("Element size");
+  else
+    size_formula = size;
+}
+
+void GmshMesher::explore_size_formula() const
+{
+  if (!size_formula || graded_sizes)
+    return;
+  graded_sizes.emplace(*size_formula, coarse_mesh());
+  element_size = graded_sizes->largest();
+}
+
+MeshData GmshMesher::coarse_mesh() const
+{
+  // Cells that are too large for a thin wall give no mesh.
+  constexpr double refinement = 0.4, least_factor = 0.2;
+  for (double factor = 1;; factor *= refinement)
+    try
+    {
+      const auto work = [&](GmshModel &model, std::vector<std::string> &)
+      {
+        use_coarse_sizes(model.dimension());
+        gmsh::option::setNumber("Mesh.MeshSizeFactor", factor);
+        gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-3); // In cells along a curve.
+        return packing::pack(make_elements(model, {}, 0));
+      };
+      MeshData mesh = convert_elements(packing::unpack<ElementMesh>(with_model("coarse", factor, work)));
+      scale_points(scale, mesh.points);
+      return mesh;
+    }
+    catch (const InputError &)
+    {
+      if (factor < least_factor)
+        throw;
+    }
+}
+
+void GmshMesher::bound_sizes(SizeBound bound) const
+{
+  size_bounds.push_back(std::move(bound));
+  // From 4.9 on, Gmsh also passes the size that it would take, and leaves it to us to keep below that.
+  gmsh::model::mesh::setSizeCallback(
+      [this](const int dim, int, const double x, const double y, const double z, auto... own_size)
+      {
+        double size = std::min({std::numeric_limits<double>::max(), own_size...});
+        for (const SizeBound &size_bound : size_bounds)
+          size = std::min(size, size_bound(dim, {x, y, z}));
+        return size;
+      });
+}
+
+void GmshMesher::follow_size_formula() const
+{
+  const double unit = scale * gmsh_option("Mesh.ScalingFactor"), least = graded_sizes->least() / unit;
+  gmsh::option::setNumber("Mesh.MeshSizeMin", std::min(gmsh_option("Mesh.MeshSizeMin"), least));
+  allow_small_cells(least * gmsh_option("Mesh.MeshSizeFactor") / gmsh_model_diameter());
+  bound_sizes(
+      [this, unit](int, const std::array<double, 3> &x) {
+        return (*graded_sizes)({unit * x[0], unit * x[1], unit * x[2]}) / unit;
+      });
+}
+
+bool GmshMesher::size_formula_rules_curves() const
+{
+  // The trial leaves out all factors, so that each level gets the same answer.
+  const auto trial = [&](GmshModel &, std::vector<std::string> &)
+  {
+    follow_size_formula();
+    return packing::pack(curves_have_sizes(size_bounds.back()));
+  };
+  return packing::unpack<bool>(with_model("curves", 1, trial));
+}
+
+void GmshMesher::compare_with_size_formula(ElementMesh &elements) const
+{
+  const std::optional<std::string> miss =
+      graded_sizes->find_miss(elements, scale, gmsh_option("Mesh.MeshSizeFactor"));
+  if (miss && is_structured())
+    throw InputError(graded_sizes->location(),
+                     *miss + ", since a field cannot change what the script fixes by Transfinite or Layers. "
+                             "Remove those, or grade the cells in the script.");
+  if (miss)
+    elements.warnings.push_back(*miss +
+                                ". Gmsh could not follow the field there. Let it change more gently.");
 }
 
 void GmshMesher::back_off() const
@@ -117,14 +207,18 @@ void GmshMesher::back_off() const
 
 Mesher::Survey GmshMesher::survey() const
 {
+  explore_size_formula();
   if (may_back_off && cells_per_circle > 0)
     back_off();
   const auto work = [&](GmshModel &model, std::vector<std::string> &)
   {
     const unsigned int dim = model.dimension();
     const bool is_fixed = keeps_mesh(model) || is_structured();
+    const double formula_nodes =
+        graded_sizes ? graded_sizes->n_nodes() / std::pow(gmsh_option("Mesh.MeshSizeFactor"), dim) : 0;
     return packing::pack(
-        Survey{dim, keeps_mesh(model) ? count_gmsh_nodes() : estimate_nodes(dim), !is_fixed});
+        Survey{dim, keeps_mesh(model) ? count_gmsh_nodes() : std::max(estimate_nodes(dim), formula_nodes),
+               !is_fixed});
   };
   return packing::unpack<Survey>(with_model("survey", 1, work));
 }
@@ -133,18 +227,29 @@ MeshData GmshMesher::mesh(const double factor, const unsigned int refinements) c
 {
   // Gmsh puts new nodes on the true geometry, but makes tetrahedra worse with each refinement.
   const unsigned int gmsh_refinements = is_structured() ? refinements : 0;
+  explore_size_formula();
+  if (graded_sizes)
+    graded_sizes->check_can_be_met();
+  const bool follows_formula_alone = graded_sizes && size_formula_rules_curves();
   const auto work = [&](GmshModel &model, std::vector<std::string> &notices)
   {
+    if (graded_sizes)
+      follow_size_formula();
+    // Gmsh would carry the sizes of the boundary inward, and so fill a body with those of a boundary layer.
+    if (follows_formula_alone)
+      gmsh::option::setNumber("Mesh.MeshSizeExtendFromBoundary", 0);
     // Gmsh's nine digits for the number of cells along a curve take most of its time there.
     if (cells_spared > 0)
       gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-3);
     ElementMesh elements = make_elements(model, notices, gmsh_refinements);
+    if (graded_sizes)
+      compare_with_size_formula(elements);
     if (cells_spared > 0 && factor == 1) // Finer levels would only repeat it.
       elements.notices.push_back(fmt::format(
           "small radii would put about {:.0f},000 cells on the boundary, so Cells per circle is {} in place "
           "of {}. A tolerance refines the curves as far as it needs. Without one, set the key to keep {}.",
           cells_spared / 1000, cells_per_circle, usual_cells_per_circle, usual_cells_per_circle));
-    else if (cells_per_circle > 0 && factor == 1)
+    else if (cells_per_circle > 0 && factor == 1 && !graded_sizes)
       add_curvature_notice(elements, gmsh_option("Mesh.MeshSizeMax"), size_factor, cells_per_circle);
     return packing::pack(elements);
   };
@@ -245,9 +350,10 @@ GmshMesher::with_model(const std::string &task, const double factor,
   };
   const auto question = [&](const std::string &inputs)
   {
-    return fmt::format("{} {} {} {} {} {} {} {} {} {}\n{}\n{}", task, GMSH_API_VERSION, factor, scale,
+    return fmt::format("{} {} {} {} {} {} {} {} {} {}\n{}\n{}\n{}", task, GMSH_API_VERSION, factor, scale,
                        size_factor, element_size.value_or(0), cells_per_circle, cells_spared, bytes.size(),
-                       std::hash<std::string>()(bytes), file, inputs);
+                       std::hash<std::string>()(bytes), file, graded_sizes ? graded_sizes->fingerprint() : "",
+                       inputs);
   };
   try
   {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mesh_input/gmsh/gmsh_model.h"
+#include "mesh_input/gmsh/graded_sizes.h"
 #include "mesh_input/mesher.h"
 
 #include <functional>
@@ -27,6 +28,9 @@ protected:
   /** Of the loaded model, on the low side. */
   virtual double estimate_nodes(unsigned int dim) const;
 
+  /** Sets the sizes of the loaded model for a quick mesh that only has to show its shape. */
+  virtual void use_coarse_sizes(unsigned int /*dim*/) const {}
+
   /** May replace the groups that the model gave. */
   virtual void name_groups(ElementMesh &) const {}
 
@@ -47,14 +51,32 @@ protected:
   /** For a model that gives no sizes itself, and has this area or volume. */
   void set_sizes(unsigned int dim, double measure, double diameter, std::vector<std::string> &notices) const;
 
+  /** Adds a bound on the sizes of the loaded model, at a point of an entity of some dimension. */
+  using SizeBound = std::function<double(int, const std::array<double, 3> &)>;
+  void bound_sizes(SizeBound bound) const;
+
   std::string file;
   std::string bytes;
   double scale;
   double size_factor;
-  std::optional<double> element_size;
+  mutable std::optional<double> element_size; // Of a field, the largest, once it is known.
   mutable unsigned int cells_per_circle;
 
 private:
+  /** If Element size is a field, finds what it does within the body, once. */
+  void explore_size_formula() const;
+
+  MeshData coarse_mesh() const;
+
+  /** Makes the loaded model follow that field. */
+  void follow_size_formula() const;
+
+  /** Whether that field alone sets the cells on all curves, and neither the script nor curvature does. */
+  bool size_formula_rules_curves() const;
+
+  /** Refuses a structured mesh that is far coarser than that field, and adds a warning to any other. */
+  void compare_with_size_formula(ElementMesh &elements) const;
+
   /** Lowers the cells per circle if curvature would make the boundary's mesh large. */
   void back_off() const;
 
@@ -72,6 +94,9 @@ private:
   ElementMesh make_elements(const GmshModel &model, const std::vector<std::string> &notices,
                             unsigned int refinements) const;
 
+  std::optional<Expression> size_formula;
+  mutable std::optional<GradedSizes> graded_sizes;
+  mutable std::vector<SizeBound> size_bounds; // Only the child process has them.
   bool may_back_off;
   mutable double cells_spared = 0;    // What the boundary would have had without backing off, or zero.
   mutable double longest_seconds = 0; // Of any work on the model so far.

@@ -1,7 +1,9 @@
 #include "base/text.h"
 #include "mesh_input/child_process.h"
 #include "mesh_input/gmsh/geo_script.h"
+#include "mesh_input/gmsh/gmsh_estimate.h"
 #include "mesh_input/gmsh/gmsh_mesher.h"
+#include "mesh_input/gmsh/script_parameters.h"
 
 #include <fmt/format.h>
 #include <gmsh.h>
@@ -79,7 +81,8 @@ public:
       : GmshMesher(geometry),
         allow_shell_commands(allow_shell_commands),
         text(decode_text(bytes)),
-        traits(inspect_script(text, file))
+        traits(inspect_script(text, file)),
+        parameters(read_script_parameters(geometry, text))
   {
     cells_per_circle = 0; // A script sets its sizes itself.
     if (traits.command_line > 0 && !allow_shell_commands)
@@ -95,6 +98,7 @@ private:
                        "the script reads another file, and this kernel cannot keep that one from running "
                        "shell commands. If you trust it, pass --allow-shell-commands.");
     model.open(readable_script());
+    notices = parameters.notices;
     if (has_crashed)
       use_default_algorithms(notices);
     replace_missing_algorithms(notices);
@@ -117,25 +121,40 @@ private:
 
   /**
    * Gmsh reads neither byte-order marks nor UTF-16, and silently drops statements from a last line that has
-   * no end. A copy mends that, but only the script's own path leads to the files that it names.
+   * no end. A copy mends that, but only the script's own path leads to the files that it names. The
+   * parameters share the first line, so that all lines keep their numbers.
    */
   std::string readable_script() const
   {
     if (traits.include_line == 0)
-      return make_private_file((has_crashed ? without_algorithms(text) : text) + '\n');
+      return make_private_file(parameters.assignments + (has_crashed ? without_algorithms(text) : text) +
+                               '\n');
     if (bytes.starts_with("\xEF\xBB\xBF") || bytes.find('\0') != std::string::npos)
       throw InputError({file, traits.include_line},
                        "a script that names other files must be saved as UTF-8 without a byte-order mark.");
-    if (bytes.ends_with('\n'))
+    if (bytes.ends_with('\n') && parameters.assignments.empty())
       return file;
-    return make_private_file(fmt::format("Include \"{}\";\n\n", std::filesystem::absolute(file).string()));
+    return make_private_file(fmt::format("{}Include \"{}\";\n\n", parameters.assignments,
+                                         std::filesystem::absolute(file).string()));
   }
 
   std::optional<std::string> further_inputs() const override
   {
     if (traits.include_line > 0 || traits.command_line > 0 || traits.asks_outside)
       return std::nullopt;
-    return has_crashed ? "default algorithms" : "";
+    return parameters.assignments + (has_crashed ? "default algorithms" : "");
+  }
+
+  /** The script's own sizes may be far too small, or leave its circles as polygons. */
+  void use_coarse_sizes(const unsigned int dim) const override
+  {
+    const double cells_across = dim == 2 ? 30 : 12;
+    for (const char *option : {"Mesh.MeshSizeFromPoints", "Mesh.MeshSizeFromCurvature", "Mesh.MeshSizeMin"})
+      gmsh::option::setNumber(option, 0);
+    gmsh::model::mesh::field::setAsBackgroundMesh(0);
+    gmsh::option::setNumber("Mesh.MeshSizeMax", gmsh_model_diameter() / cells_across);
+    gmsh::option::setNumber("Mesh.MeshSizeExtendFromBoundary", 1);
+    gmsh::option::setNumber("Mesh.MinimumCirclePoints", 12);
   }
 
   bool is_structured() const override { return traits.is_transfinite || traits.has_layers; }
@@ -146,6 +165,7 @@ private:
   bool allow_shell_commands;
   std::string text;
   ScriptTraits traits;
+  ScriptParameters parameters;
 };
 } // namespace
 

@@ -123,10 +123,8 @@ private:
         std::make_shared<FacetSizes>(solid, cells_per_circle, gmsh_option("Mesh.MeshSizeMin"), largest);
     gmsh::option::setNumber("Mesh.MeshSizeMin", 0);
     gmsh::option::setNumber("Mesh.LcIntegrationPrecision", 1e-3); // In cells along a curve.
-    gmsh::model::mesh::setSizeCallback(
-        [sizes, largest](const int dim, int, const double x, const double y, const double z, auto...) {
-          return dim < 3 ? (*sizes)({x, y, z}) : largest;
-        });
+    bound_sizes([sizes, largest](const int dim, const std::array<double, 3> &point)
+                { return dim < 3 ? (*sizes)(point) : largest; });
   }
 
   /** The volume is known, which spares the trial meshes. */
