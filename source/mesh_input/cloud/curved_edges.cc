@@ -8,8 +8,6 @@ namespace
 {
 using Direction = Tensor<1, 3>;
 
-constexpr double cosine_of_sharp_turn =
-    0.766;                               // 40 degrees: a chamfer is sharp, and a ten-sided hole is round.
 constexpr double plane_tolerance = 1e-4; // In radians. It lets coordinates with six digits pass.
 
 Direction unit_direction(const Direction &vector)

@@ -6,6 +6,9 @@
 
 namespace dmlpg::internal
 {
+/** 40 degrees: a chamfer is sharp, and a ten-sided hole is round. */
+inline constexpr double cosine_of_sharp_turn = 0.766;
+
 /**
  * How far the middle of each curved edge of the surface is from its chord, by pair_key(). Each end of an edge
  * proposes the circular arc with its own tangent. Where the two disagree the flatter wins, so that plane

@@ -294,6 +294,13 @@ void warn_of_unclear_regions(const Delaunay &delaunay, const Cloud &cloud, const
                     "a point on an interface. Use them only there, and add points inside each region.",
                     regions.unreached.size(), describe_cloud_point(cloud, regions.unreached[0][0]),
                     quote(name_of(regions.unreached[0][1]))));
+  else if (const std::vector<RoughEdge> rough = find_rough_interfaces(delaunay, cloud, regions);
+           !rough.empty())
+    mesh.warnings.push_back(
+        fmt::format("an interface turns sharply at {} edge(s) that make no crease, such as at {}. "
+                    "The cells may cut a notch there. Space the points on it evenly, and more closely along "
+                    "its creases and bends.",
+                    rough.size(), describe_cloud_point(cloud, rough[0].vertex)));
 }
 
 /** The elements of the mesh are the cells that have a region, in their order. */
