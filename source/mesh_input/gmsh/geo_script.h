@@ -24,9 +24,10 @@ ScriptTraits inspect_script(std::string_view text, const std::string &file);
 /** How the text of a script gives values to its variables. */
 struct ScriptVariables
 {
-  std::vector<std::string> constants;              // The single numbers that DefineConstant declares.
-  std::map<std::string, unsigned int> assignments; // The first line at which another statement sets each.
-  std::vector<std::string> includes;               // The scripts that it runs, as it names them.
+  std::vector<std::string> constants; // The single numbers that DefineConstant declares.
+  std::map<std::string, unsigned int>
+      assignments;                   // The first line at which another statement sets or deletes each.
+  std::vector<std::string> includes; // The scripts that it runs, as it names them.
   bool has_computed_include = false;
 };
 

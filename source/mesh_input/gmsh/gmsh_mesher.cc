@@ -171,6 +171,8 @@ void GmshMesher::compare_with_size_formula(ElementMesh &elements) const
     throw InputError(graded_sizes->location(),
                      *miss + ", since a field cannot change what the script fixes by Transfinite or Layers. "
                              "Remove those, or grade the cells in the script.");
+  if (const std::optional<std::string> doubt = graded_sizes->doubt())
+    elements.notices.push_back(*doubt);
   if (miss)
     elements.warnings.push_back(*miss +
                                 ". Gmsh could not follow the field there. Let it change more gently.");

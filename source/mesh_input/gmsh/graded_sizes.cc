@@ -99,7 +99,7 @@ std::optional<std::string> GradedSizes::find_miss(const ElementMesh &mesh, const
       const std::array<double, 3> point = {scale * x, scale * y, dim == 3 ? scale * z : 0};
       if (sizes[vertex] == 0)
       {
-        sizes[vertex] = std::min(checked_size(formula, point, dim), (*this)(point));
+        sizes[vertex] = (*this)(point);
         vertices.push_back(point);
       }
       if (sizes[vertex] > largest_wanted.size)
@@ -114,6 +114,15 @@ std::optional<std::string> GradedSizes::find_miss(const ElementMesh &mesh, const
         missed_sample_distance * std::max(factor, 1.) * sample.size)
       return miss(sample.point, sample.size);
   return std::nullopt;
+}
+
+std::optional<std::string> GradedSizes::doubt() const
+{
+  if (!samples.unsearched)
+    return std::nullopt;
+  return fmt::format("the search for the fine zones of Element size stopped early, as at {}. One that is "
+                     "narrower than {:.2g} may be missed there.",
+                     describe_place(samples.unsearched->point, dim), samples.unsearched->size);
 }
 
 const Location &GradedSizes::location() const

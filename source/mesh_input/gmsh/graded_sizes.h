@@ -39,6 +39,9 @@ public:
    */
   std::optional<std::string> find_miss(const ElementMesh &mesh, double scale, double factor) const;
 
+  /** A notice, if the formula could not be bounded everywhere. */
+  std::optional<std::string> doubt() const;
+
   const Location &location() const;
 
 private:

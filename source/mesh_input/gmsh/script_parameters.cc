@@ -33,10 +33,17 @@ public:
                                 is_constant ? "Remove that assignment, or let it set another name."
                                             : fmt::format("Write DefineConstant[{} = ...]; there.", name),
                                 list_constants()));
+    for (const std::string word : {"All", "Variables"})
+      if (const auto found = assignments.find(word); found != assignments.end())
+        geometry.fail(parameters_key,
+                      fmt::format("line {} of {} would delete the parameters. Remove its Delete {}.",
+                                  found->second.line, found->second.file, word));
     if (!is_constant)
       geometry.fail(parameters_key, fmt::format("the script declares no number {} by DefineConstant.{} {}",
                                                 quote(name), suggestion(name, constants), list_constants()));
   }
+
+  bool has_unread_include = false;
 
 private:
   void add(const std::string_view script, const std::filesystem::path &file)
@@ -68,7 +75,6 @@ private:
   std::vector<std::string> constants;
   std::map<std::string, Location> assignments;
   std::set<std::filesystem::path> visited;
-  bool has_unread_include = false;
 };
 
 double parameter_value(const std::string &name, const std::string_view text, const Definitions &definitions,
@@ -96,6 +102,9 @@ ScriptParameters read_script_parameters(const Section &geometry, const std::stri
   if (!geometry.is_set(parameters_key))
     return parameters;
   const ScriptScope scope(script, geometry.path("File"));
+  if (scope.has_unread_include)
+    parameters.notices.emplace_back("the script computes the name of an Include, so that file is not checked "
+                                    "for assignments that override Parameters.");
   Definitions definitions = *SectionData::of(geometry).definitions;
   std::set<std::string> given;
   for (const std::string &piece : split(plain_punctuation(geometry.text(parameters_key)), ';'))

@@ -16,7 +16,7 @@ namespace
  */
 constexpr double even_size_ratio = 1.5, cells_across_a_piece = 4;
 
-/** A few seconds. That traces a thin zone of some 100,000 nodes. */
+/** About a second. That traces a thin zone of 250,000 nodes. */
 constexpr std::size_t most_bisections = 1000000;
 
 /** Of the pieces that are left then, one in so many is searched for its least size. */
@@ -173,9 +173,15 @@ private:
 
   SizeSample sample_at(const Point<dim> &x)
   {
-    const SizeSample sample{to_coordinates<dim>(x), checked_size(size, to_coordinates<dim>(x), dim)};
-    found.largest = std::max(found.largest, sample.size);
-    return sample;
+    const double value = size.value(x);
+    if (value <= 0)
+      throw InputError(
+          size.definition().location,
+          fmt::format("Element size is {:g} at {}, but must be positive all over the body. Give it "
+                      "a floor, as in max(0.01, ...).",
+                      value, describe<dim>(x)));
+    found.largest = std::max(found.largest, value);
+    return {to_coordinates<dim>(x), value};
   }
 
   void visit(const Piece &piece)
@@ -183,9 +189,17 @@ private:
     const Outline outline = outline_of(piece);
     const SizeSample centre = sample_at(roots[piece.root].map(mean(piece.corners)));
     SizeSample least = centre;
+    Interval sampled{centre.size, centre.size};
     for (const Point<dim> &corner : outline.corners)
-      if (const SizeSample sample = sample_at(corner); sample.size < least.size)
+    {
+      // A corner may lie just outside the body, where a root of the distance from its surface has no value.
+      if (std::isnan(formula.value(to_arguments<dim>(corner, {}))))
+        continue;
+      const SizeSample sample = sample_at(corner);
+      sampled.include(sample.size);
+      if (sample.size < least.size)
         least = sample;
+    }
 
     const Interval range = formula.range(outline.box);
     const bool is_resolved = (range.low > 0 && range.high <= even_size_ratio * range.low) ||
@@ -200,10 +214,12 @@ private:
       descend(outline.box, range.low, least);
     if (least.size < found.least.size)
       found.least = least;
-    if (outline.width > 2 * cells_across_a_piece * least.size && !is_resolved)
-      found.unresolved = least;
-    if (range.width() > size_slope * outline.width && is_resolved)
+    if ((is_resolved ? range : sampled).width() > size_slope * outline.width)
       found.steep.push_back(least);
+    if (!is_resolved && outline.width > 2 * cells_across_a_piece * least.size)
+      found.unresolved = least;
+    if (!is_resolved && !found.unsearched)
+      found.unsearched = {centre.point, outline.width};
   }
 
   void bisect(const Piece &piece, const std::array<unsigned int, 2> &edge)
@@ -252,19 +268,6 @@ private:
 SizeSamples sample_sizes(const Expression &size, const MeshData &coarse)
 {
   return coarse.dim == 2 ? SizeSampler<2>(size, coarse).sample() : SizeSampler<3>(size, coarse).sample();
-}
-
-double checked_size(const Expression &size, const std::array<double, 3> &point, const unsigned int dim)
-{
-  const auto [x, y, z] = point;
-  const double value = dim == 2 ? size.value(Point<2>(x, y)) : size.value(Point<3>(x, y, z));
-  if (value <= 0)
-    throw InputError(
-        size.definition().location,
-        fmt::format("Element size is {:g} at {}, but must be positive all over the body. Give it "
-                    "a floor, as in max(0.01, ...).",
-                    value, describe_place(point, dim)));
-  return value;
 }
 
 double size_if_valid(const Expression &size, const std::array<double, 3> &point)

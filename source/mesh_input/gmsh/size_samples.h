@@ -21,6 +21,7 @@ struct SizeSamples
   SizeSample least;
   std::vector<SizeSample> steep;        // From all over the places where it grows faster than size_slope.
   std::optional<SizeSample> unresolved; // From a fine zone that is too thin for its extent to be traced.
+  std::optional<SizeSample> unsearched; // The place and width of a piece that may hide a narrow zone.
 };
 
 /** Of the body's diameter. Gmsh's geometric tolerances allow no smaller cells. */
@@ -31,9 +32,6 @@ inline constexpr double least_size_share = 1e-6;
  * takes little time however small the sizes are. Throws an InputError at a size that is not positive.
  */
 SizeSamples sample_sizes(const Expression &size, const MeshData &coarse);
-
-/** The size at a point of the body. Throws an InputError unless it is positive and finite. */
-double checked_size(const Expression &size, const std::array<double, 3> &point, unsigned int dim);
 
 /** The size at any point, or infinity where it is not positive and finite. */
 double size_if_valid(const Expression &size, const std::array<double, 3> &point);
