@@ -15,7 +15,7 @@ std::vector<FieldValue<dim>> mean_of_vertices(const PolynomialField<dim> &field,
   for (const Index vertex : vertices)
     for (unsigned int q = 0; q < points.size(); ++q)
       values[q].value += field.evaluate(field.sites().site_in(points.cell(), vertex), points.point(q)).value /
-                         vertices.size();
+                         double(vertices.size());
   return values;
 }
 } // namespace

@@ -122,7 +122,8 @@ ScriptParameters read_script_parameters(const Section &geometry, const std::stri
       geometry.fail(parameters_key, fmt::format("the parameter {} is given twice. Remove one.", quote(name)));
 
     const double value = parameter_value(name, piece.substr(equals + 1), definitions, geometry);
-    if (SectionData::of(geometry).definitions->values.contains(name))
+    if (SectionData::of(geometry).definitions->values.contains(name) &&
+        !definitions.builder.has_symbol(definitions.values.at(name)))
       if (const Formula defined = definitions.builder.formula(definitions.values.at(name));
           defined.is_constant() && defined.value({}) != value)
         parameters.notices.push_back(
