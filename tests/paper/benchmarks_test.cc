@@ -61,9 +61,10 @@ void expect_honest_estimate(const json &run)
       << run.at("method") << " estimates " << ratio << " of the truth";
 }
 
-TEST(Cantilever, AllFourVariantsConvergeAtSecondOrder)
+TEST(Cantilever, CubesAndBallsConvergeAtSecondOrder)
 {
-  const std::vector<std::string> variants = {"dmlpg1-cube", "dmlpg1-ball", "dmlpg5-cube", "dmlpg5-ball"};
+  const std::vector<std::string> variants = {"paper-dmlpg1-cube", "paper-dmlpg1-ball", "dmlpg1-ball",
+                                             "dmlpg5-cube", "dmlpg5-ball"};
   const Solved solved = solve(with_methods("paper/cantilever", variants));
   for (const std::string &name : variants)
   {
@@ -71,6 +72,27 @@ TEST(Cantilever, AllFourVariantsConvergeAtSecondOrder)
     EXPECT_GT(last_order(solved, name), 1.8) << name;
     expect_honest_estimate(solved.run(name));
   }
+}
+
+// Its error of stiffness changes sign near the middle level, so the order is taken across that.
+TEST(Cantilever, Dmlpg1OnBalancedCubesConvergesToTheErrorOfExactIntegrals)
+{
+  const Solved solved = solve(with_methods("paper/cantilever", {"dmlpg1-cube"}));
+  const double finest = displacement_error(solved.run("dmlpg1-cube"));
+  EXPECT_GT(std::log2(displacement_error(solved.run("dmlpg1-cube", 0)) / finest) / 2, 1.8);
+  EXPECT_NEAR(finest, 8.4e-4, 0.05e-4);
+  expect_honest_estimate(solved.run("dmlpg1-cube"));
+}
+
+// The deflections are those of a separate implementation in numpy, with exact integrals.
+TEST(Cantilever, ThePapersFitsGiveTheDeflectionOfAnotherSolver)
+{
+  const Solved solved =
+      solve(with_methods("paper/cantilever", {"paper-dmlpg1-cube", "dmlpg5-cube"}), {},
+            {"Study/Levels=1", "Probe tip/Point=8, 0.5", "Method dmlpg5-cube/Node weights=equal"});
+  const nlohmann::json::json_pointer deflection("/probes/tip/displacement/1");
+  EXPECT_NEAR(solved.run("paper-dmlpg1-cube").at(deflection).get<double>(), 2107.847611, 1e-4);
+  EXPECT_NEAR(solved.run("dmlpg5-cube").at(deflection).get<double>(), 1970.441168, 1e-4);
 }
 
 TEST(Cantilever, DegreeThreeIsExactAndClassicalMlpgIsClose)

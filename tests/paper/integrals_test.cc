@@ -160,7 +160,7 @@ TEST(GaussRules, CubesTakeTheFewestPointsThatAreExact)
     {
       SCOPED_TRACE(form + ", degree " + std::to_string(settings.degree));
       settings.form = plain_plugin<WeakForm<3>, 3>(form);
-      const RuleSize size = rule_size(settings, *settings.subdomain.shape, false);
+      const RuleSize size = rule_size(settings, *settings.subdomain.shape, {});
       const double exact = weighted_integrals(settings, straight, {10, 10});
       EXPECT_NEAR(weighted_integrals(settings, straight, size), exact, 1e-12);
       EXPECT_GT(std::abs(weighted_integrals(settings, straight, {size.product - 1, 0}) - exact), 1e-6);

@@ -17,21 +17,28 @@ constexpr std::size_t max_recent_integrals = 32;
 
 template <int dim>
 RuleSize rule_size(const LocalFormSettings<dim> &settings, const SubdomainShape<dim> &shape,
-                   const bool has_varying_data)
+                   const SubdomainData data)
 {
   if (settings.quadrature_points > 0)
     return {settings.quadrature_points, settings.quadrature_points};
   const std::optional<PolynomialDegree> test = settings.form->degree(shape);
   // Integration by parts meets the quadrature error of v, which falls slowly for a logarithm.
-  if (dim == 2 && !settings.is_classical && !test && has_varying_data)
+  if (dim == 2 && !settings.is_classical && !test && data.has_varying_law)
     return {3 * default_gauss_points, 3 * default_gauss_points};
   if (settings.is_classical || !test || shape.is_ball())
     return {default_gauss_points, default_gauss_points};
 
-  // The highest degree is that of v times a flux. A cone's Jacobian adds dim - 1.
-  const unsigned int flux = settings.degree - 1 + (has_varying_data ? 2 : 0);
-  return {std::min(gauss_points_for(test->per_axis + flux), max_gauss_points),
-          std::min(gauss_points_for(test->total + flux + dim - 1), max_gauss_points)};
+  // The degrees of what v multiplies.
+  const unsigned int flux = settings.degree - 1 + (data.has_varying_law ? 2 : 0);
+  const unsigned int inside = std::max(flux, data.has_source ? settings.degree : 0);
+  const unsigned int on_walls =
+      std::max({flux, data.has_wall_load ? settings.degree : 0, data.has_film ? settings.degree + 2 : 0});
+
+  // A cone's Jacobian adds dim - 1, and that of its base dim - 2.
+  const unsigned int on_box = test->per_axis + std::max(inside, on_walls);
+  const unsigned int on_cones = test->total + std::max(inside + dim - 1, on_walls + dim - 2);
+  return {std::min(gauss_points_for(on_box), max_gauss_points),
+          std::min(gauss_points_for(on_cones), max_gauss_points)};
 }
 
 template <int dim>
@@ -123,8 +130,8 @@ const LocalIntegrals<dim> &LocalIntegrator<dim>::integrals(const Clipping<dim> &
   return recent.front().integrals;
 }
 
-template RuleSize rule_size(const LocalFormSettings<2> &, const SubdomainShape<2> &, bool);
-template RuleSize rule_size(const LocalFormSettings<3> &, const SubdomainShape<3> &, bool);
+template RuleSize rule_size(const LocalFormSettings<2> &, const SubdomainShape<2> &, SubdomainData);
+template RuleSize rule_size(const LocalFormSettings<3> &, const SubdomainShape<3> &, SubdomainData);
 template class LocalIntegrator<2>;
 template class LocalIntegrator<3>;
 } // namespace dmlpg::internal

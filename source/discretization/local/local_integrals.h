@@ -21,10 +21,22 @@ struct LocalIntegrals
   std::vector<Tensor<2, dim>> divergences;
 };
 
-/** The fewest Gauss points that are exact for DMLPG, unless the settings fix their number. */
+/** What a subdomain's rule must integrate besides the flux of a uniform law. */
+struct SubdomainData
+{
+  bool has_varying_law = false; // Or an initial flux, or a wall whose conditions change.
+  bool has_source = false;
+  bool has_wall_load = false;
+  bool has_film = false;
+};
+
+/**
+ * The fewest Gauss points that are exact for DMLPG, unless the settings fix their number. Laws and films may
+ * be parabolas, and loads of the degree of the fits, so that the rule's error is of higher order than theirs.
+ */
 template <int dim>
 RuleSize rule_size(const LocalFormSettings<dim> &settings, const SubdomainShape<dim> &shape,
-                   bool has_varying_data);
+                   SubdomainData data);
 
 /** Integrates over the subdomains of one shape. Equal ones share their integrals. One per thread. */
 template <int dim>

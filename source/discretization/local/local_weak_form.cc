@@ -50,18 +50,41 @@ LocalWeakForm<dim>::LocalWeakForm(const Problem<dim> &problem, const Form<dim> &
 {
 }
 
+/** All load cases share one matrix, so they must take one rule. The problem has the loads of them all, and
+ * the form adds those that it brings itself. */
+template <int dim>
+SubdomainData LocalWeakForm<dim>::data_within(const Index cell, const std::vector<Wall<dim>> &walls) const
+{
+  SubdomainData data;
+  data.has_varying_law = !form.is_uniform(cell) || form.form().has_initial_flux(cell) ||
+                         problem.material(cell).has_initial_flux() || problem.conduction ||
+                         problem.n_modes > 0 || std::ranges::any_of(walls, &Wall<dim>::is_mixed);
+  data.has_source = form.form().has_source(cell) || problem.has_body_load(problem.cell_materials[cell]);
+
+  const auto add_part = [&](const BoundaryPart<dim> &part)
+  {
+    data.has_wall_load |= bool(part.load);
+    data.has_film |= bool(part.film);
+  };
+  for (const Wall<dim> &wall : walls)
+    for (const Facet<dim> *facet : wall.facets)
+      for (const Index position : facet->parts)
+      {
+        add_part(problem.boundaries[position]);
+        if (!form.boundaries().empty())
+          add_part(form.boundaries()[position]);
+      }
+  return data;
+}
+
 template <int dim>
 const LocalIntegrals<dim> &
 LocalWeakForm<dim>::integrals(const Index site, const std::vector<Wall<dim>> &walls, const double extent)
 {
-  // All load cases must take the same rule, so this asks the problem and not the form for thermal strain.
   const Index cell = graph.cell_of(site);
-  const Material<dim> &material = problem.material(cell);
-  const bool has_varying_data = !form.is_uniform(cell) || material.has_initial_flux() || problem.conduction ||
-                                problem.n_modes > 0 || std::ranges::any_of(walls, &Wall<dim>::is_mixed);
   return integrator.integrals(clipping_by(walls, graph.point(site), extent, integrator.clipper()),
-                              rule_size(settings, integrator.shape(), has_varying_data),
-                              material.tangent(graph.point(site)),
+                              rule_size(settings, integrator.shape(), data_within(cell, walls)),
+                              problem.material(cell).tangent(graph.point(site)),
                               gradient_tangent<dim>(form.tangent(cell, graph.point(site))));
 }
 

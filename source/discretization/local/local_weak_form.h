@@ -54,6 +54,7 @@ private:
   };
 
   double automatic_radius(Index node);
+  SubdomainData data_within(Index cell, const std::vector<Wall<dim>> &walls) const;
   const LocalIntegrals<dim> &integrals(Index site, const std::vector<Wall<dim>> &walls, double extent);
   void add_piece(Index site);
   LocalFunctional<dim> &functional_of(Index site);
