@@ -83,7 +83,8 @@ template <int dim>
 double SupportWeights::radius(const SiteGraph<dim> &graph, const Index site, const unsigned int degree,
                               const unsigned int attempt) const
 {
-  const double spacings = size ? size->value(graph.point(site)) : degree + 1.2;
+  const double spacings =
+      size ? size->value(graph.point(site)) : degree + 1.2 + (margins ? (*margins)[site] : 0);
   if (spacings <= 1 || spacings > 30)
     throw InputError(location,
                      fmt::format("the support size is {:g} at {}, so the support holds {}. It counts local "

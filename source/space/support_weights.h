@@ -26,6 +26,9 @@ struct SupportWeights
   Location location;
   bool is_balanced = false;
 
+  /** For each site, the spacings that are added to the automatic size. Null: none. */
+  std::shared_ptr<const std::vector<double>> margins;
+
   /** Where a support has too few nodes, further attempts widen it. */
   static constexpr unsigned int n_attempts = 4;
 

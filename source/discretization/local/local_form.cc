@@ -4,6 +4,7 @@
 #include "discretization/fit_warnings.h"
 #include "discretization/local/local_balance.h"
 #include "discretization/local/local_equations.h"
+#include "discretization/local/support_margins.h"
 #include "physics/boundaries/entity_shape.h"
 #include "physics/data/rough_data.h"
 #include "solver/operator_parts.h"
@@ -42,6 +43,10 @@ public:
 
   void setup(const Space<dim> &space) override
   {
+    // MLPG takes no second derivatives of its fits, and a wider support only costs it accuracy.
+    if (!settings.weights.size && !settings.is_classical)
+      settings.weights.margins =
+          std::make_shared<const std::vector<double>>(support_margins(*space.definition().sites()));
     const FitStore<dim> &fits = *prepared.emplace(space.definition(), settings).fits;
     std::vector<double> counts(settings.degree + 1);
     for (Index site = fits.items().begin; site < fits.items().end; ++site)
