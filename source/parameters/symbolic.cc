@@ -95,6 +95,7 @@ Symbolic::Value Symbolic::derivative_of_step(const Value f, const std::array<Val
   case Kind::subtract:
     return minus(da, db);
   case Kind::multiply:
+  case Kind::chain_rule:
     return plus(times(da, b), times(a, db));
   case Kind::divide:
     return over(minus(da, times(f, db)), b);

@@ -93,7 +93,7 @@ void add_boundary_forces(const Problem<dim> &problem, const PolynomialField<dim>
       const Point<dim> &x = points.point(q);
       Tensor<1, dim> load = part.load ? part.load(x, points.normal(q), entity.cell) : Tensor<1, dim>();
       for (unsigned int a = 0; a < nodes.size() && part.film; ++a)
-        load -= part.film(x, points.normal(q)) * points.in_cell().hat(q, a) *
+        load -= part.film(x, points.normal(q), entity.cell) * points.in_cell().hat(q, a) *
                 field.evaluate(field.sites().site_in(entity.cell, nodes[a]), x).value;
       for (unsigned int a = 0; a < nodes.size(); ++a)
         forces[nodes[a]].external += points.in_cell().hat(q, a) * points.JxW(q) * load;

@@ -115,7 +115,7 @@ template <int dim>
 LocalSetup<dim>::LocalSetup(const NodalSpace<dim> &space, const LocalFormSettings<dim> &settings)
     : space(space),
       settings(settings),
-      nodes(space, settings.is_mirrored && !space.problem().given),
+      nodes(space, settings.is_mirrored && !space.problem().given && !space.problem().is_coupled),
       takes_boundary_subdomain(boundary_subdomain_nodes(space.problem(), settings))
 {
   const auto make_rule = [&]

@@ -77,6 +77,24 @@ public:
            2 * n_terms * (n_terms + n_components * n_components) * sizeof(double);
   }
 
+  std::size_t n_fits() const override { return prepared->fits->items().size(); }
+
+  std::vector<FitState> fit_states() const override
+  {
+    const FitStore<dim> &fits = *prepared->fits;
+    std::vector<FitState> states;
+    for (Index site = fits.items().begin; site < fits.items().end; ++site)
+    {
+      const Fit<dim> &fit = fits[site];
+      FitState &state = states.emplace_back(FitState{site, fit.degree, unsigned(fit.indices.size())});
+      for (unsigned int t = 0; t < n_monomials(dim, fit.degree); ++t)
+        state.amplification = std::max(
+            state.amplification, std::transform_reduce(fit.row(t), fit.row(t) + state.size, 0., std::plus(),
+                                                       [](const double weight) { return std::abs(weight); }));
+    }
+    return states;
+  }
+
   std::vector<std::string> warnings() const override { return setup_warnings; }
 
   /** It has no estimate, which needs the balance. */

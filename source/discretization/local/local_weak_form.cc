@@ -254,7 +254,7 @@ void LocalWeakForm<dim>::add_wall_point(const Piece &piece, const Wall<dim> &wal
     if (part->load)
       current.known += load_weight * part->load(point, normal, facet->face.cell);
     if (part->film)
-      add_sample(piece.site, {point, {}, -part->film(point, normal) * load_weight});
+      add_sample(piece.site, {point, {}, -part->film(point, normal, facet->face.cell) * load_weight});
   }
 }
 
