@@ -5,6 +5,7 @@
 #include "discretization/corrected/corrected_keys.h"
 #include "discretization/local/local_keys.h"
 #include "discretization/method_keys.h"
+#include "discretization/symmetric/dmlpg6.h"
 
 #include <dmlpg/discretization/discretization.h>
 
@@ -23,7 +24,7 @@ std::unique_ptr<Plugin> read_meshless(const Section &section)
   if (is_classical)
     section.fail("Subdomain", "mlpg makes no sense on the subdomain patch, because classical MLPG integrates "
                               "over no cell. Set Subdomain to cube or ball.");
-  return read_corrected(section, settings.form);
+  return is_dmlpg6(*settings.form) ? read_dmlpg6<dim>(section) : read_corrected(section, settings.form);
 }
 
 template <bool is_classical>

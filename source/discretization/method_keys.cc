@@ -19,8 +19,9 @@ void declare_method(dealii::ParameterHandler &parameters)
           "Of the polynomials. Default: 2 for fem, cube and ball; 4 for patch.");
   declare("Test degree", "", OrEmpty(Patterns::Integer(1, 2)),
           "On patch: 2 puts the unknowns on the nodes of quadratic FEM, and 1 on the vertices. Default: 2 "
-          "for dmlpg1 from degree 3, else 1.");
-  declare("Weak form", "dmlpg1", name, "dmlpg1, dmlpg5, or any other registered weak form.");
+          "for dmlpg6, and for dmlpg1 from degree 3; else 1.");
+  declare("Weak form", "dmlpg1", name,
+          "dmlpg1, dmlpg5, the symmetric dmlpg6, or any other registered weak form.");
   declare("Subdomain", "patch", name, "patch, cube, ball, or any other registered subdomain.");
   declare("Subdomain size", "", OrEmpty(Patterns::Double()),
           "The side of the cube or the radius of the ball, in local spacings. Default: automatic.");
@@ -52,6 +53,12 @@ void declare_method(dealii::ParameterHandler &parameters)
 unsigned int read_quadrature_points(const Section &section)
 {
   return section.is_set("Quadrature points") ? section.integer("Quadrature points", 1, 32) : 0;
+}
+
+bool has_own_weights(const Section &section)
+{
+  return section.is_set("Support size") || section.is_set("Shape parameter") ||
+         section.is_set("Weight function");
 }
 
 SupportWeights read_weights(const Section &section)

@@ -36,6 +36,9 @@ inline std::string describe_weak_form(const Section &section, const unsigned int
 /** Zero if the key is not set. */
 unsigned int read_quadrature_points(const Section &section);
 
+/** Whether any key of read_weights() is set. */
+bool has_own_weights(const Section &section);
+
 SupportWeights read_weights(const Section &section);
 
 template <int dim>

@@ -17,7 +17,7 @@ struct Allowance
 
 /** For each stage. What the elements leave is smooth, and shows at probes. What the correction leaves is
  * rough. */
-constexpr std::array<Allowance, 3> allowances = {{{0.05, 3e-4}, {2, 1e-2}, {1, 1e-3}}};
+constexpr std::array<Allowance, 4> allowances = {{{0.05, 3e-4}, {2, 1e-2}, {1, 1e-3}, {1, 3e-4}}};
 
 /** Roughness that falls by less than this in a step is that of the solution, and not of the solver's error.
  */
@@ -75,7 +75,12 @@ NodalVector Descent::condensed(NodalVector forces) const
 
 Descent::End Descent::run(const NodalVector *guess)
 {
+  const bool is_corrected = !parts.corrections.empty();
+  const Stage first = !is_corrected             ? Stage::elements
+                      : parts.is_self_adjoint() ? Stage::galerkin
+                                                : Stage::before_correction;
   const LinearOperator elements = product_with(parts.elements);
+  const LinearOperator first_matrix = first == Stage::galerkin ? product_with(parts) : elements;
   const auto start_from = [&](const LinearOperator &matrix)
   {
     iterate.imbalance = side.loads;
@@ -83,23 +88,22 @@ Descent::End Descent::run(const NodalVector *guess)
       iterate.imbalance -= matrix * iterate.values;
   };
   unknowns.constraints().distribute(iterate.values);
-  start_from(elements);
+  start_from(first_matrix);
   load_size = condensed(iterate.imbalance).l2_norm();
   if (!std::isnormal(load_size))
     return End::troubled;
   if (guess != nullptr)
   {
     unknowns.constraints().distribute(iterate.values += *guess);
-    start_from(elements);
+    start_from(first_matrix);
   }
 
-  const bool is_corrected = !parts.corrections.empty();
-  End end = descend(elements, is_corrected ? Stage::before_correction : Stage::elements);
+  End end = descend(first_matrix, first);
   if (end == End::slow || end == End::troubled)
     return end;
   if (is_near_round_off())
     return End::exact;
-  if (!is_corrected)
+  if (first != Stage::before_correction)
     return end;
 
   start_from(product_with(parts));
@@ -120,9 +124,11 @@ Descent::End Descent::run(const NodalVector *guess)
 Descent::End Descent::descend(const LinearOperator &matrix, const Stage stage)
 {
   const bool is_symmetric = stage != Stage::correction;
-  const unsigned int limit = inverse.is_factorized()                    ? factorized_iteration_limit
-                             : is_symmetric && !inverse.may_factorize() ? UINT_MAX
-                                                                        : multigrid_iteration_limit;
+  const bool is_inverse_exact = inverse.is_factorized() && stage != Stage::galerkin;
+  const bool has_no_better_way = is_symmetric && (inverse.is_factorized() || !inverse.may_factorize());
+  const unsigned int limit = is_inverse_exact    ? factorized_iteration_limit
+                             : has_no_better_way ? UINT_MAX
+                                                 : multigrid_iteration_limit;
   Directions directions;
   std::vector<double> errors;
   Standing standing;
@@ -140,7 +146,7 @@ Descent::End Descent::descend(const LinearOperator &matrix, const Stage stage)
     NodalVector shape = product_with(inverse) * residual;
     unknowns.constraints().keep_free(shape);
     errors.push_back(std::sqrt(shape * residual));
-    const double rate = std::max(rate_of(errors, inverse.is_factorized()), rate_of_cycle);
+    const double rate = std::max(rate_of(errors, is_inverse_exact), rate_of_cycle);
     if (!is_symmetric && standing.excess(errors.back(), rate) <= 1) // That spares a product with C.
       return End::sufficient;
 
@@ -149,7 +155,7 @@ Descent::End Descent::descend(const LinearOperator &matrix, const Stage stage)
       return has_met_settings ? End::exact : End::troubled;
     const double step = directions.step_along_last(iterate);
     ++n_steps;
-    if (is_symmetric && inverse.is_factorized())
+    if (is_symmetric && is_inverse_exact)
       return End::sufficient;
     if (is_symmetric)
       directions.forget_earlier();
@@ -182,7 +188,7 @@ Descent::Standing Descent::judge(const Stage stage, const Standing &before, cons
   const double roughness = unknowns.roughness(iterate.values), norm = std::sqrt(energy());
   const double settling = roughness / before.roughness;
   const auto [share, largest] = allowances[std::size_t(stage)];
-  double allowed = share * roughness * (stage == Stage::correction ? std::min(1., settling) : 1);
+  double allowed = share * roughness * (stage >= Stage::correction ? std::min(1., settling) : 1);
   if (stage == Stage::correction && settling > settled_ratio)
     allowed = std::clamp(share_of_squared_error * std::pow(first_error / norm, 2), allowed,
                          largest_share * roughness);

@@ -14,7 +14,8 @@ NodalVector without_level(NodalVector values, const Partition &partition);
 /**
  * `Tolerance = auto` for the elements K, with or without a correction C. It iterates until the error, in the
  * norm of the energy, is far below Unknowns::roughness(). It solves K u₂ = f first, since those steps are
- * cheap, and then (K + C) u = f from there.
+ * cheap, and then (K + C) u = f from there. A symmetric K + C has loads of its own, for which u₂ is
+ * rough, so conjugate gradients solve it from the start.
  *
  * It only takes the easy way. Whatever else happens is left to the Solver's residual and its guard.
  */
@@ -44,7 +45,8 @@ private:
   {
     elements,
     before_correction,
-    correction
+    correction,
+    galerkin // With a symmetric correction, which is the only stage.
   };
 
   /** How far the values are from the end of a stage, as far as that does not depend on the next cycle. */

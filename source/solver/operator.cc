@@ -34,6 +34,16 @@ OperatorParts add_parts(const OperatorParts &a, const OperatorParts &b, const do
 }
 } // namespace
 
+bool OperatorParts::is_self_adjoint() const
+{
+  const auto keeps_symmetry = [](const auto &weighted)
+  {
+    const auto *galerkin = dynamic_cast<const GalerkinCorrection *>(weighted.second.get());
+    return galerkin != nullptr && galerkin->is_symmetric();
+  };
+  return !has_own_matrix() && std::ranges::all_of(corrections, keeps_symmetry);
+}
+
 void OperatorParts::vmult(NodalVector &result, const NodalVector &x) const
 {
   matrix.vmult(result, x);

@@ -38,6 +38,14 @@ public:
   virtual BlockMatrix multiplied_out() const = 0;
 };
 
+/** With it, the operator is that of Galerkin's method in a space of its own. So it keeps the symmetry and the
+ * definiteness of its form, and needs no guard. */
+class GalerkinCorrection : public Correction
+{
+public:
+  virtual bool is_symmetric() const = 0;
+};
+
 /** An Operator is `factor` × (`matrix` + Σ weight × correction). */
 struct OperatorParts
 {
@@ -57,6 +65,9 @@ struct OperatorParts
 
   bool has_own_matrix() const { return !matrix.is_copy_of(elements); }
   bool is_symmetric() const { return !has_own_matrix() && corrections.empty(); }
+
+  /** Whether it is symmetric, with its corrections. is_symmetric() asks for the elements alone. */
+  bool is_self_adjoint() const;
 
   void vmult(NodalVector &result, const NodalVector &x) const;
 

@@ -177,7 +177,7 @@ std::optional<unsigned int> Solver::iteration_limit() const
 Iterated Solver::attempt(const NodalVector &loads, const NodalVector *guess, const double tolerance)
 {
   const Constraints &constraints = unknowns.constraints();
-  const KrylovSystem system{parts.is_symmetric() && constraints.trial_ties() == constraints.test_ties(),
+  const KrylovSystem system{parts.is_self_adjoint() && constraints.trial_ties() == constraints.test_ties(),
                             product_with(*this),
                             {[this](NodalVector &result, const NodalVector &x) { precondition(result, x); }}};
 
@@ -379,8 +379,8 @@ std::vector<StaticSolution> Solver::solve_all(const std::vector<RightHandSide> &
       guess = free_part_of(guesses[k], sides[k]);
     std::optional<Iterate> early;
     if (stops_early)
-      early = parts.is_symmetric() || parts.fits ? descend(sides[k], sides.size() - k, guess)
-                                                 : iterate_in_stages(sides[k], guess);
+      early = parts.is_self_adjoint() || parts.fits ? descend(sides[k], sides.size() - k, guess)
+                                                    : iterate_in_stages(sides[k], guess);
     if (early)
     {
       balance(*early);

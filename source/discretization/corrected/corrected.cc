@@ -2,11 +2,10 @@
 
 #include "discretization/corrected/correction.h"
 #include "discretization/corrected/locking.h"
-#include "discretization/elements/element_field.h"
+#include "discretization/corrected/node_fits.h"
 #include "discretization/elements/galerkin.h"
 #include "discretization/fit_warnings.h"
 #include "physics/boundaries/entity_shape.h"
-#include "space/node_stencils.h"
 #include "space/vertex_stencils.h"
 
 #include <fmt/format.h>
@@ -117,7 +116,7 @@ public:
     const NodalSpace<dim> &space = given.definition();
     tests = test_space(space.problem());
     if (is_quadratic())
-      fit_nodes(space);
+      fits = fit_quadratic_nodes(space, settings.degree, settings.weights);
     else
       fit_vertices(space);
   }
@@ -164,19 +163,7 @@ public:
   std::shared_ptr<const Field<dim>> field(const Space<dim> &given, const NodalVector &values) const override
   {
     const NodalSpace<dim> &space = given.definition();
-    const unsigned int n = given.n_components();
-    FittedPolynomials<dim> fitted{{space.problem().mesh, space.sites(), settings.degree, n, true},
-                                  std::vector<double>(space.sites()->size())};
-    const auto fit_piece = [&, local = fits->ghosts().read(values.begin())](const IndexRange sites)
-    {
-      for (Index site = sites.begin; site < sites.end; ++site)
-        if (fits->has_fit(site))
-        {
-          fitted.polynomials.set(site, (*fits)[site], local);
-          fitted.shares[site] = 1;
-        }
-    };
-    for_each_piece(fits->own_sites(), 128, fit_piece);
+    FittedPolynomials<dim> fitted = fitted_polynomials(space, *fits, values);
     if (is_quadratic())
       return make_element_field<dim>(space, values, std::move(fitted));
 
@@ -188,7 +175,7 @@ public:
   {
     Method<dim>::balance(space, state, solution);
     if (is_quadratic())
-      solution.fitted_share = fitted_share(space.definition());
+      solution.fitted_share = fitted_share(space.definition(), *fits);
     if (is_quadratic() || !linear_elements_lock(state))
       return;
     solution.field = field(space, state.values);
@@ -197,14 +184,6 @@ public:
 
 private:
   bool is_quadratic() const { return settings.test_degree == 2; }
-
-  double fitted_share(const NodalSpace<dim> &space) const
-  {
-    double count = 0;
-    for (Index site = fits->own_sites().begin; site < fits->own_sites().end; ++site)
-      count += fits->has_fit(site) ? 1 : 0;
-    return space.problem().ranks.sum(count) / space.sites()->size();
-  }
 
   TestSpace test_space(const Problem<dim> &problem) const
   {
@@ -223,23 +202,6 @@ private:
     return space;
   }
 
-  /** A wall of one cell has three layers of nodes. Only the terms that are cubic across it cannot be fitted,
-   * so these are damped. */
-  void fit_nodes(const NodalSpace<dim> &space)
-  {
-    constexpr double thin_wall_damping =
-        0.05 * 0.05; // Far less is unstable. Four times as much or a third does nearly as well.
-    constexpr double harmless_contrast = 25; // Poisson's ratio 0.48 in plane strain.
-    const bool is_cautious = space.contrast() > harmless_contrast;
-    const FitSettings fitting{settings.degree, settings.weights, is_cautious, !is_cautious};
-    const NodeStencils<dim> &stencils = space.stencils();
-    const auto amplification = [&](const unsigned int degree)
-    { return fitting.largest_amplification(degree); };
-    fits.emplace(
-        space, settings.degree, [&] { return stencils.rule(fitting); },
-        FitLimits{fitting.lowest_whole_degree(), amplification, thin_wall_damping});
-  }
-
   void fit_vertices(const NodalSpace<dim> &space)
   {
     const SiteGraph<dim> &graph = *space.sites();
@@ -248,7 +210,7 @@ private:
       return settings.weights ? support_stencil_rule(graph, *settings.weights, settings.degree)
                               : vertex_stencils(graph, settings.degree);
     };
-    fits.emplace(space, settings.degree, make_rule, FitLimits());
+    fits = std::make_unique<VertexFits<dim>>(space, settings.degree, make_rule, FitLimits());
 
     std::vector<double> counts(settings.degree + 1);
     double own_weights = 0;
@@ -268,7 +230,7 @@ private:
 
   CorrectedSettings<dim> settings;
   TestSpace tests; // Of the elements' matrix.
-  std::optional<VertexFits<dim>> fits;
+  std::unique_ptr<VertexFits<dim>> fits;
   std::vector<std::string> fit_warnings;
   std::string guard_warning;
 };

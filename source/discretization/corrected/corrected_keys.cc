@@ -52,8 +52,7 @@ std::unique_ptr<Method<dim>> read_corrected(const Section &section,
                              "Take that many, or leave the key out.",
                              settings.degree, needed));
 
-  if (section.is_set("Support size") || section.is_set("Shape parameter") ||
-      section.is_set("Weight function"))
+  if (has_own_weights(section))
     settings.weights = read_weights(section);
 
   settings.test_degree = read_test_degree(section, test == PatchTest::hat, settings.degree);
