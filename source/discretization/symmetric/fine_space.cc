@@ -43,13 +43,27 @@ FineSpace<dim>::FineSpace(const NodalSpace<dim> &coarse, const unsigned int degr
                          for (const Index node : numbering->of_cell(cell))
                            row.push_back(needed.local(node));
                        });
+
+  if (mesh().geometry_degree() > 2)
+  {
+    std::vector<Point<dim>> points(lattice().size());
+    for (unsigned int i = 0; i < lattice().size(); ++i)
+      points[i] = lattice().point(i);
+    geometry.emplace(LagrangeShapes<dim>::get(mesh().is_simplex(), mesh().geometry_degree()), points);
+  }
 }
 
 template <int dim>
 Point<dim> FineSpace<dim>::position(const Index cell, const unsigned int i) const
 {
-  if (mesh().geometry_degree() > 2 && mesh().is_curved(cell))
-    return mesh().map(cell, lattice().point(i)).point;
+  if (geometry && mesh().is_curved(cell))
+  {
+    const std::span<const Point<dim>> points = mesh().curved_points(cell);
+    Tensor<1, dim> offset;
+    for (unsigned int a = 1; a < points.size(); ++a)
+      offset += geometry->value(i, a) * (points[a] - points[0]);
+    return points[0] + offset;
+  }
 
   const NodeLayout<dim> &layout = *quadratic.layout();
   const std::span<const Index> coarse_nodes = layout.cell_nodes(cell);

@@ -39,7 +39,8 @@ public:
     return locals[cell - own_cells.begin];
   }
 
-  /** Of any cell's node i. A coordinate that is the same all over its carrier is exact. */
+  /** Of any cell's node i. Up to degree 2 of the geometry, a coordinate that is constant on its carrier is
+   * exact. */
   Point<dim> position(Index cell, unsigned int i) const;
 
   /** Exact for the product of two shape functions on a straight cell. */
@@ -53,5 +54,6 @@ private:
   IndexRange own_cells;
   DisjointPieces cell_pieces;
   Graph locals;
+  std::optional<ShapeTable<dim>> geometry; // At the lattice, if the cells are curved beyond degree 2.
 };
 } // namespace dmlpg::internal
