@@ -16,8 +16,8 @@ struct Allowance
 };
 
 /** For each stage. What the elements leave is smooth, and shows at probes. What the correction leaves is
- * rough. */
-constexpr std::array<Allowance, 4> allowances = {{{0.05, 3e-4}, {2, 1e-2}, {1, 1e-3}, {1, 3e-4}}};
+ * rough. The Galerkin stage leaves some of both. */
+constexpr std::array<Allowance, 4> allowances = {{{0.05, 3e-4}, {2, 1e-2}, {1, 1e-3}, {0.2, 3e-4}}};
 
 /** Roughness that falls by less than this in a step is that of the solution, and not of the solver's error.
  */

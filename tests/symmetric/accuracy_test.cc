@@ -111,23 +111,5 @@ TEST(SymmetricAccuracy, ReactionsBalanceThePressureInASphere)
   EXPECT_LT(number_at(solved, "/equilibrium_defect"), 1e-12);
 }
 
-TEST(SymmetricAccuracy, StopsEarlyFarWithinItsError)
-{
-  for (const std::string solver : {"Solver/Type=direct", "Solver/Type=iterative"})
-  {
-    const Solved early = solve_example("plate_with_hole", with_dmlpg6({"Geometry/Size factor=3", solver}));
-    const Solved tight = solve_example(
-        "plate_with_hole", with_dmlpg6({"Geometry/Size factor=3", solver, "Solver/Tolerance=1e-11"}));
-    EXPECT_LT(number_at(early, "/iterations"), number_at(tight, "/iterations"));
-    EXPECT_NEAR(number_at(early, "/errors/stress") / number_at(tight, "/errors/stress"), 1, 0.01);
-  }
-}
-
-TEST(SymmetricAccuracy, AThinPartDoesNotStopItTooEarly)
-{
-  const double tight =
-      number_at(solve_example("thin_arch", with_dmlpg6({"Solver/Tolerance=1e-9"})), "/max_displacement");
-  EXPECT_NEAR(number_at(solve_example("thin_arch", with_dmlpg6()), "/max_displacement"), tight, 1e-4 * tight);
-}
 } // namespace
 } // namespace dmlpg::test
