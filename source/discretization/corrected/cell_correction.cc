@@ -283,7 +283,7 @@ void CorrectionIntegrals<dim>::add_films(const Index cell)
         boundary_rule.reinit(*face);
         const EntityPoints<dim> &points = boundary_rule.points();
         for (unsigned int q = 0; q < points.size(); ++q)
-          add_point(q, part.film(points.point(q), points.normal(q)) * points.JxW(q));
+          add_point(q, part.film(points.point(q), points.normal(q), cell) * points.JxW(q));
       }
 }
 

@@ -155,6 +155,9 @@ public:
     return Method<dim>::bytes_per_vertex(n_components) + n_terms * n_terms * sizeof(double);
   }
 
+  std::size_t n_fits() const override { return fits->n_own_fits(); }
+  std::vector<FitState> fit_states() const override { return fits->states(); }
+
   std::vector<std::string> warnings() const override
   {
     return guard_warning.empty() ? fit_warnings : std::vector{guard_warning};

@@ -26,10 +26,7 @@ std::unique_ptr<VertexFits<dim>> fit_quadratic_nodes(const NodalSpace<dim> &spac
 template <int dim>
 double fitted_share(const NodalSpace<dim> &space, const VertexFits<dim> &fits)
 {
-  double count = 0;
-  for (Index site = fits.own_sites().begin; site < fits.own_sites().end; ++site)
-    count += fits.has_fit(site) ? 1 : 0;
-  return space.problem().ranks.sum(count) / space.sites()->size();
+  return space.problem().ranks.sum(double(fits.n_own_fits())) / space.sites()->size();
 }
 
 template <int dim>

@@ -101,6 +101,29 @@ bool VertexFits<dim>::has_fit_in(const Index cell) const
 }
 
 template <int dim>
+std::size_t VertexFits<dim>::n_own_fits() const
+{
+  return std::count_if(site_list.begin(), site_list.begin() + owned.size(),
+                       [&](const Index site) { return has_fit(site); });
+}
+
+template <int dim>
+std::vector<FitState> VertexFits<dim>::states() const
+{
+  std::vector<FitState> all;
+  for (Index site = owned.begin; site < owned.end; ++site)
+    if (const FactoredFit<dim> &fit = (*this)[site]; has_fit(site))
+    {
+      std::vector<double> sums(dense::padded(fit.n_terms()));
+      for (std::size_t k = 0; const double weight : fit.multiplied_out(basis()))
+        sums[k++ % sums.size()] += std::abs(weight);
+      all.push_back({site, fit.degree, unsigned(fit.nodes.size()),
+                     std::ranges::max(std::span(sums).first(fit.n_terms()))});
+    }
+  return all;
+}
+
+template <int dim>
 void VertexFits<dim>::drop(const Index site)
 {
   is_dropped[site] = true;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/corrected/correction_kernel.h"
+#include "discretization/solution.h"
 #include "gmls/factored_fits.h"
 #include "space/nodal_space.h"
 
@@ -33,6 +34,10 @@ public:
   const FactoredFit<dim> &operator[](const Index site) const { return (*fits)[positions[site]]; }
   bool has_fit(const Index site) const { return positions[site] != no_index && !(*this)[site].nodes.empty(); }
   bool has_fit_in(Index cell) const;
+
+  /** Of this rank's own sites. */
+  std::size_t n_own_fits() const;
+  std::vector<FitState> states() const;
 
   /** Leaves the site's share to the elements. All ranks drop the same sites. */
   void drop(Index site);

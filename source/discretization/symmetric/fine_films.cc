@@ -26,7 +26,8 @@ FineFilms::FineFilms(const FineSpace<dim> &space, const std::span<const Boundary
     const EntityPoints<dim> &points = rule.points();
     for (unsigned int q = 0; q < points.size(); ++q)
     {
-      const double weight = part.film(points.point(q), points.normal(q)) * points.JxW(q);
+      const double weight =
+          part.film(points.point(q), points.normal(q), points.in_cell().cell()) * points.JxW(q);
       for (std::size_t i = 0; i < size; ++i)
         for (std::size_t j = 0; j < size; ++j)
           matrices[first + i * size + j] += weight * (shapes[i][q] * shapes[j][q]);

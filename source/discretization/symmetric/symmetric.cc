@@ -9,7 +9,10 @@
 #include "discretization/symmetric/fine_tangent.h"
 #include "discretization/symmetric/symmetric_part.h"
 #include "discretization/symmetric/user_constraints.h"
+#include "physics/equations/equations.h"
 #include "solver/operator_parts.h"
+
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -52,7 +55,19 @@ public:
   unsigned int trial_degree() const override { return settings.degree; }
   std::string description() const override { return settings.description; }
 
-  void check(const Problem<dim> &problem) const override { check_constraints_between_nodes(problem); }
+  void check(const Problem<dim> &problem) const override
+  {
+    // A term between two blocks would need the supports of both in its blends.
+    if (problem.equations && problem.equations->blocks.size() > 1)
+      throw InputError(problem.equations->unknowns.back().location,
+                       fmt::format("dmlpg6 takes equations with one unknown, or with {} of which none is "
+                                   "lower, has a Mean or is used by an Inflow. Take the default weak form.",
+                                   dim));
+    check_constraints_between_nodes(problem);
+  }
+
+  std::size_t n_fits() const override { return blend->fits().n_own_fits(); }
+  std::vector<FitState> fit_states() const override { return blend->fits().states(); }
 
   void setup(const Space<dim> &given) override
   {
