@@ -192,7 +192,9 @@ void add_quantities(SideBySide &columns)
   for (const auto &quantity : columns.runs.front()->quantities)
     columns.add(
         spoken(quantity.first),
-        [&](const RunRecord &run) { return find_number(run.quantities, quantity.first); }, format_value);
+        [&](const RunRecord &run) { return find_number(run.quantities, quantity.first); },
+        quantity.first == "newton_steps" ? +[](const double count) { return format_count(count); }
+                                         : format_value);
 }
 
 void add_errors_of_unknowns(SideBySide &columns)
@@ -219,11 +221,13 @@ void add_inflows_of_unknowns(SideBySide &columns)
   for (std::size_t c = 0; c < fullest.by_unknown.size(); ++c)
     for (std::size_t r = 0; r < fullest.by_unknown[c].reactions.size(); ++r)
       columns.add(
-          fmt::format("{}: inflow of {}", fullest.by_unknown[c].reactions[r].first, fullest.by_unknown[c].frame),
+          fmt::format("{}: inflow of {}", fullest.by_unknown[c].reactions[r].first,
+                      fullest.by_unknown[c].frame),
           [&](const RunRecord &run)
           {
-            return run.by_unknown[c].reactions.empty() ? std::nullopt
-                                                     : std::optional(run.by_unknown[c].reactions[r].second[0]);
+            return run.by_unknown[c].reactions.empty()
+                       ? std::nullopt
+                       : std::optional(run.by_unknown[c].reactions[r].second[0]);
           },
           format_value);
 }

@@ -80,11 +80,11 @@ void warn_if_magnified(RunRecord &run, const double factor, const double power)
 {
   const double estimate = run.estimated_error.value_or(0), magnified = factor * std::pow(estimate, power);
   if (magnified > std::max(3 * estimate, 0.01))
-    run.warnings.push_back(
-        fmt::format("The equations are near a resonance, or their waves are too short for the cells: they "
-                    "magnify the method's error {:.2g} times. The error may be {}, far above its estimate. "
-                    "Refine the mesh until the result settles.",
-                    factor, magnified < 1 ? fmt::format("{:.0f}%", 100 * magnified) : "of any size"));
+    run.warnings.push_back(fmt::format(
+        "The equations are near a resonance, or their waves are too short for the cells: they magnify the "
+        "error of {} {:.2g} times. It may be {}, far above its estimate. Refine the mesh until the result "
+        "settles.",
+        run.method, factor, magnified < 1 ? fmt::format("{:.0f}%", 100 * magnified) : "of any size"));
 }
 
 void warn_of_disagreement(RunRecord &run, const std::span<const Difference> differences,

@@ -294,7 +294,7 @@ std::string warning_of_oscillation(const Equations<dim> &equations, const LawSta
       "Tolerance in the section Study, or add diffusion.",
       describe<dim>(vertex_mean(mesh, worst)), equations.unknowns[unknown].name,
       std::isfinite(numbers[worst])
-          ? fmt::format("their Péclet number is {:.3g}, and should be below 1.", numbers[worst])
+          ? fmt::format("their Péclet number is {:#.3g}, and should be below 1.", numbers[worst])
           : "there is no diffusion along the flow.");
 }
 
