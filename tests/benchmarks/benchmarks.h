@@ -26,6 +26,9 @@ void measure_load_cases();
 void verify();
 void measure_modes();
 
+/** This is for doc/equations.md. */
+void measure_typed_models();
+
 /** These are for doc/adaptivity.md. */
 void sweep_known_studies();
 void sweep_tuning_studies();

@@ -30,6 +30,7 @@ int main(int argc, char **argv)
                                                                {"mlpg", race_with_mlpg},
                                                                {"cubes", measure_cubes},
                                                                {"cases", measure_load_cases},
+                                                               {"equations", measure_typed_models},
                                                                {"trust", sweep_known_studies},
                                                                {"trust-tuning", sweep_tuning_studies}};
   std::vector<std::string> names(tables.size());

@@ -142,6 +142,27 @@ TEST(Installed, TheWeakFormPluginConvergesOnThePlate)
   EXPECT_THAT(table.terminal, testing::AllOf(HasSubstr("mine"), HasSubstr("dmlpg1"), HasSubstr("linear")));
 }
 
+TEST(Installed, TheFormPluginGivesWhatItsFormulaGives)
+{
+  const fs::path file = installed().examples / "form_plugin/scherk.prm",
+                 plugin = "form_plugin/libsoap_film.so";
+  const Solved compiled = installed().solve(file, plugin, {}, 2);
+  const Solved typed = installed().solve(
+      file, plugin,
+      {"Physics/Form=", "Definitions=g = sqrt(1 + u_x^2 + u_y^2)", "Unknown u/Flux=u_x/g; u_y/g"});
+  for (const char *method : {"fem", "dmlpg"})
+    EXPECT_NEAR(compiled.run(method)["errors"]["gradient"], typed.run(method)["errors"]["gradient"], 1e-8)
+        << method;
+  EXPECT_LT(compiled.run("dmlpg")["errors"]["value"], 1e-5);
+}
+
+TEST(Installed, TheManualsEquationHasTheOrdersThatItGives)
+{
+  const Solved solved = solve_file(installed().examples / "equation/reaction.prm");
+  for (const auto &[method, order] : {std::pair("fem", 2.0), {"dmlpg", 4.3}, {"cubes", 2.0}, {"mlpg", 1.9}})
+    EXPECT_NEAR(solved.run(method)["orders"]["gradient"], order, 0.1) << method;
+}
+
 TEST(Installed, TheModelPluginWorksWithEveryMethod)
 {
   const Solved solved =
