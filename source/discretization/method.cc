@@ -40,8 +40,10 @@ NodalVector Space<dim>::vector() const
 template <int dim>
 Operator Space<dim>::assemble(const Form<dim> &form) const
 {
-  const internal::BlockMatrix matrix =
-      internal::assemble_tangent(*nodes, form, internal::element_tests(nodes->degree()));
+  internal::TestSpace tests = internal::element_tests(nodes->degree());
+  if (form.has_values())
+    tests.degree_of_loads = tests.cell_load_degree(*nodes->problem().mesh);
+  const internal::BlockMatrix matrix = internal::assemble_tangent(*nodes, form, tests);
   return Operator({matrix, matrix});
 }
 

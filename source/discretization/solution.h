@@ -70,6 +70,11 @@ struct Solution
     double factor = 0, power = 1;
   } magnification;
 
+  /** Of equations: gradient_ratios() of each unknown of this block, or of this frame's alone. */
+  std::vector<std::vector<double>> gradient_ratios;
+
+  std::vector<UnresolvedData> unresolved; // What only the solution shows. A frame has it in its problem.
+
   std::string name; // Empty for the only load case of a file that names none.
   bool is_static = true;
   bool is_lower = false;                       // An unknown of one degree less.

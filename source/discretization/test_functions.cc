@@ -141,6 +141,8 @@ GradientRule<dim> &StiffnessRules<dim>::for_polynomials(const Index cell, const 
 template <int dim>
 unsigned int StiffnessRules<dim>::degree_on(const Index cell, const bool is_uniform) const
 {
+  if (!is_uniform && space.degree_of_loads > 0)
+    return space.degree_of_loads;
   const bool is_affine = mesh->is_simplex() && !mesh->is_curved(cell);
   return is_affine && is_uniform ? 2 * (space.degree - 1) : degree_for_polynomials(cell, is_uniform);
 }

@@ -20,10 +20,20 @@ struct TestSpace
   bool has_values =
       false; // A GradientRule must integrate the test functions too. That of Lagrange functions always can.
 
+  /** If set, the degree of the matrix's rule where the law varies. A term k(x) (u - T) lies partly in the
+   * matrix and partly in the loads. With two rules, their errors would grow with T. */
+  unsigned int degree_of_loads = 0;
+
   bool is_lagrange() const { return !is_dual && !profile; }
 
   /** The degree of the rules for loads, which are seldom polynomials. */
   unsigned int load_degree() const { return degree + flux_degree + 2; }
+
+  template <int dim>
+  unsigned int cell_load_degree(const Mesh<dim> &mesh) const
+  {
+    return load_degree() + (mesh.geometry_degree() > 1 ? flux_degree : 0);
+  }
 };
 
 /**

@@ -55,6 +55,15 @@ private:
   std::array<struct sigaction, signals.size()> before{};
 };
 
+/** Whether a name from an earlier list may be removed. */
+bool is_own_file(const fs::path &directory, const fs::path &name)
+{
+  const fs::path folder = name.parent_path();
+  std::error_code error;
+  return folder.empty() || (folder == folder.filename() && folder.string().starts_with(value_folder_prefix) &&
+                            !fs::is_symlink(directory / folder, error));
+}
+
 [[noreturn]] void fail_to_write(const fs::path &file, const std::string &reason)
 {
   throw SolveError(fmt::format("cannot write {}: {}. Earlier results are untouched. Make room, or choose "
@@ -203,11 +212,12 @@ void OutputDirectory::write(const std::string &name, const std::string &content)
   write(name, [&](std::ostream &file) { file << content; });
 }
 
-void OutputDirectory::adopt(const fs::path &file)
+void OutputDirectory::adopt(const fs::path &file, const fs::path &folder)
 {
-  const std::string &name = names.emplace_back(file.filename());
+  const std::string &name = names.emplace_back(folder / file.filename());
   folded_names.insert(fold(name));
   std::error_code error;
+  fs::create_directory(staging / folder, error);
   if (fs::create_hard_link(file, staging / name, error); error) // Not all file systems have links.
     fs::copy_file(file, staging / name, error);
   if (error)
@@ -222,36 +232,41 @@ fs::path OutputDirectory::commit(const std::function<std::vector<std::string>()>
     if (fs::is_directory(fs::symlink_status(directory / name, error)))
       fail_to_write(directory / name, "a directory has that name");
   std::vector<std::string> stale = earlier_files();
-  std::erase_if(stale,
-                [&](const std::string &name) {
-                  return fs::path(name).filename() != name || std::ranges::find(names, name) != names.end();
-                });
+  std::erase_if(stale, [&](const std::string &name)
+                { return !is_own_file(directory, name) || std::ranges::find(names, name) != names.end(); });
 
   const Uninterrupted until_done;
   for (const std::string &name : stale)
+  {
     unlink((directory / name).c_str());
+    if (fs::path(name).has_parent_path())
+      rmdir((directory / name).parent_path().c_str()); // Only once it is empty.
+  }
   move_files_to(directory);
   return directory;
+}
+
+fs::path OutputDirectory::free_place(const std::vector<std::string> &wanted) const
+{
+  std::error_code error;
+  const auto is_taken = [&](const std::string &name)
+  { return fs::exists(fs::symlink_status(directory / name, error)); };
+  if (std::ranges::none_of(wanted, is_taken))
+    return directory;
+  unsigned int number = 1;
+  while (is_taken(fmt::format("incomplete-{}", number)))
+    ++number;
+  return directory / fmt::format("incomplete-{}", number);
 }
 
 fs::path OutputDirectory::commit_aside()
 {
   const Lock others_wait(directory, 0);
-  std::error_code error;
-  const auto is_taken = [&](const std::string &name)
-  { return fs::exists(fs::symlink_status(directory / name, error)); };
-
   const Uninterrupted until_done;
-  fs::path folder = directory;
-  if (std::ranges::any_of(names, is_taken))
-  {
-    unsigned int number = 1;
-    while (is_taken(fmt::format("incomplete-{}", number)))
-      ++number;
-    folder /= fmt::format("incomplete-{}", number);
-    if (fs::create_directory(folder, error); error)
-      fail_to_write(folder, error.message());
-  }
+  fs::path folder = free_place(names);
+  std::error_code error;
+  if (fs::create_directory(folder, error); error)
+    fail_to_write(folder, error.message());
   move_files_to(folder);
   return folder;
 }
@@ -260,10 +275,14 @@ void OutputDirectory::move_files_to(const fs::path &folder)
 {
   std::error_code error;
   for (const std::string &name : names)
+  {
+    if (fs::path(name).has_parent_path())
+      fs::create_directory((folder / name).parent_path(), error);
     if (fs::rename(staging / name, folder / name, error); error)
       throw SolveError(
           fmt::format("cannot put {} in place: {}. The directory may now hold files of two runs.",
                       (folder / name).string(), error.message()));
+  }
   discard_staging();
 }
 } // namespace dmlpg::internal

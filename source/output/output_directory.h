@@ -13,6 +13,9 @@ namespace dmlpg::internal
 /** Runs the work on the first rank. If it throws, all ranks do. */
 void on_first_rank(const Ranks &ranks, const std::function<void()> &work);
 
+/** Of the folders that `Vary` makes. No other folder is ever cleared. */
+inline constexpr std::string_view value_folder_prefix = "value-";
+
 /**
  * Writes files whole or not at all. They gather in a hidden folder of the directory until commit() renames
  * them, which takes no time and no space. Without a commit, the directory is left as it was.
@@ -43,8 +46,9 @@ public:
   void write(const std::string &name, const std::function<void(std::ostream &)> &fill) const;
   void write(const std::string &name, const std::string &content) const;
 
-  /** On the first rank: claims the name of a file that is written already, and links or copies it. */
-  void adopt(const std::filesystem::path &file);
+  /** On the first rank: claims the name of a file that is written already, and links or copies it. The name
+   * may lie in a folder of the directory. */
+  void adopt(const std::filesystem::path &file, const std::filesystem::path &folder = {});
 
   /** Where a claimed file waits for the commit, for a library that opens its files itself. */
   std::filesystem::path staged(const std::string &name) const { return staging / name; }
@@ -60,6 +64,9 @@ public:
    * directory, `incomplete-1` or the next that is free. Returns where they are.
    */
   std::filesystem::path commit_aside();
+
+  /** The directory, or if one of these names is taken there, the first `incomplete-N` that is free. */
+  std::filesystem::path free_place(const std::vector<std::string> &wanted) const;
 
 private:
   class Lock;

@@ -190,11 +190,12 @@ void Recorder<dim>::write_and_commit(const Probes<dim> &probes)
   const std::string results_file = directory.claim({"results"}, ".json");
   directory.write(results_file, results_json(results, directory.claimed()));
   checkpoint.discard();
-  final_home = results.failures.empty()
-                   ? directory.commit([&] { return listed_files(directory.path() / results_file); })
-                   : directory.commit_aside();
-  log::progress("Wrote " + (final_home / "report.html").string());
-  tell_of_home(final_home);
+  const std::filesystem::path home =
+      results.failures.empty()
+          ? directory.commit([&] { return listed_files(directory.path() / results_file); })
+          : directory.commit_aside();
+  log::progress("Wrote " + (home / "report.html").string());
+  tell_of_home(home);
 }
 
 template <int dim>

@@ -45,7 +45,6 @@ public:
 
   /** What has been recorded so far, and where finish() has put it. */
   const Results &recorded() const { return results; }
-  const std::filesystem::path &home() const { return final_home; }
 
   /**
    * Puts all files in place at once, and prints the tables on the first rank. With failures, they go to a new
@@ -65,7 +64,7 @@ private:
   Checkpoint checkpoint;
   std::optional<std::string> further_format;
   Results results;
-  std::filesystem::path final_home;
+
   std::shared_ptr<const Problem<dim>> first_problem;
   std::vector<SolvedRuns<dim>> last_level; // For each frame.
 };

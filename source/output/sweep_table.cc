@@ -8,6 +8,12 @@ namespace dmlpg::internal
 {
 namespace
 {
+/** What sets the numbers of a load case apart. */
+std::string case_prefix(const RunRecord &frame, const std::string &separator)
+{
+  return frame.frame.empty() ? "" : frame.frame + separator;
+}
+
 /** What one run shows. The value of a key may change which numbers those are. */
 std::vector<std::pair<SweptNumber, double>> numbers_of(const Results &results, const RunRecord &run)
 {
@@ -26,17 +32,24 @@ std::vector<std::pair<SweptNumber, double>> numbers_of(const Results &results, c
   for (std::size_t k = run.n_rigid_modes;
        k < std::min<std::size_t>(run.frequencies.size(), run.n_rigid_modes + 3); ++k)
     add(fmt::format("frequency_{}", k + 1), fmt::format("frequency {}", k + 1), run.frequencies[k]);
-  for (const CrackRecord &crack : run.cracks)
-    if (!crack.points.empty())
-      add(crack.name + "-K_I", crack.name + ": largest K I",
-          std::ranges::max(crack.points, {}, [](const CrackPoint &point) { return point.intensities[0]; })
-              .intensities[0]);
-  for (const ProbeRecord &probe : results.is_at_rest ? std::vector<ProbeRecord>() : run.probes)
-    for (const Component &component : results.components())
-      add(probe.name + '-' + component.name, probe.name + ": " + component.label,
-          component.of(probe.computed));
-  for (const auto &[name, quantity] : run.quantities)
-    add(name, spoken(name), quantity);
+  for (std::size_t k = 0; k <= run.further_frames.size(); ++k)
+  {
+    const RunRecord &frame = k == 0 ? run : run.further_frames[k - 1];
+    const auto add_in_case = [&](const std::string &name, const std::string &label, const double value)
+    { add(case_prefix(frame, "-") + name, case_prefix(frame, ", ") + label, value); };
+    for (const CrackRecord &crack : frame.cracks)
+      if (!crack.points.empty())
+        add_in_case(
+            crack.name + "-K_I", crack.name + ": largest K I",
+            std::ranges::max(crack.points, {}, [](const CrackPoint &point) { return point.intensities[0]; })
+                .intensities[0]);
+    for (const ProbeRecord &probe : results.is_at_rest ? std::vector<ProbeRecord>() : frame.probes)
+      for (const Component &component : results.components())
+        add_in_case(probe.name + '-' + component.name, probe.name + ": " + component.label,
+                    component.of(probe.computed));
+    for (const auto &[name, quantity] : frame.quantities)
+      add_in_case(name, spoken(name), quantity);
+  }
   return numbers;
 }
 
@@ -45,13 +58,17 @@ std::set<std::string> minor_numbers(const Sweep &sweep)
 {
   std::set<std::string> minor, leading;
   for (const Sweep::Member &member : sweep.members)
-    for (std::size_t p = 0; !member.results.runs.empty() && p < member.results.runs[0].probes.size(); ++p)
+    for (std::size_t k = 0; k < member.results.n_frames(); ++k)
     {
-      const std::string start = member.results.runs[0].probes[p].name + '-';
-      for (const Component &component : member.results.components())
-        minor.insert(start + component.name);
-      for (const Component &component : probe_components(member.results, p))
-        leading.insert(start + component.name);
+      const Results frame = member.results.of_frame(k);
+      for (std::size_t p = 0; p < frame.runs[0].probes.size(); ++p)
+      {
+        const std::string start = case_prefix(frame.runs[0], "-") + frame.runs[0].probes[p].name + '-';
+        for (const Component &component : frame.components())
+          minor.insert(start + component.name);
+        for (const Component &component : probe_components(frame, p))
+          leading.insert(start + component.name);
+      }
     }
   std::erase_if(minor, [&](const std::string &name) { return leading.contains(name); });
   return minor;

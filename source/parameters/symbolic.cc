@@ -180,4 +180,22 @@ std::vector<Symbolic::Value> Symbolic::fields_in(const Value formula)
   }
   return fields;
 }
+
+std::vector<Symbolic::Value> Symbolic::divisors_in(const Value formula)
+{
+  std::vector<Value> divisors;
+  std::vector<bool> is_reached(formula + 1);
+  is_reached[formula] = true;
+  for (Value i = formula + 1; i-- > 0;)
+  {
+    if (!is_reached[i] || builder[i].operation == FormulaStep::Operation::select)
+      continue;
+    if (builder[i].operation == FormulaStep::Operation::divide &&
+        dependence(builder[i].operands[1]) != Dependence::none)
+      divisors.push_back(builder[i].operands[1]);
+    for (unsigned int k = 0; k < builder[i].n_operands(); ++k)
+      is_reached[builder[i].operands[k]] = true;
+  }
+  return divisors;
+}
 } // namespace dmlpg::internal

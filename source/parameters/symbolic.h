@@ -33,6 +33,9 @@ public:
   /** The largest parts that have no symbol, and are more than a constant or a coordinate. */
   std::vector<Value> fields_in(Value formula);
 
+  /** The denominators that have a symbol, but for those within an if(), which may guard them. */
+  std::vector<Value> divisors_in(Value formula);
+
   Value plus(Value a, Value b);
   Value minus(Value a, Value b);
   Value times(Value a, Value b);

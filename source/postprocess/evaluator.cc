@@ -250,14 +250,16 @@ template <int dim>
 void Evaluator<dim>::evaluate(EvaluatedRun<dim> &run) const
 {
   std::vector<RunRecord *> records;
+  std::vector<std::vector<double>> ratios;
   run.for_each_frame(
       [&](EvaluatedRun<dim> &frame)
       {
         estimate_frame(frame);
         records.push_back(&frame.record);
+        std::ranges::copy(frame.solved->run().solution.gradient_ratios, std::back_inserter(ratios));
       });
   if (run.has_unknowns())
-    mark_negligible(records);
+    mark_negligible(records, ratios);
   run.for_each_frame([this](EvaluatedRun<dim> &frame) { evaluate_frame(frame); });
 }
 

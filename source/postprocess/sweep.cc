@@ -25,14 +25,21 @@ Results Sweep::as_levels() const
 
 bool Sweep::is_refinement() const
 {
-  // A change of shape alters the spacing a little too.
-  constexpr double least_ratio = 1.1;
-  double spacing = INFINITY;
+  // The cells of a coarse mesh may miss a little of the body. A larger change is one of the shape.
+  constexpr double least_ratio = 1.1, most_change_of_volume = 0.1;
+  const RunRecord *last = nullptr;
   for (const Member &member : members)
     if (const Results &own = member.results; !own.runs.empty())
+    {
+      const RunRecord &run = own.runs[0];
       if (own.is_study() || own.is_adaptive() ||
-          least_ratio * own.runs[0].spacing > std::exchange(spacing, own.runs[0].spacing))
+          (last != nullptr && (least_ratio * run.spacing > last->spacing ||
+                               std::abs(std::pow(run.spacing / last->spacing, own.dim) * double(run.cells) /
+                                            double(last->cells) -
+                                        1) > most_change_of_volume)))
         return false;
+      last = &run;
+    }
   return true;
 }
 

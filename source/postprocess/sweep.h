@@ -21,7 +21,8 @@ struct Sweep
   /** Each member's finest runs, as the level of its position. */
   Results as_levels() const;
 
-  /** Whether each member has one mesh, and that is finer than the one before. Errors then have orders. */
+  /** Whether each member has one mesh, of the same body and finer than the one before. Errors then have
+   * orders. */
   bool is_refinement() const;
 };
 

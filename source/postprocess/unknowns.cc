@@ -1,5 +1,9 @@
 #include "postprocess/unknowns.h"
 
+#include "base/log.h"
+
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -9,6 +13,9 @@ namespace
 {
 /** One that is merely small, or in a small unit, has an estimate far below the first. */
 constexpr double least_error_of_noise = 0.1, largest_share_of_noise = 0.05;
+
+/** Unknowns that share no term may have any units. Only one that may be their round-off is small. */
+constexpr double ratio_of_round_off = 1e-13;
 
 void join_reading(std::optional<Reading> &all, const std::optional<Reading> &one)
 {
@@ -67,16 +74,24 @@ void join_errors(RunRecord &all)
 }
 } // namespace
 
-void mark_negligible(const std::vector<RunRecord *> &unknowns)
+void mark_negligible(const std::vector<RunRecord *> &unknowns, const std::vector<std::vector<double>> &ratios)
 {
-  double total = 0;
-  for (const RunRecord *one : unknowns)
-    total += one->estimate_squares.norm;
-  for (RunRecord *one : unknowns)
+  for (std::size_t c = 0; c < unknowns.size(); ++c)
   {
-    const Squares &own = one->estimate_squares;
-    one->is_negligible = one->is_lower || (own.error >= std::pow(least_error_of_noise, 2) * own.norm &&
-                                           own.norm < std::pow(largest_share_of_noise, 2) * total);
+    double total = 0;
+    for (std::size_t d = 0; d < unknowns.size(); ++d)
+      total += std::pow(ratios.empty() ? 1 : std::max(ratios.at(c).at(d), ratio_of_round_off), 2) *
+               unknowns[d]->estimate_squares.norm;
+
+    RunRecord &one = *unknowns[c];
+    const Squares &own = one.estimate_squares;
+    one.is_negligible = one.is_lower || (own.error >= std::pow(least_error_of_noise, 2) * own.norm &&
+                                         own.norm < std::pow(largest_share_of_noise, 2) * total);
+    if (one.is_negligible && !one.is_lower && own.norm > 0)
+      log::notice(
+          fmt::format("{0} is small beside the other unknowns, and mostly error. It is taken for zero, so no "
+                      "warning or tolerance judges it. If {0} matters, use smaller cells.",
+                      one.frame));
   }
 }
 

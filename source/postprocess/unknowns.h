@@ -6,8 +6,9 @@
 namespace dmlpg::internal
 {
 /** Those whose estimate is of their own size, and which are small beside the others. The records have their
- * estimates. */
-void mark_negligible(const std::vector<RunRecord *> &unknowns);
+ * estimates. `ratios[c][d]` takes the gradient of d to the unit of c's. If it is empty, all have one unit. */
+void mark_negligible(const std::vector<RunRecord *> &unknowns,
+                     const std::vector<std::vector<double>> &ratios);
 
 /** From a record whose frames are the unknowns. Its errors are over those that are not lower. */
 RunRecord join_unknowns(RunRecord frames);

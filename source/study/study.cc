@@ -178,7 +178,7 @@ public:
     {
       Results results = recorder.recorded();
       results.failures = attempts.failures();
-      report(results, recorder.home());
+      report(results);
     }
     attempts.throw_if_failed();
   }

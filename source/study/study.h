@@ -20,8 +20,8 @@ struct StudyOptions
   /** Asked by a rank on which a run has failed. The study goes on only if it has failed on all. */
   std::function<bool()> have_all_failed = [] { return true; };
 
-  /** If set, it gets the results of a study that has run, with its failures, and the folder of its files. */
-  std::function<void(const Results &, const std::filesystem::path &)> report;
+  /** If set, it gets the results of a study that has run, with its failures. */
+  std::function<void(const Results &)> report;
 };
 
 /** Where a study's files go. */

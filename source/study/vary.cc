@@ -70,33 +70,52 @@ std::vector<Variant> read_variants(const ParameterFile &file, const StudyOptions
   std::vector<Variant> variants;
   for (const std::string &value : study.list("Values"))
   {
+    if (std::ranges::count(value, '(') != std::ranges::count(value, ')'))
+      study.fail(
+          "Values",
+          fmt::format("the brackets of {} do not match. Put a value that has a comma in quotation marks.",
+                      quote(value)));
     if (std::ranges::count(variants, value, &Variant::value) > 0)
       study.fail("Values", fmt::format("{} stands twice among the Values. Remove one.", quote(value)));
     ParameterText text = plain;
     text.set(fmt::format("{}={}", key, value), study.location("Values"));
-    const std::string folder = fmt::format("value-{}", variants.size() + 1);
+    const std::string folder = fmt::format("{}{}", value_folder_prefix, variants.size() + 1);
     variants.push_back({value, folder, read_parameter_file(text), options});
-    variants.back().options.output_directory = output_directory(file, options) / folder;
   }
   if (variants.empty())
     study.fail("Values", "\"Values\" lists nothing. Separate the values with commas.");
   return variants;
 }
 
-void write_sweep(const ParameterFile &file, Sweep &sweep, OutputDirectory &directory)
+/** Where the values are solved: aside, if they might replace earlier results before all are done. */
+std::filesystem::path choose_home(OutputDirectory &directory, const std::vector<Variant> &variants,
+                                  const Ranks &ranks)
 {
+  directory.check();
+  std::vector<std::string> names{"results.json", "report.html", "parameters.prm"};
+  std::ranges::transform(variants, std::back_inserter(names), &Variant::folder);
+  std::string home = directory.free_place(names);
+  ranks.broadcast(home);
+  return home;
+}
+
+/** Moves the members' files there from their home, if that is another. */
+void write_sweep(const ParameterFile &file, Sweep &sweep, const std::filesystem::path &home,
+                 OutputDirectory &directory)
+{
+  for (const Sweep::Member &member : sweep.members)
+    for (const std::string &name : listed_files(home / member.folder / "results.json"))
+      directory.adopt(home / member.folder / name, member.folder);
   sweep.summary.notices = log::shown_notices();
   sweep.summary.warnings = log::shown_warnings();
   write_report(sweep, directory);
   directory.write(directory.claim({"parameters"}, ".prm"), file.print());
   const std::string results_file = directory.claim({"results"}, ".json");
   directory.write(results_file, sweep_json(sweep, directory.claimed()));
-  const bool has_failures = std::ranges::any_of(sweep.members, [](const Sweep::Member &member)
-                                                { return !member.results.failures.empty(); });
-  const std::filesystem::path home =
-      has_failures ? directory.commit_aside()
-                   : directory.commit([&] { return listed_files(directory.path() / results_file); });
-  log::progress("Wrote " + (home / "report.html").string());
+  directory.commit([&] { return listed_files(directory.path() / results_file); });
+  if (std::error_code ignored; home != directory.path())
+    std::filesystem::remove_all(home, ignored);
+  log::progress("Wrote " + (directory.path() / "report.html").string());
 }
 } // namespace
 
@@ -122,25 +141,25 @@ void run_sweep(const ParameterFile &file, const StudyOptions &options, std::ostr
 {
   std::vector<Variant> variants;
   options.ranks.all_or_none([&] { variants = read_variants(file, options); });
-  OutputDirectory directory(output_directory(file, options), options.ranks);
-  directory.check();
+  OutputDirectory wanted(output_directory(file, options), options.ranks);
+  const std::filesystem::path home = choose_home(wanted, variants, options.ranks);
 
   Sweep sweep{std::string(unquote(file.section("Study").text("Vary"))),
               {},
               {.title = file.section("").text("Title")}};
   std::vector<std::string> messages;
+  std::set<std::string> causes;
   bool is_bad_input = false;
   for (Variant &variant : variants)
   {
     const std::string label = sweep.key + " = " + variant.value;
     log::progress("With " + label);
     Sweep::Member &member = sweep.members.emplace_back(Sweep::Member{variant.value, variant.folder});
-    variant.options.report = [&](const Results &results, const std::filesystem::path &home)
+    variant.options.output_directory = home / variant.folder;
+    variant.options.report = [&](const Results &results)
     {
       member.results = results;
       sweep.summary.dim = results.dim;
-      if (!home.empty())
-        member.folder = home.lexically_relative(directory.path()).generic_string();
     };
     try
     {
@@ -152,9 +171,7 @@ void run_sweep(const ParameterFile &file, const StudyOptions &options, std::ostr
       if (!options.have_all_failed())
         throw;
       const ProgramFailure failure = describe_failure(std::current_exception());
-      // The first value finds what is wrong with all.
-      if (failure.exit_status == status_bad_input && sweep.members.size() == 1 && member.results.runs.empty())
-        throw;
+      causes.insert(failure.message);
       is_bad_input = is_bad_input || failure.exit_status == status_bad_input;
       messages.push_back(fmt::format("with {}: {}", label, failure.message));
       if (member.results.failures.empty())
@@ -164,8 +181,9 @@ void run_sweep(const ParameterFile &file, const StudyOptions &options, std::ostr
 
   if (!sweep.as_levels().runs.empty())
   {
+    OutputDirectory directory(messages.empty() ? wanted.path() : home, options.ranks);
     directory.open();
-    on_first_rank(options.ranks, [&] { write_sweep(file, sweep, directory); });
+    on_first_rank(options.ranks, [&] { write_sweep(file, sweep, home, directory); });
     if (options.ranks.is_first())
     {
       terminal << (sweep.summary.title.empty() ? "" : printable(sweep.summary.title) + '\n');
@@ -173,6 +191,8 @@ void run_sweep(const ParameterFile &file, const StudyOptions &options, std::ostr
         terminal << '\n' << table.text();
     }
   }
+  if (messages.size() == variants.size() && causes.size() == 1) // The value is not to blame.
+    messages = {*causes.begin()};
   if (is_bad_input)
     throw InputError(join(messages, "\n       "));
   if (!messages.empty())
@@ -181,8 +201,9 @@ void run_sweep(const ParameterFile &file, const StudyOptions &options, std::ostr
 
 void check_sweep(const ParameterFile &file, const StudyOptions &options, std::ostream &terminal)
 {
-  for (const Variant &variant : read_variants(file, options))
+  for (Variant &variant : read_variants(file, options))
   {
+    variant.options.output_directory = output_directory(file, options) / variant.folder;
     if (options.ranks.is_first())
       terminal << "With " << printable(file.section("Study").text("Vary") + " = " + variant.value) << ":\n\n";
     check_study(variant.file, variant.options, terminal);

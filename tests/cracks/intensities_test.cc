@@ -12,12 +12,6 @@ namespace
 constexpr double strain_modulus = 100 / 0.91, shear_modulus = 100 / 2.6;
 const Overrides held_plate = {"Physics/Plane=strain", "Boundary outside/Displacement=0; 0"};
 
-Overrides operator+(Overrides first, const Overrides &second)
-{
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
-}
-
 /** The section of a wide cylinder with a penny of radius 1, or its upper half. */
 Files penny_section(const bool is_half)
 {

@@ -43,12 +43,6 @@ inline Solved solve_on_box(const unsigned int dim, const unsigned int divisions,
   return solve("subsection Geometry\n  set File = box.msh\nend\n", {{"box.msh", box.text()}}, overrides);
 }
 
-inline Overrides operator+(Overrides first, const Overrides &second)
-{
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
-}
-
 /** E = 2.6 and ν = 0.3, so the shear modulus and the speed of shear waves are one. */
 inline const Overrides unit_solid{"Material m/Young's modulus=2.6", "Material m/Poisson's ratio=0.3",
                                   "Material m/Density=1"};

@@ -148,6 +148,59 @@ TEST(Equations, MultigridGivesWhatTheFactorsGive)
   }
 }
 
+TEST(Equations, MultigridSolvesASmallUnknownBesideALargeOne)
+{
+  for (const std::string nonlinear : {"", " + 1e-3*(c/s)^2*s - 1e-3*cos(x - y)^2*s"})
+  {
+    const Solved solved =
+        solve("set Definitions = s = 1e-15\n" + box(1) + unknown("u", "u_x; u_y", "1e5*13*sin(3*x + 2*y)") +
+                  unknown("c", "c_x; c_y", "2*s*cos(x - y) - 20*c_x - 20*s*sin(x - y)" + nonlinear) +
+                  exactly("1e5*sin(3*x + 2*y); s*cos(x - y)") + all_around("Value = exact"),
+              {}, {"Solver/Type=iterative"});
+    EXPECT_LT(solved.run("dmlpg")["by_unknown"]["c"]["errors"]["value"], 1e-6) << nonlinear;
+  }
+}
+
+TEST(Equations, TheLevelOfAnUnknownCostsNoAccuracy)
+{
+  const auto at_level = [](const std::string &level)
+  {
+    return solve("set Definitions = T0 = " + level + "; k = exp(u - T0)\n" + box(2) +
+                     subsection("Unknown u", {"Flux = k*u_x; k*u_y", "Initial value = T0"}) +
+                     exactly("T0 + log(1 + 3*x)") +
+                     subsection("Boundary ends", {"Names = left, right", "Value = exact"}),
+                 {},
+                 {"Method fem/Type=fem", "Method dmlpg/Type=dmlpg", "Method hats/Test degree=1",
+                  "Method six/Weak form=dmlpg6"});
+  };
+  const Solved low = at_level("0"), high = at_level("1e4");
+  for (const char *method : {"fem", "dmlpg", "hats", "six"})
+    EXPECT_NEAR(high.run(method)["errors"]["gradient"].get<double>() /
+                    low.run(method)["errors"]["gradient"].get<double>(),
+                1, 0.01)
+        << method;
+}
+
+TEST(Newton, ALargeLevelHidesNoChange)
+{
+  const Solved solved = solve("set Definitions = k = 1 + 1e3*(u - 1e6)\n" + box(1) +
+                              subsection("Unknown u", {"Flux = k*u_x; k*u_y", "Initial value = 1e6"}) +
+                              exactly("1e6 + 1e-3*(sqrt(1 + 8*x) - 1)") +
+                              subsection("Boundary ends", {"Names = left, right", "Value = exact"}) +
+                              subsection("Probe p", {"Point = 0.375, 0.5"}));
+  EXPECT_NEAR(solved.run("dmlpg")["probes"]["p"]["values"]["u"], 1e6 + 1e-3, 1e-6);
+}
+
+TEST(Equations, ASmallUnitExcusesNoUnknownFromATolerance)
+{
+  const Solved solved = solve(box(4) + unknown("T", "T_x; T_y") + unknown("c", "c_x; c_y", "-1e4*c") +
+                                  exactly("300 + 100*x; 1e-3*exp(-100*x)") +
+                                  subsection("Boundary ends", {"Names = left, right", "Value = exact"}) +
+                                  subsection("Study", {"Tolerance = 0.03"}),
+                              {}, {"Method fem/Type=fem"});
+  EXPECT_LT(solved.run("fem")["by_unknown"]["c"]["errors"]["gradient"], 0.03);
+}
+
 TEST(Equations, TwoRanksAndTwoThreadsGiveWhatOneGives)
 {
   for (const std::string name : {"kovasznay", "stokes"})
@@ -187,7 +240,8 @@ TEST(Equations, AnUnknownThatVanishesHoldsUpNoTolerance)
             subsection("Study", {"Tolerance = 3e-3"}));
   EXPECT_EQ(solved.run("fem")["converged"], true);
   EXPECT_LT(solved.run("fem")["errors"]["gradient"], 3e-3);
-  EXPECT_THAT(solved.log, IsEmpty());
+  EXPECT_THAT(solved.results["warnings"], IsEmpty());
+  EXPECT_THAT(solved.log, testing::HasSubstr("v is small beside the other unknowns"));
 }
 
 const Overrides tight{"Solver/Tolerance=1e-13"};
@@ -223,10 +277,10 @@ TEST(Equations, TypedElasticityIsTheBuiltInModelOnCurvedCells)
                                      subsection("Boundary bottom", {"Displacement = free; 0"}) +
                                      subsection("Boundary right", {"Traction = 1; 0"}),
                                  {}, tight);
+  const std::string start = "set Definitions = s = u_y + v_x; e = u_x + v_y\n" + common + equations_model;
   for (const char *source : {"", "if(x > 100, u_x, 0)"})
   {
-    const Solved typed = solve("set Definitions = s = u_y + v_x; e = u_x + v_y\n" + common + equations_model +
-                                   unknown("u", "2*u_x + e; s", source) + unknown("v", "s; 2*v_y + e") +
+    const Solved typed = solve(start + unknown("u", "2*u_x + e; s", source) + unknown("v", "s; 2*v_y + e") +
                                    subsection("Boundary left", {"Value = 0; free"}) +
                                    subsection("Boundary bottom", {"Value = free; 0"}) +
                                    subsection("Boundary right", {"Inflow = 1; free"}),

@@ -35,10 +35,54 @@ TEST(Vary, RunsEachValueAndPlotsTheResults)
 TEST(Vary, AValueThatFailsLeavesTheOthers)
 {
   const auto [solved, error] =
-      solve_in_part(conductor_bar, {"Study/Vary=Definitions/k", "Study/Values=1, 0, 2"});
+      solve_in_part(conductor_bar, {"Study/Vary=Definitions/k", "Study/Values=0, 1, 2"});
   EXPECT_THAT(error, HasSubstr("with Definitions/k = 0"));
   EXPECT_EQ(solved.results["runs"].size(), 4);
   EXPECT_EQ(solved.results["failures"][0]["varied"], 0);
+}
+
+TEST(Vary, ReplacesEarlierResultsWholeOrNotAtAll)
+{
+  const TemporaryDirectory folder;
+  const std::filesystem::path file = folder.write("bar.prm", conductor_bar), out = folder.path() / "out";
+  const auto vary = [&](const std::string &values)
+  {
+    return run_program({file, "--output", out, "--set", "Study/Vary=Definitions/k", "--set",
+                        "Study/Values=" + values})
+        .status;
+  };
+  const auto end_value = [&](const std::string &path) -> double
+  { return read_results(out / path)["runs"][0]["probes"]["end"]["values"]["u"]; };
+
+  ASSERT_EQ(vary("1, 2, 4"), 0);
+  EXPECT_NE(vary("8, 0"), 0);
+  EXPECT_NEAR(end_value("value-1"), 2, 1e-8);
+  EXPECT_NEAR(end_value("incomplete-1"), 0.25, 1e-8);
+  EXPECT_NEAR(end_value("incomplete-1/value-1"), 0.25, 1e-8);
+
+  ASSERT_EQ(vary("0.5, 1"), 0);
+  EXPECT_NEAR(end_value("value-1"), 4, 1e-8);
+  EXPECT_FALSE(exists(out / "value-3") || exists(out / "incomplete-2"));
+
+  folder.write("out/value-2/notes.txt", "mine");
+  ASSERT_EQ(run_program({file, "--output", out}).status, 0);
+  EXPECT_FALSE(exists(out / "value-1") || exists(out / "value-2/results.json"));
+  EXPECT_TRUE(exists(out / "value-2/notes.txt"));
+}
+
+TEST(Vary, ShowsTheProbesOfEachLoadCase)
+{
+  const Solved solved =
+      solve_example("load_cases", {"Study/Vary=Load ballast/Body force", "Study/Values=0;-0.25, 0;-2.5"});
+  EXPECT_THAT(solved.terminal, testing::AllOf(HasSubstr("-1.50000"), HasSubstr("-15.0000")));
+}
+
+TEST(Vary, AnotherShapeGivesNoOrders)
+{
+  const Solved solved = solve(conductor_bar + exactly("x"), {},
+                              {"Study/Vary=Geometry/Grid arguments",
+                               "Study/Values=\"4, 2 : 0, 0 : 4, 1 : true\", \"4, 2 : 0, 0 : 2, 1 : true\""});
+  EXPECT_THAT(solved.terminal, testing::Not(HasSubstr("order")));
 }
 
 TEST(Vary, GivesOrdersOverOnesOwnClouds)
@@ -79,6 +123,7 @@ TEST(Vary, RefusesWhatWouldMislead)
   EXPECT_THAT(error("Definitions/k", ""), HasSubstr("go together"));
   EXPECT_THAT(error("Definitions/K", "1, 2"), HasSubstr("have no \"K\""));
   EXPECT_THAT(error("Definitions/k", "0,5, 1,5"), HasSubstr("decimal comma"));
+  EXPECT_THAT(error("Definitions/k", "max(1, 2), 3"), HasSubstr("quotation marks"));
   EXPECT_THAT(error("Method cube/Support size", "3, 4"), HasSubstr("has no section"));
 }
 

@@ -99,6 +99,43 @@ TEST(Advection, WarnsOnlyIfTheResultOscillates)
   EXPECT_EQ(solve(flow + subsection("Boundary right", {"Inflow = 0.002"})).log, "");
 }
 
+const Overrides eight_cells{"Geometry/Grid arguments=8, 2 : 0, 0 : 1, 1 : true"};
+
+TEST(NarrowTerms, APeakInTheUnknownGetsAWarning)
+{
+  const auto log_with = [](const std::string &width)
+  {
+    return solve("set Definitions = w = " + width + "\n" + rectangle + equations_model +
+                     subsection("Unknown u", {"Flux = u_x; u_y", "Source = exp(-((u - 0.53)/w)^2)/w",
+                                              "Initial value = x"}) +
+                     subsection("Boundary 0", {"Value = 0"}) + subsection("Boundary 1", {"Value = 1"}),
+                 {}, eight_cells)
+        .log;
+  };
+  EXPECT_THAT(log_with("1e-4"), HasSubstr("too large for the Source of \"u\""));
+  EXPECT_EQ(log_with("0.3"), "");
+}
+
+TEST(NarrowTerms, AJumpOfTheFluxAndACrossedPoleGetWarnings)
+{
+  EXPECT_THAT(solve("set Definitions = k = if(u > 0.5, 3, 1)\n" + rectangle + equations_model +
+                        subsection("Unknown u", {"Flux = k*u_x; k*u_y", "Initial value = x"}) +
+                        subsection("Boundary 0", {"Value = 0"}) + subsection("Boundary 1", {"Value = 1"}),
+                    {}, eight_cells + Overrides{"Method fem/Type=fem"})
+                  .log,
+              HasSubstr("too large for the Flux"));
+  const auto uptake = [](const std::string &rate)
+  {
+    return solve(rectangle + equations_model +
+                 subsection("Unknown u",
+                            {"Flux = u_x; u_y", "Source = -" + rate + "*u/(1e-3 + u)", "Initial value = 1"}) +
+                 subsection("Boundary ends", {"Names = 0, 1", "Value = 1"}))
+        .log;
+  };
+  EXPECT_THAT(uptake("8"), HasSubstr("beyond a pole"));
+  EXPECT_EQ(uptake("1"), "");
+}
+
 TEST(BadEquations, AreRefusedWithTheCause)
 {
   for (const auto &[assignment, cause] : std::vector<std::pair<std::string, std::string>>{

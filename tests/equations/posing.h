@@ -39,9 +39,4 @@ inline double gradient_order(const Solved &solved, const std::string &method)
   return solved.run(method).at("orders").at("gradient");
 }
 
-inline Overrides operator+(Overrides first, const Overrides &second)
-{
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
-}
 } // namespace dmlpg::test

@@ -154,6 +154,48 @@ TEST(CloudRegions, ThinLayersCornersAndJunctionsNeedNoPointsOfTheirOwn)
   EXPECT_EQ(glued.warnings + three.warnings, "");
 }
 
+/** The unit square or cube, with a layer of glue from x = 0.5 and random points inside. */
+std::string scattered_sandwich(const unsigned int dim, const double thickness, const unsigned int seed)
+{
+  const int n = dim == 2 ? 12 : 6;
+  std::string table = dim == 2 ? "x,y,nx,ny,region\n" : "x,y,z,nx,ny,nz,region\n";
+  const auto add = [&](const std::array<double, 3> &x, const std::array<int, 3> &normal)
+  {
+    const double depth = std::min(x[0] - 0.5, 0.5 + thickness - x[0]);
+    for (unsigned int d = 0; d < 2 * dim; ++d)
+      table += fmt::format("{},", d < dim ? x[d] : normal[d - dim]);
+    table += depth == 0 ? "glue wood\n" : depth > 0 ? "glue\n" : "wood\n";
+  };
+  std::set<double> planes{0.5 + thickness};
+  for (int i = 0; i <= n; ++i)
+    if (2 * i == n || std::abs(double(i) / n - 0.5 - thickness) > 0.3 / n)
+      planes.insert(double(i) / n);
+  for (const double x : planes)
+    for (int j = 0; j <= n; ++j)
+      for (int k = 0; k <= (dim == 2 ? 0 : n); ++k)
+        if (const std::array normal{int(x == 1) - int(x == 0), int(j == n) - int(j == 0),
+                                    dim == 2 ? 0 : int(k == n) - int(k == 0)};
+            normal != std::array{0, 0, 0} || x == 0.5 || x == 0.5 + thickness)
+          add({x, double(j) / n, double(k) / n}, normal);
+  std::mt19937 random(seed);
+  for (int i = 0; i < 125; ++i)
+    add({std::ldexp(random(), -32), std::ldexp(random(), -32), std::ldexp(random(), -32)}, {});
+  return table;
+}
+
+TEST(CloudRegions, ALayerWithinOneRegionHasNoHoles)
+{
+  for (const unsigned int dim : {2, 3})
+    for (const double thickness : {0.01, 0.05, 0.08, 0.12, 0.2, 0.3})
+      for (unsigned int seed = 0; seed < (dim == 2 ? 12 : 3); ++seed)
+      {
+        const Body body = Workbench().read_text("a.csv", scattered_sandwich(dim, thickness, seed));
+        EXPECT_NEAR(body.regions.at("glue").size, thickness, 1e-9)
+            << dim << "D, seed " << seed << body.warnings;
+        EXPECT_EQ(body.warnings, "") << dim << "D, seed " << seed << ", " << thickness;
+      }
+}
+
 TEST(CloudRegions, AnUnmarkedInterfaceGetsAWarningAndTheCellsOfNoColumn)
 {
   const Body plain = body_of_lattice([](int, int) { return ""; });

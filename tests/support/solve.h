@@ -19,6 +19,12 @@ using Files = std::map<std::string, std::string>;
 /** Each as `--set` takes it: `Section/Key=value`. */
 using Overrides = std::vector<std::string>;
 
+inline Overrides operator+(Overrides first, const Overrides &second)
+{
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
 struct Solved
 {
   nlohmann::json results;          // results.json

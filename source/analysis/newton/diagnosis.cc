@@ -35,6 +35,15 @@ struct TangentSample
     return false;
   }
 
+  /** The largest derivative of a term by the gradient of unknown d. */
+  double slope(const unsigned int term, const unsigned int d) const
+  {
+    double largest = 0;
+    for (unsigned int j = 0; j < dim; ++j)
+      largest = std::max(largest, std::abs(tangent(term, NonlinearForm<dim>::channel(d, j))));
+    return largest;
+  }
+
   double symbol(const unsigned int c, const unsigned int d, const Tensor<1, dim> &direction) const
   {
     double sum = 0;
@@ -206,6 +215,12 @@ std::string explain_singular(const Equations<dim> &equations, const LawState<dim
   const std::string start = equations.is_linear() ? ""
                                                   : " If only the start is to blame, as where a coefficient "
                                                     "vanishes with the unknowns, set an Initial value.";
+  if (singular.is_constant && !is_pressure && !equations.is_linear())
+    return fmt::format(
+        "the equations are singular at their start, where they fix {0} only up to a constant. If a "
+        "term vanishes there, as radiation does at zero, set an Initial value. Otherwise give {0} a "
+        "Mean in its section, or a Value on a boundary.",
+        unknown.name);
   if (singular.is_constant)
     return fmt::format("the equations are singular: they fix {} only up to a constant. Give it a Mean in its "
                        "section, or a Value {}.{}",
@@ -245,6 +260,51 @@ std::vector<std::string> warnings_of_type(const Equations<dim> &equations, const
                                      "the other unknowns. Give it \"Space = lower\".",
                                      equations.unknowns[c].name));
   return warnings;
+}
+
+template <int dim>
+std::string warning_of_pole(const Equations<dim> &equations, const LawState<dim> &state)
+{
+  const Problem<dim> &problem = equations.any_problem();
+  for (unsigned int m = 0; m < problem.materials.size(); ++m)
+  {
+    const LawPart<dim> divisors = equations.law->divisors(m);
+    std::vector<Interval> ranges(divisors.entries.size());
+    for (Index cell = 0; cell < problem.mesh->n_cells() && !ranges.empty(); ++cell)
+    {
+      if (problem.cell_materials[cell] != m)
+        continue;
+      const Point<dim> x = vertex_mean(*problem.mesh, cell);
+      const double *values = state.evaluate(divisors, cell, {&x, 1});
+      for (std::size_t k = 0; k < ranges.size(); ++k)
+        if (ranges[k].include(values[k]); ranges[k].low < 0 && ranges[k].high > 0)
+          return fmt::format(
+              "The solution may lie beyond a pole: a denominator in the equation of {} has one sign "
+              "at {}, and the other elsewhere. Guard it with max() or abs(), or choose another Initial "
+              "value.",
+              equations.unknowns[divisors.entries[k].row / (dim + 1)].name, describe<dim>(x));
+    }
+  }
+  return {};
+}
+
+template <int dim>
+std::vector<double> gradient_ratios(const Equations<dim> &equations, const LawState<dim> &state,
+                                    const unsigned int unknown)
+{
+  std::vector<double> ratios(state.n_unknowns, INFINITY);
+  for (const TangentSample<dim> &sample : sample_tangents(equations, state))
+    for (unsigned int other = 0; other < state.n_unknowns; ++other)
+    {
+      // The geometric mean of the extremes is 1 for displacements, and follows the energy otherwise.
+      Interval range;
+      for (unsigned int term = 0; term < state.n_unknowns * (dim + 1); ++term)
+        if (const double own = sample.slope(term, unknown), its = sample.slope(term, other);
+            own > 0 && its > 0)
+          range.include(its / own);
+      ratios[other] = std::min(ratios[other], range.high > 0 ? std::sqrt(range.low * range.high) : 0);
+    }
+  return ratios;
 }
 
 template <int dim>
@@ -304,6 +364,10 @@ template std::string explain_singular(const Equations<2> &, const LawState<2> &,
 template std::string explain_singular(const Equations<3> &, const LawState<3> &, const SingularEquations &);
 template std::vector<std::string> warnings_of_type(const Equations<2> &, const LawState<2> &);
 template std::vector<std::string> warnings_of_type(const Equations<3> &, const LawState<3> &);
+template std::string warning_of_pole(const Equations<2> &, const LawState<2> &);
+template std::string warning_of_pole(const Equations<3> &, const LawState<3> &);
+template std::vector<double> gradient_ratios(const Equations<2> &, const LawState<2> &, unsigned int);
+template std::vector<double> gradient_ratios(const Equations<3> &, const LawState<3> &, unsigned int);
 template std::string warning_of_oscillation(const Equations<2> &, const LawState<2> &, unsigned int,
                                             const Field<2> &, unsigned int);
 template std::string warning_of_oscillation(const Equations<3> &, const LawState<3> &, unsigned int,

@@ -19,6 +19,16 @@ std::string explain_singular(const Equations<dim> &equations, const LawState<dim
 template <int dim>
 std::vector<std::string> warnings_of_type(const Equations<dim> &equations, const LawState<dim> &state);
 
+/** If a denominator takes both signs in one material. Otherwise nothing. */
+template <int dim>
+std::string warning_of_pole(const Equations<dim> &equations, const LawState<dim> &state);
+
+/** For each unknown, the factor that takes its gradient to the unit of this one's. It is zero unless some
+ * term has both. */
+template <int dim>
+std::vector<double> gradient_ratios(const Equations<dim> &equations, const LawState<dim> &state,
+                                    unsigned int unknown);
+
 /** If advection rules the cells in which the unknown's scalar field is rough. Otherwise nothing. */
 template <int dim>
 std::string warning_of_oscillation(const Equations<dim> &equations, const LawState<dim> &state,

@@ -233,7 +233,8 @@ void DiscreteEquations<dim>::refuse_fixed_level(const CoupledOperator &matrix, c
           std::abs(of_constant.mean_value()) > 1e-6 * of_noise.linfty_norm())
         throw InputError(posed->unknowns[block].location,
                          fmt::format("{0} has a Mean, but the equation of {1} fixes its level already, by a "
-                                     "term in {0} or by a boundary without a Value. Remove the Mean.",
+                                     "term in {0} or by a boundary without a Value. Remove the Mean. If the "
+                                     "equations are then singular, give {0} a Value at one point.",
                                      posed->unknowns[block].name, posed->unknowns[c].name));
     }
 }

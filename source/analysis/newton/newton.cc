@@ -9,7 +9,7 @@ namespace dmlpg::internal
 {
 namespace
 {
-constexpr unsigned int most_newton_steps = 100;
+constexpr unsigned int most_newton_steps = 100, most_refinements = 3;
 constexpr double least_share_of_step = 1e-9;
 
 /** With `Tolerance = auto`. What a step of this size leaves is far smaller. */
@@ -24,7 +24,7 @@ constexpr double harmless_step = 1e-7;
 /** Of the terms of an equation: the defect that round-off leaves. */
 constexpr double round_off_in_defect = 1e-14;
 
-/** An unknown that tends to zero is measured against this share of its largest size. */
+/** A change counts against how much the unknown varies, or else against this share of its largest size. */
 constexpr double share_of_largest = 1e-3;
 } // namespace
 
@@ -47,7 +47,7 @@ void Newton<dim>::run()
     if (!equations.is_linear())
       return iterate();
     refuse_hyperbolic(equations, linear.state);
-    values += correction(settings.tolerance);
+    solve_linear();
   }
   catch (const SingularEquations &singular)
   {
@@ -61,13 +61,42 @@ void Newton<dim>::run()
 }
 
 template <int dim>
-NodalVector Newton<dim>::correction(const double tolerance)
+void Newton<dim>::invert()
 {
   inverse.reset();
   inverse.emplace(discrete.invert(linear, settings));
+}
+
+template <int dim>
+void Newton<dim>::solve_linear()
+{
+  invert();
+  values += correction(settings.tolerance);
+
+  // The first solve knows no sizes, so the large unknowns rule its residual.
+  const CoupledSpace &space = discrete.space();
+  for (unsigned int pass = 0; pass < most_refinements && space.partition.n_components() > 1; ++pass)
+  {
+    const std::vector<double> defects = space.sizes(linear.matrix.defect(values)),
+                              terms = linear.matrix.term_sizes(values);
+    double excess = 0;
+    for (unsigned int c = 0; c < terms.size(); ++c)
+      if (terms[c] > 0)
+        excess =
+            std::max(excess, defects[c] / terms[c] / std::max(settings.tolerance, 10 * round_off_in_defect));
+    if (excess <= 1)
+      return;
+    inverse.value().balance(values);
+    values += correction(std::max(0.01 / excess, settings.tolerance));
+  }
+}
+
+template <int dim>
+NodalVector Newton<dim>::correction(const double tolerance)
+{
   for (;;)
   {
-    Iterated found = inverse->solve(linear.matrix.defect(values), tolerance);
+    Iterated found = inverse.value().solve(linear.matrix.defect(values), tolerance);
     n_iterations += found.iterations;
     discrete.prefers_factors = inverse->is_factorized();
     if (found.has_converged || !inverse->is_factorized() || !discrete.drop_fits(linear.matrix))
@@ -85,6 +114,9 @@ void Newton<dim>::iterate()
   double change = 1, share = 1;
   while (++n_steps <= most_newton_steps)
   {
+    invert();
+    if (n_steps > 1)
+      inverse.value().balance(values);
     const NodalVector step = correction(std::clamp(change, 1e-8, loosest_inner_tolerance));
     change = change_by(step);
     if (change <= wanted)
@@ -133,7 +165,9 @@ std::pair<double, NodalVector> Newton<dim>::advance(const NodalVector &step, dou
     n_iterations += next.iterations;
 
     const double rest = jacobian.norm(next.values);
-    if (rest <= (1 - share / 4) * length || rest < harmless_step * jacobian.norm(trial))
+    const double size =
+        std::max(jacobian.norm(discrete.space().centered(trial)), share_of_largest * jacobian.norm(trial));
+    if (rest <= (1 - share / 4) * length || rest < harmless_step * size)
     {
       values = trial;
       linear = std::move(*there);
@@ -150,8 +184,9 @@ double Newton<dim>::change_by(const NodalVector &step)
 {
   const CoupledSpace &space = discrete.space();
   NodalVector after = values;
-  const std::vector<double> sizes = space.sizes(after += step), present = space.sizes(values),
-                            changes = space.sizes(step);
+  after += step;
+  const std::vector<double> sizes = space.sizes(after), present = space.sizes(values),
+                            spreads = space.sizes(space.centered(after)), changes = space.sizes(step);
   const std::vector<double> defects = space.sizes(linear.matrix.defect(values)),
                             terms = linear.matrix.term_sizes(values);
 
@@ -160,8 +195,9 @@ double Newton<dim>::change_by(const NodalVector &step)
   {
     largest_sizes[c] = std::max(largest_sizes[c], present[c]);
     const double change =
-        changes[c] == 0 ? 0
-                        : changes[c] / std::max({sizes[c], present[c], share_of_largest * largest_sizes[c]});
+        changes[c] == 0
+            ? 0
+            : changes[c] / std::max(spreads[c], share_of_largest * std::max(sizes[c], largest_sizes[c]));
     if (!(defects[c] <= round_off_in_defect * terms[c]) && !(change <= largest))
     {
       largest = change;
@@ -178,7 +214,8 @@ void Newton<dim>::fail(const std::string &cause) const
 {
   throw SolveError(fmt::format("Newton's method failed for {0} in step {1}: {2}. The equations may have no "
                                "solution for so strong a source, inflow or flow: try a weaker one. If they "
-                               "have, give {0} an Initial value nearer to it, or use a finer mesh.",
+                               "have, give {0} an Initial value nearer to it, smooth any jump or stiff kink "
+                               "in the law, or use a finer mesh.",
                                discrete.equations().unknowns[restless].name,
                                std::min(n_steps, most_newton_steps), cause));
 }

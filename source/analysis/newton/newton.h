@@ -25,7 +25,10 @@ public:
   unsigned int n_steps = 0, n_iterations = 0;
 
 private:
+  void solve_linear();
+
   void iterate();
+  void invert();
   NodalVector correction(double tolerance);
 
   /** Takes as much of the step as brings the solution nearer. Returns that share, and the next correction. */
@@ -40,6 +43,7 @@ private:
   DiscreteEquations<dim> &discrete;
   SolverSettings settings;
   std::vector<double> largest_sizes; // Of each unknown so far.
-  unsigned int restless = 0;         // The unknown that changes the most.
+
+  unsigned int restless = 0; // The unknown that changes the most.
 };
 } // namespace dmlpg::internal

@@ -1,6 +1,7 @@
 #include "analysis/newton/unknown_frames.h"
 
 #include "analysis/newton/diagnosis.h"
+#include "analysis/newton/narrow_terms.h"
 #include "discretization/component_field.h"
 #include "discretization/reactions.h"
 #include "solver/round_off.h"
@@ -90,6 +91,7 @@ std::vector<Solution<dim>> solutions_of_blocks(const DiscreteEquations<dim> &dis
 
   std::vector<Solution<dim>> solutions(space.blocks.size(), common);
   std::vector<std::string> warnings = warnings_of_type(equations, newton.linear.state);
+  warnings.push_back(warning_of_pole(equations, newton.linear.state));
   for (unsigned int b = 0; b < solutions.size(); ++b)
   {
     solutions[b].field = discrete.field(newton.values, b, true);
@@ -97,9 +99,12 @@ std::vector<Solution<dim>> solutions_of_blocks(const DiscreteEquations<dim> &dis
     if (space.blocks[b].gauge)
       warnings.push_back(warning_of_imbalance(discrete, newton, b));
     for (unsigned int c = 0; c < width; ++c)
+    {
+      solutions[b].gradient_ratios.push_back(gradient_ratios(equations, newton.linear.state, b * width + c));
       warnings.push_back(warning_of_oscillation(equations, newton.linear.state, b * width + c,
                                                 *component_of(solutions[b].field, c, width),
                                                 method.node_degree()));
+    }
 
     // The test functions of cubes and balls do not sum to one.
     if (space.blocks[b].collocation || space.blocks[b].is_multiplier)
@@ -118,7 +123,10 @@ std::vector<Solution<dim>> solutions_of_blocks(const DiscreteEquations<dim> &dis
   std::erase(warnings, "");
   solutions[0].warnings = warnings;
   if (!equations.is_linear())
+  {
     solutions[0].quantities = {{"newton_steps", newton.n_steps}};
+    solutions[0].unresolved = find_narrow_terms(equations, newton.linear.state);
+  }
   return solutions;
 }
 
@@ -136,6 +144,8 @@ std::vector<Solution<dim>> frames_of_unknowns(const Problem<dim> &problem,
     frame.name = unknown.name;
     frame.is_lower = unknown.is_lower;
     frame.problem = unknown.problem;
+    if (!frame.gradient_ratios.empty())
+      frame.gradient_ratios = {frame.gradient_ratios[c % width]};
     frame.field = component_of(frame.field, c % width, width, !unknown.is_lower);
     for (Reaction<dim> &reaction : frame.reactions)
       reaction = {reaction.force[c % width] * Point<dim>::unit_vector(0), {}};
@@ -149,6 +159,7 @@ std::vector<Solution<dim>> frames_of_unknowns(const Problem<dim> &problem,
   // The first frame stands for the run.
   const auto first = std::make_shared<Problem<dim>>(*frames[0].problem);
   first->warnings = problem.warnings;
+  std::ranges::move(std::exchange(frames[0].unresolved, {}), std::back_inserter(first->unresolved));
   frames[0].problem = first;
   return frames;
 }

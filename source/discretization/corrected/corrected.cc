@@ -126,6 +126,8 @@ public:
     const NodalSpace<dim> &space = given.definition();
     TestSpace of_form = tests;
     of_form.has_values = form.has_values();
+    if (form.has_values())
+      of_form.degree_of_loads = tests_of_loads().cell_load_degree(*space.problem().mesh);
 
     // Other test functions give a symmetric K only on straight simplices, so the hats' K preconditions them.
     const BlockMatrix matrix = assemble_tangent(space, form, of_form);
@@ -143,10 +145,7 @@ public:
 
   NodalVector loads(const Space<dim> &space, const Form<dim> &form) const override
   {
-    // The loads must be as exact as the polynomials' fluxes that they balance.
-    TestSpace of_loads = tests;
-    of_loads.flux_degree = settings.degree - settings.test_degree;
-    return assemble_loads(space.definition(), form, of_loads);
+    return assemble_loads(space.definition(), form, tests_of_loads());
   }
 
   double bytes_per_vertex(const unsigned int n_components) const override
@@ -187,6 +186,14 @@ public:
 
 private:
   bool is_quadratic() const { return settings.test_degree == 2; }
+
+  /** The loads must be as exact as the polynomials' fluxes that they balance. */
+  TestSpace tests_of_loads() const
+  {
+    TestSpace of_loads = tests;
+    of_loads.flux_degree = settings.degree - settings.test_degree;
+    return of_loads;
+  }
 
   TestSpace test_space(const Problem<dim> &problem) const
   {

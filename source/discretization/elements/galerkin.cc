@@ -94,10 +94,7 @@ public:
   }
 
 private:
-  unsigned int degree() const
-  {
-    return space.load_degree() + (layout.mesh().geometry_degree() > 1 ? space.flux_degree : 0);
-  }
+  unsigned int degree() const { return space.cell_load_degree(layout.mesh()); }
 
   template <typename Weights>
   void add_sources(const Weights &weights, const CellPoints<dim> &at, const std::vector<double> &values)

@@ -12,6 +12,11 @@ namespace
 /** A sweep moves the interface by a cell, and few cells in a row have all their vertices on it. */
 constexpr unsigned int most_region_sweeps = 20;
 
+/** Both sides of an interface count, so this is a turn by 40°. */
+constexpr double sharp_bending = 1.4;
+
+using Hinge = std::pair<Index, Index>;
+
 class RegionChooser
 {
 public:
@@ -43,6 +48,8 @@ public:
         for (const Index region : points[point])
           if (!touches(point, region))
             found.unreached.push_back({point, region});
+        if (points[point].size() > 1)
+          add_sharp_hinges(point);
       }
     return std::move(found);
   }
@@ -100,9 +107,10 @@ private:
     return std::ranges::max(shared_regions(cell), {}, merit);
   }
 
+  /** At the edge from a to b. In 2D, where the two are one vertex, that edge is normal to the plane. */
   double dihedral_angle(const Index cell, const Index a, const Index b) const
   {
-    const Tensor<1, 3> edge = delaunay.points[b] - delaunay.points[a];
+    const Tensor<1, 3> edge = a == b ? Point<3>::unit_vector(2) : delaunay.points[b] - delaunay.points[a];
     std::array<Tensor<1, 3>, 2> normals;
     unsigned int count = 0;
     for (const Index vertex : delaunay.vertices(cell))
@@ -111,7 +119,24 @@ private:
     return std::atan2(cross_product_3d(normals[0], normals[1]).norm(), normals[0] * normals[1]);
   }
 
-  /** The length of an edge, times the angle by which the regions around it miss an even split. */
+  /** The edges of cells, or in 2D their vertices, about which an interface may turn. */
+  std::set<Hinge> hinges_of(const std::span<const Index> cells) const
+  {
+    std::set<Hinge> hinges;
+    for (const Index cell : cells)
+      for (const Index a : delaunay.vertices(cell))
+        for (const Index b : delaunay.vertices(cell))
+          if ((delaunay.dim == 3 ? a < b : a == b) && points[a].size() > 1 && points[b].size() > 1)
+            hinges.emplace(a, b);
+    return hinges;
+  }
+
+  double length(const Index a, const Index b) const
+  {
+    return a == b ? 1 : delaunay.points[a].distance(delaunay.points[b]);
+  }
+
+  /** The angle by which the regions around a hinge miss an even split. */
   double bending(const Index a, const Index b) const
   {
     std::map<Index, double> angles;
@@ -126,45 +151,76 @@ private:
     double sum = 0;
     for (const auto &[region, angle] : angles)
       sum += std::abs(total / 2 - angle);
-    return angles.size() > 1 ? sum * delaunay.points[a].distance(delaunay.points[b]) : 0;
+    return angles.size() > 1 ? sum : 0;
   }
 
-  /** Around a cell: the regions that its vertices do not touch, and the bending at its edges. */
-  std::pair<unsigned int, double> faults(const Index cell) const
+  void add_sharp_hinges(const Index point)
   {
+    for (const auto &[a, b] : hinges_of(cells_of_point[point]))
+      if (const double angle = a == point ? bending(a, b) : 0; angle > sharp_bending)
+      {
+        found.sharpness += angle * length(a, b);
+        found.sharp_points.insert({a, b});
+      }
+  }
+
+  /** Around some cells: the regions that their vertices do not touch, and the bending at their hinges. */
+  std::pair<unsigned int, double> faults(const std::vector<Index> &cells) const
+  {
+    std::set<Index> vertices;
+    for (const Index cell : cells)
+      vertices.insert(delaunay.vertices(cell).begin(), delaunay.vertices(cell).end());
     std::pair<unsigned int, double> sum;
-    for (const Index a : delaunay.vertices(cell))
-    {
+    for (const Index a : vertices)
       for (const Index region : points[a])
         sum.first += touches(a, region) ? 0 : 1;
-      for (const Index b : delaunay.vertices(cell))
-        if (delaunay.dim == 3 && a < b)
-          sum.second += bending(a, b);
-    }
+    for (const auto &[a, b] : hinges_of(cells))
+      sum.second += bending(a, b) * length(a, b);
     return sum;
   }
 
-  /** Returns whether any cell changed sides. */
+  /** Gives cells of one region, which share the same ones, the best of those. Returns whether it is another.
+   */
+  bool choose_side(const std::vector<Index> &cells)
+  {
+    const auto put_in = [&](const Index region)
+    {
+      for (const Index cell : cells)
+        found.of_cell[cell] = region;
+    };
+    const Index old = found.of_cell[cells[0]];
+    Index best = old;
+    std::pair<unsigned int, double> least = faults(cells);
+    for (const Index region : shared_regions(cells[0]))
+      if (region != old)
+      {
+        put_in(region);
+        if (const std::pair<unsigned int, double> others = faults(cells); others < least)
+          std::tie(least, best) = std::pair(others, region);
+      }
+    put_in(best);
+    return best != old;
+  }
+
+  /** Returns whether any cell changed sides. A plug in a layer gains nothing from one cell, so it goes whole.
+   */
   bool improve()
   {
     bool has_changed = false;
     for (const Index cell : open_cells)
+      has_changed = choose_side({cell}) || has_changed;
+
+    std::set<Index> rest(open_cells.begin(), open_cells.end());
+    while (!rest.empty())
     {
-      const Index old = found.of_cell[cell];
-      Index best = old;
-      std::pair<unsigned int, double> least = faults(cell);
-      for (const Index region : shared_regions(cell))
-        if (region != old)
-        {
-          found.of_cell[cell] = region;
-          if (const std::pair<unsigned int, double> others = faults(cell); others < least)
-          {
-            least = others;
-            best = region;
-          }
-        }
-      found.of_cell[cell] = best;
-      has_changed = has_changed || best != old;
+      std::vector<Index> plug{rest.extract(rest.begin()).value()};
+      for (std::size_t k = 0; k < plug.size(); ++k)
+        for (unsigned int a = 0; a <= delaunay.dim; ++a)
+          if (const Index next = delaunay.cells[plug[k]].neighbours[a];
+              rest.contains(next) && found.of_cell[next] == found.of_cell[plug[0]] &&
+              shared_regions(next) == shared_regions(plug[0]))
+            plug.push_back(rest.extract(next).value());
+      has_changed = (plug.size() > 1 && choose_side(plug)) || has_changed;
     }
     return has_changed;
   }

@@ -2,6 +2,8 @@
 
 #include "mesh_input/cloud/delaunay.h"
 
+#include <set>
+
 namespace dmlpg::internal
 {
 /** The regions of each point, as ascending positions in `Cloud::regions`. A point on an interface has
@@ -18,6 +20,10 @@ struct CellRegions
   std::vector<Index> crossing; // The cells whose vertices share no region. They go by the majority.
   std::vector<std::array<Index, 2>> unreached; // A point and one of its regions, which has no cell there.
   std::size_t n_interface_points = 0;
+
+  /** Where the interfaces turn sharply, and the sum of those turns. */
+  std::set<Index> sharp_points;
+  double sharpness = 0;
 
   /** Whether the points trace the interfaces, but for a few faults. */
   bool has_interfaces() const

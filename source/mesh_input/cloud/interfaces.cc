@@ -38,6 +38,7 @@ public:
   {
     const CellRegions cells = find_cell_regions(delaunay, is_inside, regions);
     has_interfaces = cells.has_interfaces();
+    sharpness = cells.sharpness;
     if (cells.n_interface_points == 0)
       return;
     for (const Index cell : cells.crossing)
@@ -46,16 +47,19 @@ public:
           if (a < b && std::ranges::find_first_of(regions[a], regions[b]) == regions[a].end())
             add_nearer_end(a, b);
     // Cells that cross an interface make it rough too, so they go first.
-    if (!points.empty() || !has_interfaces)
+    if (!points.empty() || (!has_interfaces && !cells.crossing.empty()))
       return;
     for (const auto &[corner, region] : cells.unreached)
       add_nearest_inner_point(corner);
     for (const RoughEdge &edge : find_rough_interfaces(delaunay, cloud, cells))
       add_inner_points_between(edge.apexes[0], edge.apexes[1]);
+    add_suspects(delaunay, cells);
   }
 
   std::vector<Index> points;
+  std::set<Index> suspects; // They are in the way if the interfaces are less sharp without them.
   bool has_interfaces = false;
+  double sharpness = 0;
 
 private:
   static constexpr double far = std::numeric_limits<double>::infinity();
@@ -120,6 +124,25 @@ private:
         points.push_back(near.point);
   }
 
+  /** A point close to a thin layer may have cells that reach to its far side. The rim of that hole is sharp.
+   */
+  void add_suspects(const Delaunay &delaunay, const CellRegions &cells)
+  {
+    std::map<Index, std::set<Index>> sharp_neighbours;
+    for (Index cell = 0; cell < cells.of_cell.size() && !cells.sharp_points.empty(); ++cell)
+      if (cells.of_cell[cell] != no_index)
+        for (const Index a : delaunay.vertices(cell))
+          for (const Index b : delaunay.vertices(cell))
+            if (cells.sharp_points.contains(b) && is_inner(a))
+              sharp_neighbours[a].insert(b);
+    for (const auto &[point, ends] : sharp_neighbours)
+      for (const Index a : ends)
+        for (const Index b : ends)
+          if ((delaunay.points[a] - delaunay.points[point]) * (delaunay.points[b] - delaunay.points[point]) <
+              0)
+            suspects.insert(point);
+  }
+
   const Cloud &cloud;
   PointRegions regions;
   Walls walls;
@@ -135,8 +158,17 @@ std::vector<bool> find_points_against_interfaces(const Delaunay &delaunay, const
     return is_against;
   Cloud rest; // The obstacles refer to it.
   std::optional<InterfaceObstacles> obstacles(std::in_place, delaunay, is_inside, cloud);
-  for (unsigned int round = 0; round < most_clearing_rounds && !obstacles->points.empty(); ++round)
+  for (unsigned int round = 0; round < most_clearing_rounds; ++round)
   {
+    const bool is_trial = obstacles->points.empty();
+    if (is_trial)
+      obstacles->points.assign(obstacles->suspects.begin(), obstacles->suspects.end());
+    if (obstacles->points.empty())
+      break;
+    std::vector<bool> before = is_against;
+    const double sharpness_to_beat = (1 - 1e-6) * obstacles->sharpness;
+    const bool may_go_back = is_trial && obstacles->has_interfaces;
+
     std::vector<Index> kept;
     for (Index i = 0; i < is_against.size(); ++i)
       if (!is_against[i])
@@ -147,6 +179,8 @@ std::vector<bool> find_points_against_interfaces(const Delaunay &delaunay, const
     rest = without_points(cloud, is_against);
     const Delaunay cleared(rest);
     obstacles.emplace(cleared, carve_body(cleared, rest), rest);
+    if (may_go_back && obstacles->sharpness >= sharpness_to_beat)
+      return before;
   }
   return obstacles->has_interfaces ? is_against : std::vector<bool>(is_against.size());
 }
@@ -155,9 +189,10 @@ std::vector<RoughEdge> find_rough_interfaces(const Delaunay &delaunay, const Clo
                                              const CellRegions &regions)
 {
   std::vector<RoughEdge> edges;
-  if (cloud.dim == 3 && regions.has_interfaces())
+  if (regions.has_interfaces())
     for (const auto &[sides, faces] : faces_of_interfaces(delaunay, regions))
-      std::ranges::copy(find_rough_edges(cloud, faces), std::back_inserter(edges));
+      std::ranges::copy(cloud.dim == 2 ? find_gaps(cloud, faces) : find_rough_edges(cloud, faces),
+                        std::back_inserter(edges));
   return edges;
 }
 

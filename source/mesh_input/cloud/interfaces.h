@@ -14,7 +14,7 @@ namespace dmlpg::internal
 std::vector<bool> find_points_against_interfaces(const Delaunay &delaunay, const std::vector<bool> &is_inside,
                                                  const Cloud &cloud);
 
-/** Those of all interfaces. None in 2D, or if the points do not trace the interfaces. */
+/** Those of all interfaces. None if the points do not trace the interfaces. */
 std::vector<RoughEdge> find_rough_interfaces(const Delaunay &delaunay, const Cloud &cloud,
                                              const CellRegions &regions);
 

@@ -297,8 +297,9 @@ void warn_of_unclear_regions(const Delaunay &delaunay, const Cloud &cloud, const
   else if (const std::vector<RoughEdge> rough = find_rough_interfaces(delaunay, cloud, regions);
            !rough.empty())
     mesh.warnings.push_back(
-        fmt::format("an interface turns sharply at {} edge(s) that make no crease, such as at {}. "
-                    "The cells may cut a notch there. Space the points on it evenly, and more closely along "
+        fmt::format("an interface turns sharply at {} place(s) that make no crease or corner, such as at {}. "
+                    "The cells may cut a notch there, or pierce a layer. Space the points on it evenly, and "
+                    "more closely along "
                     "its creases and bends.",
                     rough.size(), describe_cloud_point(cloud, rough[0].vertex)));
 }

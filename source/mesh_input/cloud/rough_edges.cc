@@ -59,4 +59,33 @@ std::vector<RoughEdge> find_rough_edges(const Cloud &cloud, const std::vector<De
       rough.push_back({end, {sides[0].apex, sides[1].apex}});
   return rough;
 }
+
+std::vector<RoughEdge> find_gaps(const Cloud &cloud, const std::vector<Delaunay::Face> &faces)
+{
+  constexpr double straight = 0.9, longest_gap = 1.6; // A cosine, and a share of the edges at its ends.
+  const auto step = [&](const Index from, const Index to)
+  { return to_point(cloud.points[to]) - to_point(cloud.points[from]); };
+  const auto is_straight = [&](const Index a, const Index b, const Index c)
+  { return step(a, b) * step(b, c) > straight * step(a, b).norm() * step(b, c).norm(); };
+
+  std::map<Index, std::vector<Index>> neighbours;
+  for (const Delaunay::Face &face : faces)
+    for (const unsigned int end : {0, 1})
+      neighbours[face.vertices[end]].push_back(face.vertices[1 - end]);
+
+  std::vector<std::array<Index, 2>> dead_ends; // Edges that nothing continues at their second point.
+  for (const auto &entry : neighbours)
+    for (const Index before : entry.second)
+      if (std::ranges::none_of(entry.second,
+                               [&](const Index after) { return is_straight(before, entry.first, after); }))
+        dead_ends.push_back({before, entry.first});
+
+  std::vector<RoughEdge> gaps;
+  for (const auto &[a, b] : dead_ends)
+    for (const auto &[d, c] : dead_ends)
+      if (b < c && is_straight(a, b, c) && is_straight(b, c, d) &&
+          step(b, c).norm() < longest_gap * std::min(step(a, b).norm(), step(c, d).norm()))
+        gaps.push_back({b, {b, c}});
+  return gaps;
+}
 } // namespace dmlpg::internal

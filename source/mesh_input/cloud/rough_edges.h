@@ -14,4 +14,8 @@ struct RoughEdge
 
 /** The faces are those of one interface in 3D, with their normals to one side. */
 std::vector<RoughEdge> find_rough_edges(const Cloud &cloud, const std::vector<Delaunay::Face> &faces);
+
+/** The same in 2D: where an interface turns aside, and goes straight on from a point about one spacing ahead.
+ * The two points are the apexes. Cells that pierce a thin layer leave such a gap. */
+std::vector<RoughEdge> find_gaps(const Cloud &cloud, const std::vector<Delaunay::Face> &faces);
 } // namespace dmlpg::internal

@@ -50,6 +50,10 @@ public:
   virtual bool is_linear() const = 0;
   virtual LawPart<dim> part(unsigned int material, const std::vector<LawEntry> &wanted) const = 0;
 
+  /** The denominators that depend on the unknowns, as far as they are known. Each entry has its term's row.
+   */
+  virtual LawPart<dim> divisors(unsigned int /*material*/) const { return {}; }
+
   /** The formulas in x alone that it is made of, as far as they are known. */
   virtual VolumeFields fields(unsigned int /*material*/) const { return {}; }
 };

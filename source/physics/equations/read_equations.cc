@@ -259,7 +259,7 @@ private:
     for (unsigned int c = unknowns.begin; c < unknowns.end; ++c)
       names.push_back(equations.unknowns[c].name);
     const std::string name = join(names, ", ");
-    const auto model = std::make_shared<EquationsModel<dim>>();
+    auto model = std::make_shared<EquationsModel<dim>>();
     model->size = unknowns.size();
     model->words = {name, "", name + "_gradient", name + "_gradient_magnitude"};
     return model;

@@ -82,18 +82,37 @@ public:
   LawPart<dim> part(const unsigned int material, const std::vector<LawEntry> &wanted) const override
   {
     const InMaterial &own = materials.at(material);
+    std::vector<std::pair<LawEntry, Value>> chosen;
+    for (const LawEntry &entry : wanted)
+      if (const auto found = own.entries.find({entry.row, entry.column}); found != own.entries.end())
+        chosen.emplace_back(entry, found->second);
+    return compile(own.builder, chosen);
+  }
+
+  LawPart<dim> divisors(const unsigned int material) const override
+  {
+    return compile(materials.at(material).builder, materials.at(material).divisors);
+  }
+
+  VolumeFields fields(const unsigned int material) const override { return materials.at(material).fields; }
+
+private:
+  using Value = FormulaBuilder::Value;
+
+  LawPart<dim> compile(const FormulaBuilder &builder,
+                       const std::vector<std::pair<LawEntry, Value>> &chosen) const
+  {
     LawPart<dim> result;
     std::vector<Value> formulas;
     std::vector<TypedTerm> sources;
-    for (const LawEntry &entry : wanted)
-      if (const auto found = own.entries.find({entry.row, entry.column}); found != own.entries.end())
-      {
-        result.entries.push_back(entry);
-        formulas.push_back(found->second);
-        sources.push_back(terms.at(entry.row));
-      }
+    for (const auto &[entry, formula] : chosen)
+    {
+      result.entries.push_back(entry);
+      formulas.push_back(formula);
+      sources.push_back(terms.at(entry.row));
+    }
 
-    const FormulaBatch batch(own.builder, formulas);
+    const FormulaBatch batch(builder, formulas);
     result.is_uniform = batch.variables().empty();
     result.has_state = std::ranges::any_of(batch.variables(),
                                            [](const unsigned int v) { return v >= Formula::first_symbol; });
@@ -110,16 +129,12 @@ public:
     return result;
   }
 
-  VolumeFields fields(const unsigned int material) const override { return materials.at(material).fields; }
-
-private:
-  using Value = FormulaBuilder::Value;
-
   struct InMaterial
   {
     FormulaBuilder builder;
     std::map<std::pair<unsigned int, unsigned int>, Value> entries; // By row and column. None is zero.
     VolumeFields fields;
+    std::vector<std::pair<LawEntry, Value>> divisors;
   };
 
   static void check_variables(const TypedTerm &term, const Definitions &definitions, const Value formula,
@@ -178,6 +193,8 @@ private:
     {
       const TypedTerm &term = terms.at(row);
       const Value formula = calculus.times(own.builder.constant(term.sign), typed);
+      for (const Value divisor : calculus.divisors_in(typed))
+        own.divisors.emplace_back(LawEntry{row, LawEntry::term}, divisor);
       Value offset = formula;
       for (unsigned int channel = 0; channel < n_unknowns * (dim + 1); ++channel)
       {

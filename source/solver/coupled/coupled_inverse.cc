@@ -159,13 +159,13 @@ void CoupledInverse::fail_singular(const NodalVector &scaled_mode) const
   throw SingularEquations(unknown, high - low < 1e-3 * std::abs(high));
 }
 
-void CoupledInverse::precondition(NodalVector &result, const NodalVector &residual) const
+void CoupledInverse::precondition(NodalVector &result, const NodalVector &forces) const
 {
   if (is_factorized())
-    return factors.vmult(result, residual);
+    return factors.vmult(result, multiplied(forces, row_scales));
 
   // One sweep of Gauss and Seidel over the blocks.
-  const NodalVector forces = divided(residual, row_scales);
+
   result = 0;
   for (unsigned int c = 0; c < of_blocks.size(); ++c)
   {
@@ -181,6 +181,26 @@ void CoupledInverse::precondition(NodalVector &result, const NodalVector &residu
   result = divided(result, column_scales);
 }
 
+void CoupledInverse::balance(const NodalVector &w)
+{
+  if (space.partition.n_components() > 1)
+    term_sizes = matrix.term_sizes(w);
+}
+
+NodalVector CoupledInverse::residual_weights() const
+{
+  NodalVector weights = row_scales;
+  if (term_sizes.empty())
+    return weights;
+  std::vector<double> scaled = space.sizes(space.free_part(row_scales));
+  std::ranges::transform(scaled, term_sizes, scaled.begin(), std::multiplies());
+  const double largest = std::ranges::max(scaled);
+  for (std::size_t i = 0; double &weight : weights)
+    if (const double size = scaled[i++ % scaled.size()]; size > 0)
+      weight *= largest / size;
+  return weights;
+}
+
 Iterated CoupledInverse::solve(const NodalVector &right_hand_side, const double tolerance)
 {
   NodalVector known = right_hand_side, rest = right_hand_side;
@@ -188,13 +208,15 @@ Iterated CoupledInverse::solve(const NodalVector &right_hand_side, const double 
   if (!known.all_zero())
     rest = space.free_part(rest -= product_with(matrix) * known);
 
-  const KrylovSystem system{false,
-                            {[&](NodalVector &result, const NodalVector &x)
-                             {
-                               matrix.vmult(result, multiplied(x, column_scales));
-                               result.scale(row_scales);
-                             }},
-                            {[&](NodalVector &result, const NodalVector &x) { precondition(result, x); }}};
+  const NodalVector weights = residual_weights();
+  const KrylovSystem system{
+      false,
+      {[&](NodalVector &result, const NodalVector &x)
+       {
+         matrix.vmult(result, multiplied(x, column_scales));
+         result.scale(weights);
+       }},
+      {[&](NodalVector &result, const NodalVector &x) { precondition(result, divided(x, weights)); }}};
   const bool may_factorize = !is_factorized() && of_blocks.front()->may_factorize();
   const unsigned int limit = may_factorize     ? blockwise_iteration_limit
                              : is_factorized() ? multigrid_iteration_limit
@@ -202,8 +224,7 @@ Iterated CoupledInverse::solve(const NodalVector &right_hand_side, const double 
   Iterated found{rest, 0, 1, false};
   try
   {
-    found =
-        iterate(system, multiplied(rest, row_scales), tolerance, std::min(limit, settings.max_iterations));
+    found = iterate(system, multiplied(rest, weights), tolerance, std::min(limit, settings.max_iterations));
   }
   catch (const SolveError &)
   {
@@ -211,9 +232,12 @@ Iterated CoupledInverse::solve(const NodalVector &right_hand_side, const double 
       throw;
   }
 
-  if (!found.has_converged && may_factorize)
+  if (!found.has_converged && (may_factorize || !term_sizes.empty()))
   {
-    factorize();
+    if (may_factorize)
+      factorize();
+    else
+      term_sizes.clear(); // This solve may bring terms far larger than those, and their round-off.
     Iterated again = solve(right_hand_side, tolerance);
     again.iterations += found.iterations;
     return again;

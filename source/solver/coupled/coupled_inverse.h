@@ -31,6 +31,10 @@ public:
   CoupledInverse(CoupledOperator matrix, std::vector<std::shared_ptr<const ElementInverse>> of_blocks,
                  const SolverSettings &settings);
 
+  /** From now on, the residual of each unknown's equation counts against the terms that it has at w. So one
+   * with small values is solved as well as the others. */
+  void balance(const NodalVector &w);
+
   /** The tolerance is relative. May throw SingularEquations. */
   Iterated solve(const NodalVector &right_hand_side, double tolerance);
 
@@ -43,19 +47,22 @@ public:
   double round_off() const { return 1e-17 * growth; }
 
 private:
+  /** The scales of the rows in the norm of the residual. */
+  NodalVector residual_weights() const;
   void scale_by_blocks();
   void factorize();
   void equilibrate(Epetra_CrsMatrix &sparse);
   /** By inverse iteration: the scaled field that the factors magnify the most. It sets `growth`. */
   NodalVector weakest_mode();
   [[noreturn]] void fail_singular(const NodalVector &scaled_mode) const;
-  void precondition(NodalVector &result, const NodalVector &residual) const;
+  void precondition(NodalVector &result, const NodalVector &forces) const;
 
   CoupledOperator matrix;
   const CoupledSpace &space;
   std::vector<std::shared_ptr<const ElementInverse>> of_blocks;
   SolverSettings settings;
   NodalVector row_scales, column_scales;
+  std::vector<double> term_sizes; // Of balance(), or none.
   LinearOperator factors;
   double growth = 0;
 };

@@ -190,6 +190,17 @@ std::vector<double> CoupledSpace::sizes(const NodalVector &w) const
   return squares;
 }
 
+NodalVector CoupledSpace::centered(NodalVector w) const
+{
+  std::vector<double> sums(partition.n_components());
+  for (std::size_t i = 0; const double entry : w)
+    sums[i++ % sums.size()] += entry;
+  partition.ranks().sum(sums);
+  for (std::size_t i = 0; double &entry : w)
+    entry -= sums[i++ % sums.size()] / partition.n_nodes();
+  return w;
+}
+
 namespace
 {
 NodalVector sum_of_products(const std::vector<std::optional<Operator>> &row,

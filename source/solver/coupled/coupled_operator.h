@@ -46,6 +46,9 @@ public:
   /** The root mean square of each unknown's entries. Communicates. */
   std::vector<double> sizes(const NodalVector &w) const;
 
+  /** Without the mean of each unknown's entries. Communicates. */
+  NodalVector centered(NodalVector w) const;
+
   const Partition block_partition, partition;
   const std::vector<CoupledBlock> blocks;
 };
