@@ -41,7 +41,7 @@ template <int dim>
 Operator Space<dim>::assemble(const Form<dim> &form) const
 {
   internal::TestSpace tests = internal::element_tests(nodes->degree());
-  if (form.has_values())
+  if (form.has_values() || nodes->problem().is_coupled)
     tests.degree_of_loads = tests.cell_load_degree(*nodes->problem().mesh);
   const internal::BlockMatrix matrix = internal::assemble_tangent(*nodes, form, tests);
   return Operator({matrix, matrix});

@@ -126,7 +126,7 @@ public:
     const NodalSpace<dim> &space = given.definition();
     TestSpace of_form = tests;
     of_form.has_values = form.has_values();
-    if (form.has_values())
+    if (form.has_values() || space.problem().is_coupled)
       of_form.degree_of_loads = tests_of_loads().cell_load_degree(*space.problem().mesh);
 
     // Other test functions give a symmetric K only on straight simplices, so the hats' K preconditions them.

@@ -35,7 +35,9 @@ void CellMatrix<dim>::operator()(const Index cell, const IndexRange rows)
     if (rows.contains(nodes[k]))
       tests.push_back(k);
 
-  if (is_galerkin && (layout.mesh().is_curved(cell) || !layout.mesh().is_simplex()))
+  // On one thread, FEValues reuses the last cell if this is its translate, so digits would depend on the
+  // threads.
+  if (is_galerkin && layout.mesh().is_curved(cell))
     take_element_values(cell);
   else
     take_rule(rules.on(cell, form.values().is_uniform(cell)));

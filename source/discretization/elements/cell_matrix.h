@@ -10,8 +10,8 @@ namespace dmlpg::internal
 /**
  * Adds the tangent of a Form between a cell's test functions and its Lagrange functions to a BlockMatrix.
  *
- * deal.II's FEValues gives the functions of finite elements. On a straight simplex, whose Jacobian is
- * constant, and for test functions that deal.II does not have, a GradientRule does. One per thread.
+ * deal.II's FEValues gives the functions of finite elements on curved cells. On straight ones, and
+ * for test functions that deal.II does not have, a GradientRule does. One per thread.
  */
 template <int dim>
 class CellMatrix
