@@ -61,8 +61,7 @@ std::vector<Diagnostics::Entry> gather_rows(const Epetra_CrsMatrix &matrix, cons
         triples.insert(triples.end(), {double(matrix.GRID(i)), double(matrix.GCID(columns[k])), values[k]});
   }
   std::vector<Diagnostics::Entry> entries;
-  for (const std::vector<double> &of_rank :
-       dealii::Utilities::MPI::gather(ranks.communicator(), triples))
+  for (const std::vector<double> &of_rank : dealii::Utilities::MPI::gather(ranks.communicator(), triples))
     for (std::size_t k = 0; k < of_rank.size(); k += 3)
       entries.push_back({Index(of_rank[k]), Index(of_rank[k + 1]), of_rank[k + 2]});
   return entries;

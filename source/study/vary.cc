@@ -93,7 +93,8 @@ std::filesystem::path choose_home(OutputDirectory &directory, const std::vector<
 {
   directory.check();
   std::vector<std::string> names{"results.json", "report.html", "parameters.prm"};
-  std::ranges::transform(variants, std::back_inserter(names), &Variant::folder);
+  for (const Variant &variant : variants)
+    names.push_back(variant.folder + "/results.json");
   std::string home = directory.free_place(names);
   ranks.broadcast(home);
   return home;

@@ -85,7 +85,9 @@ void expect_estimates_within_a_factor_of_three(const std::filesystem::path &file
   const Solved solved = solve(with_default_methods(internal::read_bytes(file)), beside, overrides);
   for (const nlohmann::json &run : solved.results["runs"])
   {
-    const std::string flux = run["errors"].contains("stress") ? "stress" : run["errors"].contains("flux") ? "flux" : "gradient";
+    const std::string flux = run["errors"].contains("stress") ? "stress"
+                             : run["errors"].contains("flux") ? "flux"
+                                                              : "gradient";
     const double error = run["errors"].at(flux);
     const double estimate = run.at("estimated_" + flux + "_error");
     SCOPED_TRACE(file.string() + ": " + run["method"].dump() + " on level " + run["level"].dump());
