@@ -118,12 +118,12 @@ TEST(NarrowTerms, APeakInTheUnknownGetsAWarning)
 
 TEST(NarrowTerms, AJumpOfTheFluxAndACrossedPoleGetWarnings)
 {
-  EXPECT_THAT(solve("set Definitions = k = if(u > 0.5, 3, 1)\n" + rectangle + equations_model +
-                        subsection("Unknown u", {"Flux = k*u_x; k*u_y", "Initial value = x"}) +
-                        subsection("Boundary 0", {"Value = 0"}) + subsection("Boundary 1", {"Value = 1"}),
-                    {}, eight_cells + Overrides{"Method fem/Type=fem"})
-                  .log,
-              HasSubstr("too large for the Flux"));
+  const Solved melting = solve("set Definitions = k = if(T > 0.55, 10, 1)\n" + rectangle + equations_model +
+                                   subsection("Unknown T", {"Flux = T_x; T_y", "Initial value = x"}) +
+                                   unknown("c", "k*c_x; k*c_y") + subsection("Boundary 0", {"Value = 0; 0"}) +
+                                   subsection("Boundary 1", {"Value = 1; 1"}),
+                               {}, eight_cells);
+  EXPECT_THAT(melting.log, HasSubstr("too large for the Flux of \"c\""));
   const auto uptake = [](const std::string &rate)
   {
     return solve(rectangle + equations_model +

@@ -114,7 +114,7 @@ TEST(SharedMesh, FitsThatTheGuardDropsAreGoneFromTheSolutionTheFieldAndTheProduc
   // Conjugate gradients gain a dozen digits in each step. GMRES gains up to three, so it seems to stall.
   guarded.assemble();
   TrilinosWrappers::MPI::Vector solution;
-  guarded.solve(solution, 1e-250);
+  guarded.solve(solution, 1e-140); // Its square must not underflow.
   ASSERT_THAT(guarded.warnings(), testing::Contains(testing::HasSubstr("dropped")));
   TrilinosWrappers::MPI::Vector residual(solution);
   guarded.vmult(residual, solution);
