@@ -322,7 +322,7 @@ std::string sweep_json(const Sweep &sweep, const std::vector<std::string> &files
     {
       run["folder"] = member.folder;
       for (const RunRecord &record : series.runs)
-        if (record.level == k && record.method == run["method"] && sweep.is_refinement())
+        if (record.level == k && record.method == run["method"].get<std::string>() && sweep.is_refinement())
           run["orders"] = orders_json(series, record);
     }
     for (const char *list : {"runs", "differences", "failures"})
