@@ -2,11 +2,14 @@
 
 #include "analysis/computation.h"
 #include "analysis/diagnostics.h"
-#include "analysis/modes.h"
+#include "analysis/modes/buckling.h"
+#include "analysis/modes/harmonic.h"
+#include "analysis/modes/vibration.h"
 #include "analysis/newton/unknown_frames.h"
 #include "analysis/self_solving.h"
 #include "analysis/statics.h"
 #include "analysis/thermal_stress.h"
+#include "analysis/time/transient.h"
 #include "base/log.h"
 #include "solver/round_off.h"
 
@@ -31,6 +34,37 @@ void run_plugin(const Analysis<dim> &plugin, Computation<dim> &computation)
                                  "that it inverts must be positive definite. The cause: {}",
                                  error.what()));
   }
+}
+
+/** The longest vector that any node has in the course of a cycle: half the long axis of its ellipse. */
+template <int dim>
+double largest_amplitude(const std::vector<double> &real, const std::vector<double> &imaginary)
+{
+  double largest = 0;
+  for (std::size_t i = 0; i < real.size(); i += dim)
+  {
+    double mean = 0;
+    std::complex<double> swing;
+    for (std::size_t k = i; k < i + dim; ++k)
+    {
+      const std::complex<double> value(real[k], imaginary[k]);
+      mean += std::norm(value);
+      swing += value * value;
+    }
+    largest = std::max(largest, std::sqrt((mean + std::abs(swing)) / 2));
+  }
+  return largest;
+}
+
+template <int dim>
+Response<dim> response_of(const Computation<dim> &computation, const HarmonicMotion &motion)
+{
+  const auto at_nodes = [&](const NodalVector &values)
+  { return computation.method().values_at_nodes(computation.space(), values); };
+  return {motion.frequency, motion.sensitivity,
+          computation.field_of(computation.shared_problem(), motion.real),
+          computation.field_of(computation.shared_problem(), motion.imaginary),
+          largest_amplitude<dim>(at_nodes(motion.real), at_nodes(motion.imaginary))};
 }
 
 /** Of the first load case. */
@@ -72,16 +106,20 @@ Analyses<dim>::Analyses(const ParameterFile &file, StepTimer timer)
 template <int dim>
 void Analyses<dim>::check(const MethodChoice<dim> &method, const Problem<dim> &problem) const
 {
+  if (problem.timeline && (!plugins.empty() || wants_diagnostics))
+    throw InputError(chosen_at, fmt::format("\"{}\" does not work with the section \"Time\". Remove it.",
+                                            plugins.empty() ? "Diagnostics" : "Analyses"));
   if (problem.equations && !plugins.empty())
     throw InputError(chosen_at, "\"Analyses\" does not work with \"Model = equations\". Remove it.");
   if (problem.equations)
     return check_equations(method, problem);
   method.check(problem);
-  if (problem.n_modes > 0 && !problem.is_at_rest)
+  if (problem.wanted.n_modes > 0 && !problem.is_at_rest && !problem.wanted.has_prestress &&
+      problem.wanted.frequencies.empty())
     log::notice(
         "the modes are those of the unloaded body. Its loads would stiffen it where they pull and soften "
         "it where they press, and the frequencies leave that out. In a thin or slender part, it can "
-        "change them greatly.");
+        "change them greatly. Modes/Prestress = true takes it in.");
   if (!plugins.empty() && !method.make_method)
     throw InputError(chosen_at,
                      fmt::format("\"Analyses\" does not work with the discretization \"{}\", which gives no "
@@ -91,21 +129,23 @@ void Analyses<dim>::check(const MethodChoice<dim> &method, const Problem<dim> &p
 
 template <int dim>
 Findings<dim> Analyses<dim>::run(const MethodChoice<dim> &method, std::shared_ptr<const Problem<dim>> problem,
-                                 const FirstGuess<dim> &guess) const
+                                 Observer<dim> &observer, const FirstGuess<dim> &guess) const
 {
+  if (problem->timeline)
+    return solve_in_time(method, problem, settings, timer, observer);
   if (problem->equations)
-    return solve_equations(method, *problem, guess);
+    return solve_equations(method, *problem, observer, guess);
   if (!problem->conduction)
-    return compute(method, problem, true, guess);
+    return compute(method, problem, &observer, guess);
 
-  Findings<dim> heat = compute(method, problem->conduction, false, {});
+  Findings<dim> heat = compute(method, problem->conduction, nullptr, {});
   const double heating =
       timer("heating",
             [&] { problem->ranks.all_or_none([&] { problem = at_temperatures(*problem, heat.frames); }); });
   for (Solution<dim> &frame : heat.frames)
     frame.field.reset();
 
-  Findings<dim> stress = compute(method, problem, true, guess);
+  Findings<dim> stress = compute(method, problem, &observer, guess);
   for (std::size_t k = 0; k < heat.frames.size(); ++k)
   {
     // A combination's temperature counts the reference for each case, so its own balance says nothing.
@@ -124,11 +164,11 @@ Findings<dim> Analyses<dim>::run(const MethodChoice<dim> &method, std::shared_pt
 
 template <int dim>
 Findings<dim> Analyses<dim>::solve_equations(const MethodChoice<dim> &method, const Problem<dim> &problem,
-                                             const FirstGuess<dim> &guess) const
+                                             Observer<dim> &observer, const FirstGuess<dim> &guess) const
 {
   Findings<dim> findings;
   if (problem.equations->is_plain)
-    findings = compute(method, problem.equations->blocks[0].problem, true, guess);
+    findings = compute(method, problem.equations->blocks[0].problem, &observer, guess);
   else
   {
     std::optional<DiscreteEquations<dim>> discrete;
@@ -150,9 +190,10 @@ Findings<dim> Analyses<dim>::solve_equations(const MethodChoice<dim> &method, co
 
 template <int dim>
 Findings<dim> Analyses<dim>::compute(const MethodChoice<dim> &method,
-                                     const std::shared_ptr<const Problem<dim>> &problem, const bool is_last,
-                                     const FirstGuess<dim> &guess) const
+                                     const std::shared_ptr<const Problem<dim>> &problem,
+                                     Observer<dim> *observer, const FirstGuess<dim> &guess) const
 {
+  const bool is_last = observer != nullptr;
   if (!method.make_method && wants_diagnostics)
     log::notice(fmt::format("the discretization \"{}\" gives no operators, so it has no diagnostics.",
                             method.description));
@@ -166,16 +207,27 @@ Findings<dim> Analyses<dim>::compute(const MethodChoice<dim> &method,
   findings.seconds.assemble = timer("assembling", [&] { computation->assemble(); });
 
   computation->first_guess = guess;
+  double observing = 0;
   const auto solve = [&]
   {
     Statics<dim>().run(*computation);
-    if (problem->n_modes > 0)
+    if (problem->wanted.n_buckling_factors > 0)
+      Buckling<dim>().run(*computation);
+    if (problem->wanted.n_modes > 0)
       FreeVibration<dim>().run(*computation);
+    if (!problem->wanted.frequencies.empty())
+      respond_harmonically<dim>(*computation,
+                                [&](const HarmonicMotion &motion) {
+                                  observing +=
+                                      timer("post-processing",
+                                            [&] { observer->observe(response_of(*computation, motion)); });
+                                });
     for (const auto &plugin : plugins)
       if (is_last)
         run_plugin(*plugin, *computation);
   };
   findings.seconds.solve = timer("solving", solve);
+  findings.seconds.solve -= observing;
   findings.iterations = computation->iterations;
 
   const auto recover = [&]
@@ -186,12 +238,13 @@ Findings<dim> Analyses<dim>::compute(const MethodChoice<dim> &method,
     for (const typename Computation<dim>::Frame &frame : computation->frames)
       findings.frames.push_back(computation->recover(frame));
   };
-  findings.seconds.recover = timer("recovering the field", recover);
+  findings.seconds.recover = observing + timer("recovering the field", recover);
 
   Solution<dim> &first = findings.frames.front();
   if (wants_diagnostics && is_last)
     first.diagnostics = diagnose_statics(*computation);
   first.modes = std::move(computation->found.modes);
+  first.watched_modes = std::move(computation->found.watched_modes);
   first.quantities = std::move(computation->found.quantities);
   // Where round-off has upset the method, a finer mesh would make it worse.
   std::vector<std::string> of_method = computation->method().warnings();

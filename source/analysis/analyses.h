@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analysis/first_guess.h"
+#include "analysis/observer.h"
 #include "discretization/method_choice.h"
 #include "discretization/solution.h"
 #include "solver/settings.h"
@@ -28,7 +29,8 @@ struct Findings
 /** Does the work of a step with this description, and returns its seconds. */
 using StepTimer = std::function<double(const std::string &, const std::function<void()> &)>;
 
-/** The analyses that a parameter file asks for: the statics, any modes, and the plugins that it names. */
+/** The analyses that a parameter file asks for: time, or the statics with any modes, buckling and harmonic
+ * response; and the plugins that it names. */
 template <int dim>
 class Analyses
 {
@@ -40,15 +42,15 @@ public:
 
   /** For a problem with a `conduction`, the method solves that first. All ranks call it. */
   Findings<dim> run(const MethodChoice<dim> &method, std::shared_ptr<const Problem<dim>> problem,
-                    const FirstGuess<dim> &guess = {}) const;
+                    Observer<dim> &observer, const FirstGuess<dim> &guess = {}) const;
 
 private:
-  /** Only the last problem of a run gets the plugins and the diagnostics. */
+  /** Only the last problem of a run has an observer, and gets the plugins and the diagnostics. */
   Findings<dim> compute(const MethodChoice<dim> &method, const std::shared_ptr<const Problem<dim>> &problem,
-                        bool is_last, const FirstGuess<dim> &guess) const;
+                        Observer<dim> *observer, const FirstGuess<dim> &guess) const;
 
   Findings<dim> solve_equations(const MethodChoice<dim> &method, const Problem<dim> &problem,
-                                const FirstGuess<dim> &guess) const;
+                                Observer<dim> &observer, const FirstGuess<dim> &guess) const;
 
   SolverSettings settings;
   StepTimer timer;

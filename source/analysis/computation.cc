@@ -63,7 +63,7 @@ const Operator &Computation<dim>::mass()
   if (posed->densities.empty())
     throw InputError("an analysis needs the mass. Give each material of the solid a \"Density\".");
   if (!mass_operator)
-    mass_operator = checked(chosen_method->linearize(view, *make_mass(*posed))).tangent;
+    mass_operator = linearize_own(*make_mass(*posed)).tangent;
   return *mass_operator;
 }
 
@@ -71,7 +71,7 @@ template <int dim>
 Operator Computation<dim>::linearize(const Form<dim> &form)
 {
   check_form(form, *posed);
-  return checked(chosen_method->linearize(view, form)).tangent;
+  return linearize_own(form).tangent;
 }
 
 template <int dim>
@@ -123,15 +123,43 @@ void Computation<dim>::restart(const SolverSettings &settings)
 }
 
 template <int dim>
+Solution<dim> Computation<dim>::bare_solution(std::shared_ptr<const Problem<dim>> variant) const
+{
+  return {.n_nodes = nodal_space.partition().n_nodes(),
+          .n_unknowns = nodal_space.partition().n_unknowns(),
+          .node_degree = nodal_space.degree(),
+          .problem = std::move(variant)};
+}
+
+template <int dim>
+Solution<dim> Computation<dim>::field_of(std::shared_ptr<const Problem<dim>> variant,
+                                         const NodalVector &values) const
+{
+  Solution<dim> solution = bare_solution(std::move(variant));
+  solution.is_static = false;
+  solution.field = chosen_method->field(view, values);
+  return solution;
+}
+
+template <int dim>
+Solution<dim> Computation<dim>::recover(std::shared_ptr<const Problem<dim>> variant,
+                                        const StaticState<dim> &state)
+{
+  Solution<dim> solution = bare_solution(std::move(variant));
+  chosen_method->balance(view, state, solution);
+  if (!solution.field)
+    solution.field = chosen_method->field(view, state.values);
+  return solution;
+}
+
+template <int dim>
 Solution<dim> Computation<dim>::balance(const Frame &frame)
 {
   const std::shared_ptr<const Problem<dim>> &problem = problems[frame.load_case].problem;
-  Solution<dim> solution{.n_nodes = nodal_space.partition().n_nodes(),
-                         .n_unknowns = nodal_space.partition().n_unknowns(),
-                         .node_degree = nodal_space.degree(),
-                         .name = frame.name,
-                         .is_static = frame.is_static,
-                         .problem = problem};
+  Solution<dim> solution = bare_solution(problem);
+  solution.name = frame.name;
+  solution.is_static = frame.is_static;
+  solution.buckling_modes = frame.buckling_modes;
   if (frame.is_static)
     chosen_method->balance(view,
                            {*make_equilibrium(*problem), *stiffness_operator, stiffness_inverse().elements(),

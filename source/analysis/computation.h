@@ -25,6 +25,7 @@ public:
     bool is_static;
     double round_off = 0;              // As in Solution.
     std::optional<NodalVector> forces; // K u, of a static one.
+    std::vector<Mode> buckling_modes;
   };
 
   /** Numbers the unknowns, and lets the method make its fits. All ranks make the same calls. */
@@ -59,6 +60,15 @@ public:
   Solution<dim> balance(const Frame &frame);
   Solution<dim> recover(const Frame &frame);
 
+  /** With the field, for a state of a problem that differs from the posed one only in its data. */
+  Solution<dim> recover(std::shared_ptr<const Problem<dim>> variant, const StaticState<dim> &state);
+
+  /** Without reactions. */
+  Solution<dim> field_of(std::shared_ptr<const Problem<dim>> variant, const NodalVector &values) const;
+
+  /** As linearize(), for the program's own forms. */
+  Linearization linearize_own(const Form<dim> &form) { return checked(chosen_method->linearize(view, form)); }
+
   FirstGuess<dim> first_guess; // For the statics. May be empty.
   std::vector<Frame> frames;
   Solution<dim> found; // What belongs to no frame: the modes, quantities and warnings of the analyses.
@@ -66,6 +76,7 @@ public:
 
 private:
   Linearization checked(Linearization given) const;
+  Solution<dim> bare_solution(std::shared_ptr<const Problem<dim>> variant) const;
 
   std::shared_ptr<const Problem<dim>> posed;
   std::vector<ProblemCase<dim>> problems;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdlib>
 #include <memory>
@@ -40,6 +41,13 @@ public:
     T *allocate(const std::size_t count)
     {
       return static_cast<T *>(allocate_bytes(count * sizeof(T)));
+    }
+
+    double *allocate_zeros(const std::size_t count)
+    {
+      auto *numbers = allocate<double>(count);
+      std::fill_n(numbers, count, 0.);
+      return numbers;
     }
 
   private:

@@ -95,7 +95,8 @@ void Method<dim>::balance(const Space<dim> &space, const internal::StaticState<d
   internal::find_reactions(
       space.definition(),
       {state.forces, state.side.loads,
-       prescribed.all_zero() ? prescribed : internal::elements_of(state.stiffness) * prescribed},
+       prescribed.all_zero() ? prescribed : internal::elements_of(state.stiffness) * prescribed,
+       state.storage != nullptr ? &state.storage->forces : nullptr},
       solution);
 }
 

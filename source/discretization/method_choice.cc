@@ -6,6 +6,7 @@
 #include "discretization/local/local_keys.h"
 #include "discretization/method_keys.h"
 #include "discretization/symmetric/dmlpg6.h"
+#include "physics/read_timeline.h"
 
 #include <dmlpg/discretization/discretization.h>
 
@@ -52,8 +53,12 @@ void refuse_further_terms(const Problem<dim> &problem, const std::string &type)
   };
   if (problem.mesh->is_axisymmetric())
     refuse({}, "\"Plane = axisymmetric\"");
-  if (problem.n_modes > 0)
-    refuse({}, "the section \"Modes\"");
+  for (const auto &[is_wanted, kind] : {std::pair(problem.wanted.n_modes > 0, "Modes"),
+                                        std::pair(problem.wanted.n_buckling_factors > 0, "Buckling"),
+                                        std::pair(!problem.wanted.frequencies.empty(), "Harmonic"),
+                                        std::pair(bool(problem.timeline), "Time")})
+    if (is_wanted)
+      refuse({}, fmt::format("the section \"{}\"", kind));
   for (const BoundaryPart<dim> &part : problem.boundaries)
     if (part.film)
       refuse(part.location, fmt::format("the film on the boundary \"{}\"", part.name));
@@ -68,6 +73,11 @@ void MethodChoice<dim>::check(const Problem<dim> &problem) const
   if (!make_method)
     return refuse_further_terms(problem, description);
 
+  if (is_unsymmetric && problem.timeline && problem.timeline->order == 2)
+    throw InputError(fmt::format(
+        "inertia does not work with the method \"{}\", which is {}. Its matrices are not symmetric, so some "
+        "of its modes would grow without bound. Take Type = fem, or dmlpg with Weak form = dmlpg6.",
+        name, description));
   make_method()->check(problem);
   if (const unsigned int highest = problem.mesh->is_simplex() ? 2 : 4;
       node_degree < 1 || node_degree > highest)
@@ -116,6 +126,7 @@ MethodChoice<dim> read_method(const Section &section)
   else
     method.make_self_solving = [type, section]
     { return create_plugin<Discretization<dim>, dim>(type, section, {}); };
+  method.is_unsymmetric = type == "mlpg" || (type == "dmlpg" && !section.equals("Weak form", "dmlpg6"));
   method.refinements = section.integer("Refinements", 0, 10);
 
   if (const std::vector<std::string> unread = section.unread_keys(); !unread.empty())
@@ -125,6 +136,17 @@ MethodChoice<dim> read_method(const Section &section)
             "\"{}\" has no meaning for the method \"{}\", which is {}. Remove the key, or change the method.",
             unread.front(), method.name, method.description));
   return method;
+}
+
+Section symmetric_by_default(const Section &section)
+{
+  if (!section.equals("Type", "dmlpg") || section.is_set("Weak form") ||
+      !section.equals("Subdomain", "patch"))
+    return section;
+  log::notice(
+      "with inertia, dmlpg takes the symmetric weak form dmlpg6. Its usual one has modes that would grow.");
+  return section.with_defaults([](dealii::ParameterHandler &prm)
+                               { prm.declare_entry("Weak form", "dmlpg6"); });
 }
 
 template <int dim>
@@ -137,7 +159,7 @@ std::vector<MethodChoice<dim>> read_methods(const ParameterFile &file)
   std::vector<MethodChoice<dim>> methods;
   methods.reserve(sections.size());
   for (const Section &section : sections)
-    methods.push_back(read_method<dim>(section));
+    methods.push_back(read_method<dim>(asks_for_inertia(file) ? symmetric_by_default(section) : section));
   return methods;
 }
 

@@ -25,6 +25,8 @@ struct MethodChoice
   unsigned int refinements = 0; // Of the mesh, for this method alone.
   unsigned int node_degree = 1; // Of the elements on whose nodes the unknowns lie.
 
+  bool is_unsymmetric = false; // Known to be so, whatever the form.
+
   /** One of these is set, and makes a new object for each problem. */
   std::function<std::unique_ptr<Method<dim>>()> make_method;
   std::function<std::unique_ptr<Discretization<dim>>()> make_self_solving;
@@ -39,6 +41,9 @@ struct MethodChoice
 /** Throws an InputError for a combination that makes no sense. */
 template <int dim>
 MethodChoice<dim> read_method(const Section &section);
+
+/** The section with `dmlpg6` for its weak form, if it is `dmlpg` on patch and names none. It then says so. */
+Section symmetric_by_default(const Section &section);
 
 /** The methods of a parameter file, or `fem` and `dmlpg` if it names none. */
 template <int dim>

@@ -51,6 +51,8 @@ void find_reactions(const NodalSpace<dim> &space, const NodalBalance &forces, So
   const Problem<dim> &problem = space.problem();
   NodalVector residual = forces.internal;
   residual -= forces.loads;
+  if (forces.stored != nullptr)
+    residual += *forces.stored;
   const std::vector<Tensor<1, dim>> reactions = supported_forces(space, residual);
   solution.reactions = space.supports().reactions(reactions);
 
@@ -59,6 +61,13 @@ void find_reactions(const NodalSpace<dim> &space, const NodalBalance &forces, So
   {
     total += reaction;
     sizes += reaction.norm();
+  }
+
+  if (forces.stored != nullptr)
+  {
+    const auto [stored, stored_sizes] = resultant<dim>(space.partition(), *forces.stored);
+    total -= stored;
+    sizes += stored_sizes;
   }
 
   // The stiffness alone has no resultant, so that of the internal forces is what the films carry off.

@@ -9,7 +9,16 @@
 
 namespace dmlpg::internal
 {
-/** A solution of K u = f, for Method::balance(). */
+/** The term M r of an equation in time, with r a rate or an acceleration. */
+template <int dim>
+struct Storage
+{
+  const Form<dim> &form;
+  const NodalVector &rates;
+  const NodalVector &forces; // M r
+};
+
+/** A solution of K u = f, or of K u + M r = f, for Method::balance(). */
 template <int dim>
 struct StaticState
 {
@@ -19,13 +28,15 @@ struct StaticState
   const RightHandSide &side;
   const NodalVector &values;
   const NodalVector &forces; // K u
+  const Storage<dim> *storage = nullptr;
 };
 
 /** Forces on the nodes of test functions that sum to one. */
 struct NodalBalance
 {
   NodalVector internal, loads;
-  NodalVector lifting; // Those of the prescribed values alone, as a yardstick.
+  NodalVector lifting;                 // Those of the prescribed values alone, as a yardstick.
+  const NodalVector *stored = nullptr; // They count as loads with the opposite sign.
 };
 
 /** The part of these forces that each of the space's supports takes, on every rank. Ties pass theirs on.

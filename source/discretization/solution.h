@@ -5,14 +5,15 @@
 
 namespace dmlpg::internal
 {
-/** One mode of free vibration. */
+/** One mode of free vibration or of buckling. */
 struct Mode
 {
-  double frequency = 0;       // In cycles per unit time.
+  double value = 0;           // Its frequency in cycles per unit time, or its factor.
   std::vector<double> shape;  // A whole vector of nodal values, whose largest nodal length is one.
   bool is_rigid = false;      // Its frequency is round-off.
   double round_off = 0;       // The relative error that round-off leaves in the frequency of an elastic mode.
   bool has_lost_fits = false; // It is that of the elements, since the method's own could not be trusted.
+  std::array<double, 3> effective_masses{}; // Of a vibration along each axis, per unit thickness.
 };
 
 /** What became of the fit of one site. */
@@ -61,6 +62,17 @@ struct Solution
   std::vector<Mode> modes;
   unsigned int node_degree = 1;
   std::vector<std::pair<std::string, double>> quantities;
+
+  std::vector<Mode> buckling_modes; // Under this frame's loads.
+
+  /** A mode whose value has a tolerance. */
+  struct WatchedMode
+  {
+    std::string subject; // "frequency 2"
+    double value, tolerance;
+    std::shared_ptr<const Field<dim>> field;
+  };
+  std::vector<WatchedMode> watched_modes;
 
   std::shared_ptr<const Diagnostics> diagnostics; // Null unless they were asked for.
 

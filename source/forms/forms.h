@@ -16,4 +16,8 @@ std::unique_ptr<const Form<dim>> make_equilibrium(const Problem<dim> &problem);
 /** ∫ ρ v · u, for a problem with densities. */
 template <int dim>
 std::unique_ptr<const Form<dim>> make_mass(const Problem<dim> &problem);
+
+/** The same with the capacities of its timeline. */
+template <int dim>
+std::unique_ptr<const Form<dim>> make_capacity(const Problem<dim> &problem);
 } // namespace dmlpg::internal

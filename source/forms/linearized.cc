@@ -9,9 +9,7 @@ Linearized<dim>::Linearized(const Equations<dim> &equations, const Block &rows, 
       first_row(rows.unknowns.begin),
       first_column(columns.begin),
       state(std::move(given)),
-      boundary_parts(linearized_boundaries(equations, rows, columns, state)),
-      has_linear_inflows(
-          std::ranges::all_of(equations.inflows, [](const auto &inflow) { return inflow.law->is_linear(); }))
+      boundary_parts(linearized_boundaries(equations, rows, columns, state))
 {
   const IndexRange loaded = first_row == first_column ? rows.unknowns : IndexRange();
   for (unsigned int m = 0; m < problem.materials.size(); ++m)
@@ -19,6 +17,9 @@ Linearized<dim>::Linearized(const Equations<dim> &equations, const Block &rows, 
     parts.push_back({equations.law->part(m, tangent_entries<dim>(rows.unknowns, columns)),
                      equations.law->part(m, row_entries<dim>(loaded, {0, dim}, LawEntry::offset)),
                      equations.law->part(m, row_entries<dim>(loaded, {dim, dim + 1}, LawEntry::offset))});
+    for (const typename Equations<dim>::Inflow &inflow : equations.inflows)
+      has_fixed_inflows = has_fixed_inflows && inflow.law->is_linear() &&
+                          !inflow.law->part(m, tangent_entries<dim>(rows.unknowns, columns)).has_time;
     for (const auto [row, column] : parts.back().tangent.entries)
       uses_values = uses_values || row % (dim + 1) == dim || column % (dim + 1) == dim;
   }
@@ -46,8 +47,8 @@ bool Linearized<dim>::has_tangent() const
 template <int dim>
 bool Linearized<dim>::has_fixed_tangent() const
 {
-  return has_linear_inflows &&
-         std::ranges::none_of(parts, [](const Parts &own) { return own.tangent.has_state; });
+  return has_fixed_inflows && std::ranges::none_of(parts, [](const Parts &own)
+                                                   { return own.tangent.has_state || own.tangent.has_time; });
 }
 
 template <int dim>

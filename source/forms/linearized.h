@@ -21,7 +21,7 @@ class Linearized final : public Form<dim>
 public:
   using Block = typename Equations<dim>::Block;
 
-  /** The equations must outlive it. */
+  /** The columns may be rates_of() a block. The equations must outlive it. */
   Linearized(const Equations<dim> &equations, const Block &rows, IndexRange columns, LawState<dim> state);
 
   /** The symmetric part of a block's terms in its own gradients, with those in its own values that are
@@ -30,7 +30,7 @@ public:
 
   bool has_tangent() const;
 
-  /** Whether the tangent is the same for every state. */
+  /** Whether the tangent is the same for every state and time. */
   bool has_fixed_tangent() const;
 
   void tangent(const FormPoints<dim> &points, const ArrayView<std::vector<FormTerm>> &terms) const override;
@@ -64,7 +64,7 @@ private:
   std::vector<Parts> parts; // For each material.
   std::vector<BoundaryPart<dim>> boundary_parts;
   bool uses_values = false;
-  bool has_linear_inflows;
+  bool has_fixed_inflows = true;
   bool is_definite_part = false;
 };
 } // namespace dmlpg::internal

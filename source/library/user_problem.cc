@@ -219,7 +219,8 @@ void mark_supported_faces(const UserMesh<dim> &user, Problem<dim> &problem)
 } // namespace
 
 template <int dim>
-MethodChoice<dim> read_user_method(const UserMesh<dim> &user, const std::map<std::string, std::string> &keys)
+MethodChoice<dim> read_user_method(const UserMesh<dim> &user, const std::map<std::string, std::string> &keys,
+                                   const bool has_inertia)
 {
   const unsigned int degree = user.layout->degree();
   const Section given = loose_section(method_sections(), "Method", keys);
@@ -230,7 +231,8 @@ MethodChoice<dim> read_user_method(const UserMesh<dim> &user, const std::map<std
       create_plugin<SubdomainShape<dim>, dim>(given.text("Subdomain"), given, {})->is_patch())
     complete["Test degree"] = std::to_string(degree);
 
-  MethodChoice<dim> method = read_method<dim>(loose_section(method_sections(), "Method", complete));
+  const Section section = loose_section(method_sections(), "Method", complete);
+  MethodChoice<dim> method = read_method<dim>(has_inertia ? symmetric_by_default(section) : section);
   if (!method.make_method || method.refinements > 0)
     throw InputError("a System has the unknowns of its DoFHandler, so it takes neither a Discretization nor "
                      "\"Refinements\". Derive the plugin from Method, or refine the triangulation.");
@@ -279,11 +281,12 @@ template <int dim>
 Problem<dim> make_user_problem(const UserMesh<dim> &user, const UserPhysics<dim> &physics)
 {
   if (physics.form)
-    throw InputError("a System with a form has neither a mass nor modes.");
+    throw InputError("a System with a form has no mass, no modes, no buckling and no time.");
   Problem<dim> problem = bare_problem(user);
 
   problem.boundaries = physics.boundaries;
-  problem.n_modes = physics.n_modes;
+  problem.wanted = physics.wanted;
+  problem.stores = physics.stores;
   problem.is_at_rest = physics.is_at_rest;
   const std::vector<std::string> names = assign_user_materials(physics, problem);
   try_volume_data(names, problem);
@@ -296,8 +299,10 @@ Problem<dim> make_user_problem(const UserMesh<dim> &user, const UserPhysics<dim>
   return problem;
 }
 
-template MethodChoice<2> read_user_method(const UserMesh<2> &, const std::map<std::string, std::string> &);
-template MethodChoice<3> read_user_method(const UserMesh<3> &, const std::map<std::string, std::string> &);
+template MethodChoice<2> read_user_method(const UserMesh<2> &, const std::map<std::string, std::string> &,
+                                          bool);
+template MethodChoice<3> read_user_method(const UserMesh<3> &, const std::map<std::string, std::string> &,
+                                          bool);
 template Problem<2> bare_problem(const UserMesh<2> &);
 template Problem<3> bare_problem(const UserMesh<3> &);
 

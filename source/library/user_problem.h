@@ -26,12 +26,15 @@ struct UserPhysics
 
   bool needs_density = false;
   bool is_at_rest = false; // Nothing static is wanted, so the body may be free.
-  unsigned int n_modes = 0;
+  EigenRequests wanted;
+  std::function<double(const Point<dim> &)> specific_heat;
+  bool stores = false; // As in Problem.
 };
 
 /** The method of a System, from the keys of a `Method` section. It must suit the nodes of the DoFHandler. */
 template <int dim>
-MethodChoice<dim> read_user_method(const UserMesh<dim> &user, const std::map<std::string, std::string> &keys);
+MethodChoice<dim> read_user_method(const UserMesh<dim> &user, const std::map<std::string, std::string> &keys,
+                                   bool has_inertia = false);
 
 /** A boundary with nothing prescribed yet. Throws an InputError if no face has the id. */
 template <int dim>

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "output/data_files.h"
 #include "output/field_file.h"
+#include "output/series_tables.h"
 
 #include <fmt/format.h>
 
@@ -66,7 +67,14 @@ void Checkpoint::save(Results results, const OutputDirectory &written)
                     directory.adopt(written.staged(name));
                 });
   level_files = written.claimed();
-  commit(std::move(results), directory, level_files, {});
+  std::vector<std::string> files = level_files;
+  if (!results.interrupted.empty() && results.interrupted.back().series_files.empty())
+  {
+    write_series_files(results, results.interrupted.back(), directory, ranks);
+    for (const auto &file : results.interrupted.back().series_files)
+      history_files.insert(files.emplace_back(file.second));
+  }
+  commit(std::move(results), directory, files, {});
 }
 
 template <int dim>
@@ -103,6 +111,8 @@ void Checkpoint::discard()
     for (const std::string &file : field.second.files)
       std::filesystem::remove(folder / file, ignored);
   for (const std::string &file : level_files)
+    std::filesystem::remove(folder / file, ignored);
+  for (const std::string &file : history_files)
     std::filesystem::remove(folder / file, ignored);
   std::filesystem::remove(folder / "results.json", ignored);
   if (folder != output_directory)

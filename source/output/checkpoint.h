@@ -22,7 +22,8 @@ public:
   template <int dim>
   void save(Results results, const EvaluatedRun<dim> &run);
 
-  /** For levels, whose files wait in `written`. They are linked, which takes no space. All ranks call it. */
+  /** For levels, whose files wait in `written`. They are linked, which takes no space. The last interrupted
+   * run gets the files of its history, unless it has them. All ranks call it. */
   void save(Results results, const OutputDirectory &written);
 
   /** On the first rank: the folder that it has taken, or would take now. */
@@ -50,6 +51,7 @@ private:
   Ranks ranks;
   std::map<std::string, SavedField> fields; // By method.
   std::vector<std::string> level_files;
+  std::set<std::string> history_files;
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
 };
 } // namespace dmlpg::internal

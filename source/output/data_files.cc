@@ -2,6 +2,7 @@
 
 #include "output/escape.h"
 #include "postprocess/convergence.h"
+#include "postprocess/series.h"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -121,6 +122,8 @@ void add_pass_json(const Results &results, const PassRecord &pass, Json &object)
          {"radius", place.radius}});
   }
   object["singular_radius"] = pass.singular_radius;
+  if (!pass.mode_errors.empty())
+    object["estimated_mode_errors"] = numbers_json(pass.mode_errors);
   if (pass.excluded_peak)
   {
     object["excluded_peak"] = pass.excluded_peak->value;
@@ -139,9 +142,79 @@ void add_unknowns_json(const RunRecord &run, Json &object)
       own["errors"][run.errors.at(e).first] = unknown.errors[e].second;
     if (unknown.estimated_error)
       own["estimated_gradient_error"] = *unknown.estimated_error;
-    for (const auto &[name, inflow] : unknown.reactions)
-      object["reactions"][name][unknown.frame] = inflow[0];
   }
+}
+
+Json reactions_json(const Results &results, const RunRecord &run)
+{
+  Json object = Json::object();
+  for (const auto &[name, force] : run.reactions)
+    object[name] = components_json(force, results.n_components);
+  for (const RunRecord &unknown : run.by_unknown)
+    for (const auto &[name, inflow] : unknown.reactions)
+      object[name][unknown.frame] = inflow[0];
+  return object;
+}
+
+Json step_json(const Results &results, const StepRecord &step)
+{
+  Json object{
+      {"time", step.time}, {"probes", Json::object()}, {"reactions", reactions_json(results, step.state)}};
+  for (const ProbeRecord &probe : step.state.probes)
+    object["probes"][probe.name] = reading_json(results, probe.computed);
+  for (const NamedPeak &named : results.peaks(step.state))
+    object[named.name] = named.peak.value;
+  if (step.energy)
+    object["energy"] = *step.energy;
+  if (step.time_error)
+    object["estimated_time_error"] = *step.time_error;
+  if (step.state.estimated_error)
+    object[results.estimate_name()] = *step.state.estimated_error;
+  if (!step.state.field_file.empty())
+    object["field_file"] = step.state.field_file;
+  return object;
+}
+
+Json response_json(const Results &results, const RunRecord &run, const HarmonicRecord &response)
+{
+  Json object{{"frequency", response.frequency},
+              {"max_amplitude", response.largest_amplitude},
+              {"probes", Json::object()}};
+  if (response.estimated_error)
+    object[results.estimate_name()] = *response.estimated_error;
+  for (std::size_t p = 0; p < run.probes.size(); ++p)
+  {
+    Json &probe = object["probes"][run.probes[p].name];
+    const Reading &real = response.real.at(p), &imaginary = response.imaginary.at(p);
+    for (unsigned int c = 0; c < results.dim; ++c)
+    {
+      const auto [amplitude, phase] = amplitude_and_phase(real.value[c], imaginary.value[c]);
+      probe["amplitude"][c] = amplitude;
+      probe["phase"][c] = phase;
+      for (unsigned int i = 0; i < results.dim; ++i)
+      {
+        const auto [size, lag] = amplitude_and_phase(real.flux[c][i], imaginary.flux[c][i]);
+        probe["stress_amplitude"][c][i] = size;
+        probe["stress_phase"][c][i] = lag;
+      }
+    }
+  }
+  return object;
+}
+
+void add_series_json(const Results &results, const RunRecord &run, Json &object)
+{
+  for (const HarmonicRecord &response : run.harmonic)
+    object["harmonic"].push_back(response_json(results, run, response));
+  if (run.history)
+  {
+    if (const std::optional<double> error = run.history->back().time_error)
+      object["estimated_time_error"] = *error;
+    for (const StepRecord &step : *run.history)
+      object["history"].push_back(step_json(results, step));
+  }
+  for (const auto &[key, file] : run.series_files)
+    object[key] = file;
 }
 
 /** A plain number is one in JSON too. */
@@ -193,9 +266,7 @@ Json run_json(const Results &results, const RunRecord &run)
     if (load.moment)
       entry["moment"] = results.dim == 2 ? Json((*load.moment)[2]) : Json(*load.moment);
   }
-  object["reactions"] = Json::object();
-  for (const auto &[name, force] : run.reactions)
-    object["reactions"][name] = components_json(force, results.n_components);
+  object["reactions"] = reactions_json(results, run);
   for (std::size_t r = 0; r < run.reaction_moments.size(); ++r)
     object["reaction_moments"][run.reactions[r].first] =
         results.dim == 2 ? Json(run.reaction_moments[r][2]) : Json(run.reaction_moments[r]);
@@ -205,7 +276,11 @@ Json run_json(const Results &results, const RunRecord &run)
   {
     object["frequencies"] = run.frequencies;
     object["rigid_modes"] = run.n_rigid_modes;
+    for (const Triple &masses : run.effective_masses)
+      object["effective_masses"].push_back(components_json(masses, results.dim));
   }
+  if (results.has_buckling && run.is_static)
+    object["buckling_factors"] = run.buckling_factors;
   for (const NamedPeak &named : results.peaks(run))
   {
     object[named.name] = named.peak.value;
@@ -229,6 +304,7 @@ Json run_json(const Results &results, const RunRecord &run)
   object["line_files"] = Json::object();
   for (const LineRecord &line : run.lines)
     object["line_files"][line.name] = line.file;
+  add_series_json(results, run, object);
   return object;
 }
 
@@ -236,9 +312,9 @@ Json run_json(const Results &results, const RunRecord &run)
 Json frame_json(const Results &results, const RunRecord &frame)
 {
   Json object = run_json(results, frame);
-  for (const char *key :
-       {"method", "description", "level", "cells", "spacing", "nodes", "unknowns", "iterations", "seconds",
-        "mass", "frequencies", "rigid_modes", "fitted_share", "warnings", "diagnostic_files"})
+  for (const char *key : {"method", "description", "level", "cells", "spacing", "nodes", "unknowns",
+                          "iterations", "seconds", "mass", "frequencies", "rigid_modes", "effective_masses",
+                          "fitted_share", "warnings", "diagnostic_files"})
     object.erase(key);
   if (!frame.is_static)
     for (const char *key : {"loads", "reactions", "equilibrium_defect"})
@@ -252,7 +328,10 @@ Json envelope_json(const Results &results, const RunRecord &run)
   for (const NamedPeak &extreme : results.envelope(run))
   {
     object[extreme.name] = extreme.peak.value;
-    object[extreme.name + "_case"] = extreme.frame;
+    if (extreme.time)
+      object[extreme.name + "_time"] = *extreme.time;
+    else
+      object[extreme.name + "_case"] = extreme.frame;
     object[extreme.name + "_point"] = components_json(extreme.peak.position, results.dim);
   }
   return object;
@@ -279,8 +358,11 @@ Json document_json(const Results &results, const std::vector<std::string> &files
     for (std::size_t r = 0; r < view.runs.size(); ++r)
       document["runs"][r]["cases"][view.runs[r].frame] = frame_json(view, view.runs[r]);
   }
-  for (std::size_t r = 0; r < results.runs.size() && results.has_cases(); ++r)
+  for (std::size_t r = 0; r < results.runs.size() && results.has_envelope(); ++r)
     document["runs"][r]["envelope"] = envelope_json(results, results.runs[r]);
+  for (const RunRecord &run : results.interrupted)
+    add_series_json(results, run,
+                    document["interrupted"].emplace_back(Json{{"method", run.method}, {"level", run.level}}));
   document["differences"] = Json::array();
   for (const Difference &difference : results.differences)
   {

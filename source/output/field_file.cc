@@ -120,17 +120,18 @@ PointFields sample_points(const SolvedRun<dim> &run, const NodeLayout<dim> &layo
 }
 
 template <int dim>
-void add_mode_shapes(const SolvedRun<dim> &run, const NodeLayout<dim> &layout, OutputMesh &output)
+void add_mode_shapes(const SolvedRun<dim> &run, const std::vector<Mode> &modes, const char *name,
+                     const NodeLayout<dim> &layout, OutputMesh &output)
 {
-  const ModeSampler<dim> sampler(run, layout.shapes().support_points());
-  for (std::size_t k = 0; k < run.run().solution.modes.size(); ++k)
+  const ModeSampler<dim> sampler(run, modes, layout.shapes().support_points());
+  for (std::size_t k = 0; k < modes.size(); ++k)
   {
     std::vector<float> shape;
     shape.reserve(3 * output.origins.size());
     for (const OutputMesh::Origin &origin : output.origins)
       std::ranges::copy(to_triple(sampler.displacement(k, origin.cell, origin.node)),
                         std::back_inserter(shape));
-    output.grid.point_data.push_back({fmt::format("mode_{}", k + 1), 3, std::move(shape)});
+    output.grid.point_data.push_back({fmt::format("{}_{}", name, k + 1), 3, std::move(shape)});
   }
 }
 
@@ -195,7 +196,8 @@ VtuGrid make_grid(const SolvedRun<dim> &run, const std::vector<CellField> &cell_
     output.grid.point_data.push_back({"hoop_stress", 1, std::move(fields.hoop_stress)});
   if (problem.temperature)
     output.grid.point_data.push_back({"temperature", 1, std::move(fields.temperature)});
-  add_mode_shapes(run, layout, output);
+  add_mode_shapes(run, run.run().solution.modes, "mode", layout, output);
+  add_mode_shapes(run, run.run().solution.buckling_modes, "buckling_mode", layout, output);
   if (const std::shared_ptr<const Diagnostics> &diagnostics = run.run().solution.diagnostics;
       diagnostics && !diagnostics->fits.empty())
     add_fit_states(problem, diagnostics->fits, layout, output);

@@ -6,7 +6,10 @@
 #include "output/field_file.h"
 #include "output/report/pictures.h"
 #include "output/report/report.h"
+#include "output/series_tables.h"
 #include "output/summary.h"
+
+#include <fmt/format.h>
 
 #include <cmath>
 #include <ostream>
@@ -59,6 +62,34 @@ void Recorder<dim>::add_level(std::vector<EvaluatedRun<dim>> runs, const std::ve
     results.runs.push_back(run.whole_record());
   }
   std::ranges::copy(differences, std::back_inserter(results.differences));
+}
+
+template <int dim>
+std::string Recorder<dim>::add_output(const EvaluatedRun<dim> &state, const unsigned int number)
+{
+  directory.open();
+  return write_field_file(
+      state, {state.record.method, std::to_string(state.record.level), fmt::format("{:04}", number)},
+      directory);
+}
+
+template <int dim>
+void Recorder<dim>::add_history(RunRecord &run)
+{
+  directory.open();
+  write_series_files(results, run, directory, ranks);
+}
+
+template <int dim>
+void Recorder<dim>::save_history(RunRecord run, const bool has_failed)
+{
+  directory.open();
+  if (has_failed)
+    add_history(run);
+  results.interrupted.push_back(std::move(run));
+  save_levels();
+  if (!has_failed)
+    results.interrupted.pop_back();
 }
 
 template <int dim>
@@ -140,6 +171,14 @@ void Recorder<dim>::write_files(EvaluatedRun<dim> &run)
       write_diagnostic_files(*diagnostics, stem, ranks, directory, record);
   };
 
+  if (!run.record.harmonic.empty())
+    write_series_files(results, run.record, directory, ranks);
+  for (const EvaluatedRun<dim> &part : run.largest_response)
+    run.record.series_files.emplace_back(
+        part.record.frame + "_file",
+        write_field_file(part, {run.record.method, std::to_string(run.record.level), part.record.frame},
+                         directory));
+
   // The first frame comes last, since its file has the envelope of all.
   for (unsigned int k = 0; k < run.further_frames.size(); ++k)
     write(run.further_frames[k], k + 1);
@@ -172,7 +211,11 @@ void Recorder<dim>::write_and_commit(const Probes<dim> &probes)
                                     drawn[best]->estimated_error.has_value(), results.is_adaptive(),
                                     results.is_adaptive() && k == 0),
                         std::back_inserter(pictures.fields));
-    pictures.modes = draw_modes(*last_level[0][results.is_at_rest ? last_level[0].size() - 1 : best]);
+    pictures.modes =
+        draw_modes(*last_level[0][results.is_at_rest ? last_level[0].size() - 1 : best], ModeKind::vibration);
+    for (const SolvedRuns<dim> &frame : last_level)
+      std::ranges::move(draw_modes(*frame[best], ModeKind::buckling),
+                        std::back_inserter(pictures.buckling_modes));
     if (results.unknowns.empty())
       pictures.further_frames = draw_frames<dim>(std::span(last_level).subspan(1));
   }

@@ -29,6 +29,15 @@ public:
   /** The runs of one level, of which there is at least one. Levels come in order. */
   void add_level(std::vector<EvaluatedRun<dim>> runs, const std::vector<Difference> &differences);
 
+  /** Writes the field of one time of a run, and returns the file's name. */
+  std::string add_output(const EvaluatedRun<dim> &state, unsigned int number);
+
+  /** Once a run in time has ended: writes its history. */
+  void add_history(RunRecord &run);
+
+  /** Keeps the history of a run on disk that is still going, or that has failed. */
+  void save_history(RunRecord run, bool has_failed);
+
   /** Keeps the levels so far on disk, in case the study does not reach finish(). */
   void save_levels();
 

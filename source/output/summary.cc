@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "output/escape.h"
 #include "output/load_table.h"
+#include "output/series_tables.h"
 #include "output/verdict.h"
 #include "postprocess/convergence.h"
 
@@ -15,11 +16,6 @@ namespace dmlpg::internal
 {
 namespace
 {
-std::string number_or_dash(const std::optional<double> &number, std::string (*format)(double))
-{
-  return number ? format(*number) : "-";
-}
-
 /** Four digits, without the round-off of a point on a plane of the axes. */
 std::string format_place(const Triple &x, const unsigned int dim)
 {
@@ -28,42 +24,6 @@ std::string format_place(const Triple &x, const unsigned int dim)
     coordinates[i] = fmt::format("{:.4g}", std::abs(x[i]) > 1e-9 * std::hypot(x[0], x[1], x[2]) ? x[i] : 0.);
   return '(' + join(coordinates, ", ") + ')';
 }
-
-/** A table with a column for each run. */
-class SideBySide
-{
-public:
-  /** The title heads the first column. */
-  explicit SideBySide(const Results &results, const std::string &title = "")
-      : runs(results.finest()),
-        table(row(heading(results, title), [](const RunRecord &run) { return run.method; }))
-  {
-  }
-
-  /** Leaves out a row that no run has a number for. */
-  void add(const std::string &name, const RunMeasure &number, std::string (*format)(double))
-  {
-    if (std::ranges::any_of(runs, [&](const RunRecord *run) { return number(*run).has_value(); }))
-      table.add(row(name, [&](const RunRecord &run) { return number_or_dash(number(run), format); }));
-  }
-
-  Table::Row row(const std::string &name, const std::function<std::string(const RunRecord &)> &entry) const
-  {
-    Table::Row entries{name};
-    for (const RunRecord *run : runs)
-      entries.push_back(entry(*run));
-    return entries;
-  }
-
-  static std::string heading(const Results &results, const std::string &title)
-  {
-    const unsigned int level = results.is_adaptive() ? 0 : results.runs.back().level;
-    return level == 0 ? title : fmt::format("{}{}level {}", title, title.empty() ? "" : ", ", level);
-  }
-
-  std::vector<const RunRecord *> runs;
-  Table table;
-};
 
 void add_mass_and_frequencies(const Results &results, SideBySide &columns)
 {
@@ -234,6 +194,8 @@ void add_inflows_of_unknowns(SideBySide &columns)
 
 void add_load_dependent_rows(const Results &results, SideBySide &columns)
 {
+  add_time_rows(columns);
+  add_buckling_rows(results, columns);
   const Vocabulary &words = results.words;
   for (const std::string &name : {words.value, words.flux, "recovered_" + words.flux})
     columns.add(spoken(name) + " error", true_error(name).of, format_error);
@@ -299,7 +261,10 @@ Table comparison_table(const Results &results)
   if (!results.is_at_rest)
     add_load_dependent_rows(results, columns);
   else
+  {
+    add_buckling_rows(results, columns);
     add_quantities(columns);
+  }
   return columns.table;
 }
 
@@ -312,13 +277,17 @@ Table frame_table(const Results &frame)
 
 Table envelope_table(const Results &results)
 {
-  SideBySide columns(results, "envelope");
+  SideBySide columns(results, results.is_in_time ? "over all steps" : "envelope");
   for (std::size_t p = 0; const NamedPeak &named : results.peaks(*columns.runs.front()))
   {
     const auto extreme = [&](const RunRecord &run) { return results.envelope(run).at(p); };
     columns.add(
         named.label, [&](const RunRecord &run) { return extreme(run).peak.value; }, format_value);
-    columns.table.add(columns.row("  in", [&](const RunRecord &run) { return extreme(run).frame; }));
+    if (results.is_in_time)
+      columns.add(
+          "  at the time", [&](const RunRecord &run) { return extreme(run).time; }, format_value);
+    else
+      columns.table.add(columns.row("  in", [&](const RunRecord &run) { return extreme(run).frame; }));
     columns.table.add(columns.row("  at", [&](const RunRecord &run)
                                   { return format_place(extreme(run).peak.position, results.dim); }));
     ++p;
@@ -444,7 +413,11 @@ std::string terminal_summary(const Results &results)
     if (const std::string note = singular_note(frame); !note.empty())
       text += printable(note) + (results.n_frames() > 1 ? "\n\n" : "\n");
   }
-  if (results.has_cases())
+  if (!results.runs.front().frequencies.empty())
+    text += effective_mass_table(results).text() + '\n';
+  if (!results.runs.front().harmonic.empty())
+    text += harmonic_table(results).text() + '\n';
+  if (results.has_envelope())
     text += envelope_table(results).text() + '\n';
   return text + printable(verdict(results)) + '\n';
 }

@@ -32,11 +32,16 @@ std::vector<std::pair<SweptNumber, double>> numbers_of(const Results &results, c
   for (std::size_t k = run.n_rigid_modes;
        k < std::min<std::size_t>(run.frequencies.size(), run.n_rigid_modes + 3); ++k)
     add(fmt::format("frequency_{}", k + 1), fmt::format("frequency {}", k + 1), run.frequencies[k]);
+  if (!run.harmonic.empty())
+    add("max_amplitude", "max amplitude",
+        std::ranges::max(run.harmonic, {}, &HarmonicRecord::largest_amplitude).largest_amplitude);
   for (std::size_t k = 0; k <= run.further_frames.size(); ++k)
   {
     const RunRecord &frame = k == 0 ? run : run.further_frames[k - 1];
     const auto add_in_case = [&](const std::string &name, const std::string &label, const double value)
     { add(case_prefix(frame, "-") + name, case_prefix(frame, ", ") + label, value); };
+    if (!frame.buckling_factors.empty())
+      add_in_case("buckling_factor", "buckling factor", frame.buckling_factors.front());
     for (const CrackRecord &crack : frame.cracks)
       if (!crack.points.empty())
         add_in_case(

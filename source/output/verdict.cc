@@ -198,12 +198,13 @@ std::string verdict(const Results &results)
     text += join(failed, ", ") + " failed. ";
   text += note_on_round_off(results) + note_on_missing_fits(results);
 
-  const Difference *widest = widest_disagreement(results.differences, [&](const Difference &difference)
-                                                 { return difference.level == results.runs.back().level; });
+  const Difference *widest = widest_disagreement(
+      results.differences, [&](const Difference &difference)
+      { return difference.level == results.runs.back().level && !results.runs.back().has_faded; });
   if (widest)
     text += describe_disagreement(*widest, results.words) + conclusion_from_gap(widest->round_off) + ' ';
   if (results.is_at_rest)
-    return text + verdict_on_modes(results);
+    return text + (results.is_adaptive() ? adaptive_outcome(results) + ' ' : "") + verdict_on_modes(results);
   text += results.is_adaptive() ? adaptive_outcome(results)
                                 : ranking(without_disguised_fem(results), widest != nullptr);
   return results.runs.back().frequencies.empty() ? text : text + ' ' + verdict_on_modes(results);

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace dmlpg
@@ -31,12 +32,16 @@ template <int dim>
   std::vector<std::string> coordinates(dim);
   for (unsigned int d = 0; d < dim; ++d)
     coordinates[d] = fmt::format("{:g}", x[d]);
+  const std::vector<internal::FormulaStep> &steps = program.formula.all_steps();
+  const auto clock =
+      std::ranges::find(steps, internal::FormulaStep::Operation::time, &internal::FormulaStep::operation);
   throw InputError(
       program.location,
       fmt::format("{}{} is {} at ({}). Look for a division by zero, or a root or logarithm out of "
                   "its range, and guard it with if() or max().",
                   what, internal::quote(program.text), std::isnan(result) ? "NaN" : "infinite",
-                  internal::join(coordinates, ", ")));
+                  internal::join(coordinates, ", ") +
+                      (clock != steps.end() ? fmt::format("; t = {:g}", *clock->clock) : "")));
 }
 } // namespace
 

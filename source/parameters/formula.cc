@@ -20,6 +20,8 @@ using Operation = FormulaStep::Operation;
     return step.constant;
   if (step.operation == Operation::variable)
     return arguments[step.which];
+  if (step.operation == Operation::time)
+    return *step.clock;
 
   const double a = values[step.operands[0]];
   const double b = values[step.operands[1]];
@@ -142,6 +144,8 @@ void run_batch_step(FormulaStep step, const std::span<const Formula::Arguments> 
   {
   case Operation::constant:
     return result.values.fill(step.constant);
+  case Operation::time:
+    return result.values.fill(*step.clock);
   case Operation::variable:
     for (std::size_t q = 0; q < batch_size; ++q)
       result.values[q] = points[std::min(q, points.size() - 1)][step.which];
@@ -218,11 +222,13 @@ double FormulaStep::value_of(const std::array<double, 3> &values) const
   return step_value({operation, {0, 1, 2}, which}, values.data(), {});
 }
 
-Formula::Formula(std::vector<FormulaStep> all_steps) : steps(std::move(all_steps))
+Formula::Formula(std::vector<FormulaStep> given) : steps(std::move(given))
 {
   for (const FormulaStep &step : steps)
     if (step.operation == Operation::variable)
       variables |= 1U << step.which;
+    else if (step.operation == Operation::time)
+      reads_clock = true;
 }
 
 double Formula::value(const Arguments &arguments) const
@@ -364,6 +370,11 @@ FormulaBuilder::Value FormulaBuilder::variable(const unsigned int which)
   return add({.operation = Operation::variable, .which = std::uint16_t(which)});
 }
 
+FormulaBuilder::Value FormulaBuilder::time(std::shared_ptr<const double> clock)
+{
+  return add({.operation = Operation::time, .clock = std::move(clock)});
+}
+
 FormulaBuilder::Value FormulaBuilder::function(const unsigned int which, const Value argument)
 {
   return add({.operation = Operation::function, .operands = {argument}, .which = std::uint16_t(which)});
@@ -441,6 +452,11 @@ std::vector<FormulaStep> FormulaBuilder::steps_for(const std::span<Value> result
   for (Value &result : results)
     result = new_positions[result];
   return kept;
+}
+
+bool FormulaBuilder::has_time(Value result) const
+{
+  return std::ranges::count(steps_for({&result, 1}), Operation::time, &FormulaStep::operation) > 0;
 }
 
 bool FormulaBuilder::has_symbol(Value result) const

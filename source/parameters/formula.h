@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <limits>
 #include <map>
+#include <memory>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -16,6 +17,7 @@ struct FormulaStep
   enum class Operation : std::uint8_t
   {
     constant,
+    time,
     variable,
     negate,
     function,
@@ -40,6 +42,7 @@ struct FormulaStep
   std::array<std::uint32_t, 3> operands{};
   std::uint16_t which = 0; // The variable, or the position in elementary_functions().
   double constant = 0;
+  std::shared_ptr<const double> clock; // What the time reads.
 
   unsigned int n_operands() const;
 
@@ -92,7 +95,9 @@ public:
   explicit Formula(std::vector<FormulaStep> steps);
 
   bool uses(const unsigned int variable) const { return ((variables >> variable) & 1U) != 0; }
-  bool is_constant() const { return variables == 0; }
+  bool has_time() const { return reads_clock; }
+  bool is_constant() const { return variables == 0 && !reads_clock; }
+  const std::vector<FormulaStep> &all_steps() const { return steps; }
 
   /** NaN if any part that the result depends on is NaN, even through a comparison. */
   double value(const Arguments &arguments) const;
@@ -122,6 +127,7 @@ private:
 
   std::vector<FormulaStep> steps;
   unsigned int variables = 0;
+  bool reads_clock = false;
 };
 
 /** Collects steps. It folds constants, and keeps equal steps once, so a shared part is evaluated once. */
@@ -132,6 +138,7 @@ public:
 
   Value constant(double number);
   Value variable(unsigned int which);
+  Value time(std::shared_ptr<const double> clock);
   Value function(unsigned int which, Value argument);
   Value apply(FormulaStep::Operation operation, Value a, Value b = 0, Value c = 0);
 
@@ -143,6 +150,7 @@ public:
   std::vector<FormulaStep> steps_for(std::span<Value> results) const;
 
   bool has_symbol(Value result) const;
+  bool has_time(Value result) const;
   Formula formula(Value result) const { return Formula(steps_for({&result, 1})); }
 
 private:

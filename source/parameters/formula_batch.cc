@@ -41,6 +41,11 @@ std::vector<unsigned int> FormulaBatch::variables() const
   return used;
 }
 
+bool FormulaBatch::has_time() const
+{
+  return std::ranges::count(steps, FormulaStep::Operation::time, &FormulaStep::operation) > 0;
+}
+
 void FormulaBatch::evaluate(const std::size_t n_points,
                             const std::function<void(unsigned int, double *)> &fill, double *results) const
 {
@@ -50,6 +55,8 @@ void FormulaBatch::evaluate(const std::size_t n_points,
   {
     if (step.operation == FormulaStep::Operation::constant)
       std::fill_n(row, n_points, step.constant);
+    else if (step.operation == FormulaStep::Operation::time)
+      std::fill_n(row, n_points, *step.clock);
     else if (step.operation == FormulaStep::Operation::variable)
       fill(step.which, row);
     else

@@ -14,6 +14,7 @@ public:
 
   /** Those that any of the formulas uses. */
   std::vector<unsigned int> variables() const;
+  bool has_time() const;
 
   /** `fill` writes a variable's values at all points. The results are a row of `n_points` for each formula.
    */

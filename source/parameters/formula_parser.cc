@@ -208,6 +208,15 @@ private:
       return builder.constant(std::numbers::pi);
     if (name == "_e")
       return builder.constant(std::numbers::e);
+    const bool is_time = name == "t" || name == "time";
+    if (is_time && definitions.clock)
+    {
+      needed.insert(name);
+      return builder.time(definitions.clock);
+    }
+    if (is_time)
+      fail(quote(name) + " is not defined. For the time, add the section \"Time\" with its \"End\". For a "
+                         "number of your own, give it in Definitions before this use.");
 
     std::vector<std::string> known;
     for (const auto &definition : definitions.values)
@@ -355,9 +364,10 @@ bool is_free_name(const std::string_view name)
 }
 
 Definitions parse_definitions(const std::string_view text, const Location &where,
-                              const std::map<std::string, unsigned int> &symbols)
+                              const std::map<std::string, unsigned int> &symbols,
+                              std::shared_ptr<double> clock)
 {
-  Definitions definitions{.symbols = symbols, .text = std::string(text)};
+  Definitions definitions{.symbols = symbols, .clock = std::move(clock), .text = std::string(text)};
   for (const std::string &piece : split(plain_punctuation(text), ';'))
   {
     if (piece.empty())
@@ -379,6 +389,10 @@ Definitions parse_definitions(const std::string_view text, const Location &where
     if (!definitions.values.emplace(name, parser.parse()).second)
       throw InputError(where, quote(name) + " is defined twice. Remove or rename one.");
     definitions.needs[name] = parser.needs();
+    if (std::ranges::any_of(definitions.needs,
+                            [&](const auto &other) { return other.second.contains(name); }))
+      throw InputError(
+          where, quote(name) + " is used as the time before it is defined. Rename it, or define it first.");
   }
   return definitions;
 }
@@ -400,7 +414,7 @@ Definitions replace_definitions(const Definitions &definitions, const std::strin
         throw InputError(where, quote(name_of(piece)) + " is defined twice. Remove one.");
       *std::ranges::find(pieces, name_of(piece), name_of) = piece;
     }
-  Definitions result = parse_definitions(join(pieces, ";"), where, definitions.symbols);
+  Definitions result = parse_definitions(join(pieces, ";"), where, definitions.symbols, definitions.clock);
   result.used = definitions.used;
   return result;
 }
@@ -412,6 +426,9 @@ FormulaBuilder::Value parse_with_symbols(const std::string_view text, Definition
   const FormulaBuilder::Value result = parser.parse();
   const std::scoped_lock lock(definitions.used->mutex);
   definitions.used->names.insert(parser.needs().begin(), parser.needs().end());
+  if (FormulaBuilder::Value last = result; definitions.clock && definitions.builder.has_time(result))
+    definitions.used->timed[std::string(text) + '\n' + definitions.text] = {
+        std::string(text), definitions.builder.steps_for({&last, 1})};
   return result;
 }
 

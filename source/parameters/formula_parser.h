@@ -12,12 +12,20 @@ namespace dmlpg::internal
 {
 inline constexpr unsigned int max_formula_nesting = 200;
 
+/** A formula in the time, which may have symbols. */
+struct TimedFormula
+{
+  std::string text;
+  std::vector<FormulaStep> steps;
+};
+
 /** Named formulas that others may use. Their names are case-sensitive. */
 struct Definitions
 {
   FormulaBuilder builder;
   std::map<std::string, FormulaBuilder::Value> values;
   std::map<std::string, unsigned int> symbols; // Each with its variable.
+  std::shared_ptr<double> clock;               // What `t` and `time` read. Null if the problem is steady.
   std::string text;
 
   /** The names that any formula has used so far, directly or through others. Copies share them. */
@@ -25,6 +33,7 @@ struct Definitions
   {
     std::mutex mutex;
     std::set<std::string> names;
+    std::map<std::string, TimedFormula> timed; // The formulas in the time, each once.
   };
   std::shared_ptr<Used> used = std::make_shared<Used>();
   std::map<std::string, std::set<std::string>> needs; // For each name, those that its formula uses.
@@ -35,7 +44,8 @@ bool suggests_decimal_comma(std::string_view list);
 
 /** Reads `a = 2; r = sqrt(x^2 + y^2)`. */
 Definitions parse_definitions(std::string_view text, const Location &where,
-                              const std::map<std::string, unsigned int> &symbols = {});
+                              const std::map<std::string, unsigned int> &symbols = {},
+                              std::shared_ptr<double> clock = nullptr);
 
 /** The same definitions, of which `text` gives some another formula. */
 Definitions replace_definitions(const Definitions &definitions, std::string_view text, const Location &where);

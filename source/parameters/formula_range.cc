@@ -106,6 +106,8 @@ Interval step_range(const FormulaStep &step, const std::vector<Interval> &ranges
     return truth(a.low == b.high && a.high == b.low, a.low <= b.high && b.low <= a.high);
   case select:
     return !a.holds(0) ? b : a.width() == 0 ? c : hull({b.low, b.high, c.low, c.high});
+  case time:
+    return {*step.clock, *step.clock};
   default:
     return {step.constant, step.constant};
   }

@@ -102,6 +102,16 @@ std::map<std::string, unsigned int> find_symbols(const ParameterText &text,
   return symbols;
 }
 
+std::shared_ptr<double> find_clock(const ParameterText &text, const std::vector<SectionKind> &kinds)
+{
+  for (const SectionKind &kind : kinds)
+    for (const ParameterText::Block &block : std::span(text.blocks).subspan(1))
+      if (kind.gives_time && match_heading(block.heading, kind) &&
+          std::ranges::any_of(block.settings, [](const auto &setting) { return !setting.value.empty(); }))
+        return std::make_shared<double>();
+  return nullptr;
+}
+
 std::string escape_comment_signs(const std::string &text)
 {
   std::string escaped;
@@ -196,7 +206,8 @@ std::shared_ptr<SectionData> ParameterFile::parse(const SectionKind &kind, const
 {
   dealii::ParameterHandler handler;
   declare_section(kind, handler);
-  auto data = std::make_shared<SectionData>(SectionData{kind.name, name, block.location, {}, definitions});
+  auto data = std::make_shared<SectionData>(
+      SectionData{kind.name, name, block.location, {}, definitions, kind.takes_time});
   for (const DeclaredKey &key : declared_keys(handler))
     data->entries.push_back({key, {key.name, "", block.location, file.parent_path()}});
 
@@ -212,8 +223,8 @@ std::shared_ptr<SectionData> ParameterFile::parse(const SectionKind &kind, const
   if (!definitions) // The top level comes first, and its own values may use them.
   {
     const Section top(data);
-    data->definitions = std::make_shared<const Definitions>(
-        parse_definitions(top.text("Definitions"), top.location("Definitions"), symbols));
+    data->definitions = std::make_shared<const Definitions>(parse_definitions(
+        top.text("Definitions"), top.location("Definitions"), symbols, find_clock(source, kinds)));
   }
   apply_patterns(*data, handler);
   return data;
@@ -242,6 +253,20 @@ Section ParameterFile::make_section(const std::string &kind, const std::string &
     block.settings.push_back({key, value, block.location, file.parent_path()});
   std::erase_if(made, [&](const auto &data) { return data->kind == kind && data->name == name; });
   return Section(made.emplace_back(parse(find_kind(kind), name, block)));
+}
+
+std::shared_ptr<double> ParameterFile::clock() const
+{
+  return definitions->clock;
+}
+
+std::vector<TimedFormula> ParameterFile::timed_formulas() const
+{
+  const std::scoped_lock lock(definitions->used->mutex);
+  std::vector<TimedFormula> formulas;
+  for (const auto &entry : definitions->used->timed)
+    formulas.push_back(entry.second);
+  return formulas;
 }
 
 std::string ParameterFile::print() const

@@ -13,6 +13,7 @@
 namespace dmlpg::internal
 {
 struct Definitions;
+struct TimedFormula;
 
 /** The declaration of a section. Each stage of a run declares its own. */
 struct SectionKind
@@ -27,6 +28,11 @@ struct SectionKind
   /** If there are any, formulas may use each NAME with each of these endings as a symbol. They count from
    * Formula::first_symbol, by section and then ending. */
   std::vector<std::string> symbol_endings;
+
+  /** If the file has a section with `gives_time`, formulas may use the time in the keys that `takes_time`
+   * accepts. */
+  bool gives_time = false;
+  std::function<bool(const std::string &key, Section::Variables)> takes_time;
 };
 
 /** A parameter file, checked against the declarations. */
@@ -51,6 +57,10 @@ public:
   /** A named section that is not in the file, with these keys and values and defaults for the rest. */
   Section make_section(const std::string &kind, const std::string &name,
                        const std::vector<std::pair<std::string, std::string>> &values = {}) const;
+
+  /** What the time in its formulas reads, or null; and those formulas that have been read so far. */
+  std::shared_ptr<double> clock() const;
+  std::vector<TimedFormula> timed_formulas() const;
 
   /** Every value used, as the text of a parameter file. */
   std::string print() const;

@@ -219,6 +219,10 @@ Expression Section::formula(const std::string &key, const std::string &part, con
       fail(key,
            fmt::format("{} depends on {}, but {} {}.", quote(part), Formula::variable_names[v], quote(key),
                        n_allowed == 0 ? "must be a constant" : "may only depend on x, y and z"));
+  if (parsed.has_time() && !(data->takes_time && data->takes_time(key, variables)))
+    fail(key, fmt::format("{} depends on the time, but {} must not. Only loads, supports, an exact solution "
+                          "and your own equations may.",
+                          quote(part), quote(key)));
   if (parsed.is_constant() && !std::isfinite(parsed.value({})))
     fail(key, fmt::format("{} is {}. Look for a division by zero, or a root or logarithm out of its range.",
                           quote(part), std::isnan(parsed.value({})) ? "NaN" : "infinite"));

@@ -36,6 +36,8 @@ struct SectionData
   Location location;
   std::vector<SectionEntry> entries;
   std::shared_ptr<const Definitions> definitions;
+  std::function<bool(const std::string &key, Section::Variables)>
+      takes_time; // As in SectionKind. May be empty.
 
   static const SectionData &of(const Section &section) { return *section.data; }
 

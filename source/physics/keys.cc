@@ -2,9 +2,11 @@
 
 #include "base/text.h"
 #include "physics/cracks.h"
+#include "physics/eigen_keys.h"
 #include "physics/equations/model.h"
 #include "physics/load_cases.h"
 #include "physics/read_problem.h"
+#include "physics/read_timeline.h"
 
 #include <deal.II/base/parameter_handler.h>
 
@@ -91,16 +93,22 @@ std::function<void(dealii::ParameterHandler &)> declaration(const ModelKey::Plac
 }
 
 /** The keys of `Physics` that are no loads. */
-const std::set<std::string> physics_settings{"Form", "Plane", "Reference temperature"};
+const std::set<std::string> physics_settings{"Form",
+                                             "Plane",
+                                             "Reference temperature",
+                                             "Initial temperature",
+                                             "Initial displacement",
+                                             "Initial velocity"};
 
 const CommonKey regions_key{"Regions", "", "Names or ids, separated by commas. Default: all."};
 const CommonKey cases_key{"Cases", "",
                           "The load cases in which its loads act, separated by commas. Default: all."};
 
-void declare_modes(dealii::ParameterHandler &handler)
+/** Of the keys that take one number, only the totals are read again as the time goes on. */
+bool load_takes_time(const std::string &key, const Section::Variables variables)
 {
-  handler.declare_entry("Count", "", OrEmpty(dealii::Patterns::Integer(1, max_modes)),
-                        "Finds the lowest so many modes, rigid ones among them.");
+  return variables == Section::Variables::none ? key == "Force" || key == "Moment"
+                                               : key != "Condition" && !key.ends_with("axis");
 }
 
 void refuse_foreign_keys(const std::vector<Section> &sections, const ModelKey::Place place,
@@ -124,7 +132,7 @@ bool register_model_keys(const char *model, const KeyLister keys) noexcept
 
 std::vector<SectionKind> physics_sections()
 {
-  return {
+  std::vector<SectionKind> kinds{
       {"Physics", false, "The equations, and the loads that act in the volume.",
        declaration(ModelKey::physics,
                    {{"Model", "elasticity",
@@ -150,11 +158,16 @@ std::vector<SectionKind> physics_sections()
        declaration(ModelKey::physics, {regions_key, cases_key}, physics_settings)},
       combination_section(),
       crack_section(),
-      {"Modes", false, "Free vibration. The materials need a `Density`. A body without loads may be free.",
-       declare_modes},
+
       {"Exact solution", false,
        "Turns error norms on, and gives `exact` its meaning. Gradients are derived from it.",
        declaration(ModelKey::exact_solution, {})}};
+  for (SectionKind &kind : kinds)
+    if (std::set<std::string>{"Physics", "Unknown", "Boundary", "Load", "Exact solution"}.contains(kind.name))
+      kind.takes_time = load_takes_time;
+  kinds.push_back(time_section());
+  std::ranges::move(eigen_sections(), std::back_inserter(kinds));
+  return kinds;
 }
 
 void refuse_keys_of_other_models(const ParameterFile &file, const std::string &model)

@@ -196,6 +196,28 @@ bool has_loads(const Problem<dim> &problem, const double value_at_rest)
 }
 
 template <int dim>
+std::shared_ptr<const Problem<dim>> without_loads(const Problem<dim> &problem)
+{
+  auto bare = std::make_shared<Problem<dim>>(problem);
+  for (BoundaryPart<dim> &part : bare->boundaries)
+    scale_boundary(0, 0, part);
+  for (std::shared_ptr<const Material<dim>> &material : bare->materials)
+    if (const auto *solid = dynamic_cast<const Solid<dim> *>(material.get()))
+      material = solid->heated_by({});
+  bare->body_loads.clear();
+  bare->volume_resultants.clear();
+  bare->heated_materials.clear();
+  bare->temperature = nullptr;
+  bare->conduction = nullptr;
+  bare->exact.reset();
+  bare->exact_formulas.clear();
+  bare->cases.clear();
+  bare->warnings.clear();
+  bare->is_at_rest = false;
+  return bare;
+}
+
+template <int dim>
 void read_load_cases(const ParameterFile &file, const VolumeLoads<dim> &volume_loads,
                      const double value_at_rest, Problem<dim> &problem)
 {
@@ -255,6 +277,8 @@ void read_load_cases(const ParameterFile &file, const VolumeLoads<dim> &volume_l
   }
 }
 
+template std::shared_ptr<const Problem<2>> without_loads(const Problem<2> &);
+template std::shared_ptr<const Problem<3>> without_loads(const Problem<3> &);
 template bool has_loads(const Problem<2> &, double);
 template bool has_loads(const Problem<3> &, double);
 template void read_load_cases(const ParameterFile &, const VolumeLoads<2> &, double, Problem<2> &);

@@ -63,6 +63,9 @@ struct BoundaryPart
   /** If a `Condition` ends within faces: whether it holds at a point. The load is zero where not. */
   std::function<bool(const Point<dim> &, const Tensor<1, dim> &normal, Index cell)> is_meant;
 
+  /** If the load holds numbers that were read at one time: reads them again. */
+  std::function<void()> follow_clock;
+
   bool is_support() const
   {
     return is_symmetry || std::ranges::any_of(prescribed, [](const Scalar &f) { return bool(f); });
@@ -86,6 +89,23 @@ template <int dim>
 struct Equations;
 template <int dim>
 struct Problem;
+template <int dim>
+struct Timeline;
+
+/** What is wanted of a solid's eigenvalues. */
+struct EigenRequests
+{
+  unsigned int n_modes = 0;
+  bool has_prestress = false;
+  unsigned int n_buckling_factors = 0;
+  std::optional<double> frequency_tolerance, factor_tolerance;
+
+  std::vector<double> frequencies; // Of a harmonic response.
+  double damping_ratio = 0;
+
+  bool needs_mass() const { return n_modes > 0 || !frequencies.empty(); }
+  bool needs_stress() const { return has_prestress || n_buckling_factors > 0; }
+};
 
 /** A load case or a combination, as a problem of its own. It differs from the others only in its loads and
  * prescribed values. */
@@ -144,7 +164,10 @@ struct Problem
    * loads at once. */
   std::vector<ProblemCase<dim>> cases;
 
-  unsigned int n_modes = 0;
+  std::shared_ptr<const Timeline<dim>> timeline; // Null if the problem is steady.
+  bool stores = false; // Its heat capacity or its inertia holds it, so it needs no support.
+
+  EigenRequests wanted;
   bool is_at_rest = false;        // Modes are wanted, and nothing loads or moves the body.
   unsigned int n_rigid_modes = 0; // The motions that the supports leave to a body at rest.
 
@@ -193,6 +216,10 @@ struct Problem
     return has_body_load(m) ? body_loads[m](x) : Tensor<1, dim>();
   }
 };
+
+/** The same body without loads or a temperature, and with supports at zero: that of a mode. */
+template <int dim>
+std::shared_ptr<const Problem<dim>> without_loads(const Problem<dim> &problem);
 
 /** The problem's cases, or else the problem itself as the only one. */
 template <int dim>

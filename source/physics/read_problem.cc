@@ -4,11 +4,13 @@
 #include "physics/boundaries/free_motion.h"
 #include "physics/boundaries/read_boundaries.h"
 #include "physics/boundaries/selection.h"
+#include "physics/eigen_keys.h"
 #include "physics/equations/read_equations.h"
 #include "physics/keys.h"
 #include "physics/laws/coefficient.h"
 #include "physics/laws/elasticity.h"
 #include "physics/load_cases.h"
+#include "physics/read_timeline.h"
 #include "physics/volume_data.h"
 
 #include <fmt/format.h>
@@ -55,12 +57,12 @@ std::string model_name(const Section &physics)
 
 /** Those that the model has not read. */
 template <int dim>
-void refuse_other_keys(const ParameterFile &file, const std::string &model, const Problem<dim> &problem)
+void refuse_other_keys(const ParameterFile &file, const std::string &model)
 {
-  if (const Section modes = file.section("Modes"); modes.is_set("Count") && problem.n_modes == 0)
-    modes.fail("Count", fmt::format("the model \"{}\" has no modes of vibration. Remove the section, or add "
-                                    "\"set Model = elasticity\" to the section \"Physics\".",
-                                    model));
+  // These count as read, so that one material serves steady problems too.
+  for (const Section &material : file.sections("Material"))
+    for (const char *key : {"Density", "Specific heat"})
+      material.is_set(key);
   for (const Section &load : file.sections("Load"))
     load.is_set("Cases"); // It counts as read.
   for (const std::vector<Section> &sections : {{file.section("Physics"), file.section("Exact solution")},
@@ -71,13 +73,36 @@ void refuse_other_keys(const ParameterFile &file, const std::string &model, cons
       refuse_unread_keys(section, model, dim);
 }
 
+template <int dim>
+void check_eigen_loads(const ParameterFile &file, Problem<dim> &problem)
+{
+  const EigenRequests &wanted = problem.wanted;
+  if ((wanted.needs_stress() || !wanted.frequencies.empty()) && !problem.conduction && !has_loads(problem))
+    throw InputError(whole_file(file), fmt::format("{} needs a load, and this body has none. Add one.",
+                                                   wanted.has_prestress    ? "\"Prestress\""
+                                                   : wanted.needs_stress() ? "the section \"Buckling\""
+                                                                           : "the section \"Harmonic\""));
+  if (!wanted.frequencies.empty() && (problem.conduction || problem.has_initial_flux()))
+    file.section("Harmonic")
+        .fail("Frequencies", "in the section \"Harmonic\" all loads swing, so it does not work with a "
+                             "temperature. Remove that.");
+  if (wanted.needs_stress() && std::ranges::any_of(file.sections("Boundary"), [](const Section &boundary)
+                                                   { return boundary.is_set("Pressure"); }))
+    problem.warnings.emplace_back("In buckling and prestress a Pressure keeps its direction, while a fluid's "
+                                  "turns with the surface. Under a fluid, a ring or a long tube buckles at "
+                                  "only 3/4 of this factor, and its frequencies shift by up to 4/3 as much.");
+}
+
 /** Reads one problem from a file, step by step. */
 template <int dim>
 class ProblemReader
 {
 public:
-  ProblemReader(const ParameterFile &file, Problem<dim> start)
-      : file(file), physics(file.section("Physics")), problem(std::move(start))
+  ProblemReader(const ParameterFile &file, Problem<dim> start, const double step_refinement)
+      : file(file),
+        step_refinement(step_refinement),
+        physics(file.section("Physics")),
+        problem(std::move(start))
   {
   }
 
@@ -98,6 +123,9 @@ public:
     read_materials();
     if (dynamic_cast<const Elasticity<dim> *>(problem.model.get()) != nullptr)
       read_masses();
+    std::optional<Timeline<dim>> timeline;
+    if (file.clock())
+      problem.stores = timeline.emplace(read_storage(file, problem)).order > 0;
     volume_loads.emplace(file, problem);
     std::vector<std::string> names;
     for (const Section &material : file.sections("Material"))
@@ -106,7 +134,8 @@ public:
 
     for (const Section &boundary : file.sections("Boundary"))
       add_boundary(boundary, problem);
-
+    if (timeline)
+      problem.timeline = complete_timeline(file, *problem.mesh, step_refinement, std::move(*timeline));
     return std::move(problem);
   }
 
@@ -120,7 +149,8 @@ private:
   void read_conduction()
   {
     ProblemReader reader(file,
-                         {problem.ranks, problem.mesh, create_plugin<Model<dim>, dim>("heat", physics, {})});
+                         {problem.ranks, problem.mesh, create_plugin<Model<dim>, dim>("heat", physics, {})},
+                         step_refinement);
     Problem<dim> heat = reader.read();
     refuse_free_motion(heat, whole_file(file), {.advice = heat.model->support_advice()});
     if (problem.exact && !heat.exact)
@@ -158,11 +188,9 @@ private:
 
   void read_masses()
   {
-    if (const Section modes = file.section("Modes"); modes.is_set("Count"))
-      problem.n_modes = modes.integer("Count", 1, max_modes);
 
     for (const Section &material : file.sections("Material"))
-      if (material.is_set("Density") || problem.n_modes > 0)
+      if (material.is_set("Density") || problem.wanted.needs_mass())
         problem.densities.push_back([density = read_coefficient<dim>(material, "Density")](
                                         const Point<dim> &x) { return density.checked(x, "Density"); });
     if (problem.densities.size() < problem.materials.size())
@@ -170,6 +198,7 @@ private:
   }
 
   const ParameterFile &file;
+  double step_refinement;
   Section physics;
   Problem<dim> problem;
   std::optional<VolumeLoads<dim>> volume_loads;
@@ -206,22 +235,25 @@ std::shared_ptr<const Model<dim>> read_model(const ParameterFile &file)
 
 template <int dim>
 Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Mesh<dim>> mesh,
-                          const Ranks &ranks)
+                          const Ranks &ranks, const double step_refinement)
 {
   const Section physics = file.section("Physics");
   const std::string model = model_name(physics);
   Problem<dim> problem{ranks, std::move(mesh), read_model<dim>(file)};
+  start_reading_in_time(file);
+  problem.wanted =
+      read_eigen_requests(file, dynamic_cast<const Elasticity<dim> *>(problem.model.get()) != nullptr);
   if (model == "equations")
   {
     problem.thickness = read_thickness(physics, dim);
-    read_equations(file, problem);
-    refuse_other_keys(file, model, problem);
+    read_equations(file, problem, step_refinement);
+    refuse_other_keys<dim>(file, model);
     return problem;
   }
   for (const Section &unknown : file.sections("Unknown"))
     unknown.fail("", "an unknown of your own needs \"set Model = equations\" in the section \"Physics\".");
 
-  ProblemReader<dim> reader(file, std::move(problem));
+  ProblemReader<dim> reader(file, std::move(problem), step_refinement);
   problem = reader.read();
   if (dim == 3 && physics.is_set("Plane") &&
       dynamic_cast<const Elasticity<dim> *>(problem.model.get()) != nullptr)
@@ -231,11 +263,14 @@ Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Mesh<
     physics.fail(
         "Plane",
         "\"Plane\" means nothing here for the model \"heat\", unless it is axisymmetric. Remove it.");
-  refuse_other_keys(file, model, problem);
+  refuse_other_keys<dim>(file, model);
 
-  problem.is_at_rest = problem.n_modes > 0 && !problem.conduction && !has_loads(problem);
+  problem.is_at_rest = problem.wanted.n_modes > 0 && !problem.conduction && !has_loads(problem);
+  check_eigen_loads(file, problem);
   const std::string other_cure =
-      problem.n_modes > 0 ? " For the modes of the free body, remove its loads." : "";
+      problem.wanted.n_modes > 0                  ? " For the modes of the free body, remove its loads."
+      : problem.timeline && model == "elasticity" ? " With Time/Inertia = true it may be free."
+                                                  : "";
   refuse_free_motion(problem, whole_file(file), {.advice = problem.model->support_advice() + other_cure});
   reader.add_load_cases(problem);
   return problem;
@@ -250,6 +285,8 @@ template std::optional<ExactSolution<2>> exact_solution(const std::vector<Expres
 template std::optional<ExactSolution<3>> exact_solution(const std::vector<Expression> &);
 template std::shared_ptr<const Model<2>> read_model(const ParameterFile &);
 template std::shared_ptr<const Model<3>> read_model(const ParameterFile &);
-template Problem<2> read_problem(const ParameterFile &, std::shared_ptr<const Mesh<2>>, const Ranks &);
-template Problem<3> read_problem(const ParameterFile &, std::shared_ptr<const Mesh<3>>, const Ranks &);
+template Problem<2> read_problem(const ParameterFile &, std::shared_ptr<const Mesh<2>>, const Ranks &,
+                                 double);
+template Problem<3> read_problem(const ParameterFile &, std::shared_ptr<const Mesh<3>>, const Ranks &,
+                                 double);
 } // namespace dmlpg::internal

@@ -5,6 +5,7 @@
 #include "postprocess/modes.h"
 #include "postprocess/norms.h"
 #include "postprocess/peaks.h"
+#include "postprocess/series.h"
 #include "postprocess/trust.h"
 #include "postprocess/unknowns.h"
 
@@ -37,22 +38,20 @@ RunRecord start_record(const Run<dim> &run)
   record.quantities = run.solution.quantities;
   record.is_lower = run.solution.is_lower;
 
-  for (std::size_t b = 0; b < run.solution.reactions.size(); ++b)
-    if (const BoundaryPart<dim> &part = problem.boundaries[b]; part.is_support() && !part.is_implied)
-    {
-      const auto &[force, moment] = run.solution.reactions[b];
-      record.reactions.emplace_back(part.name, to_triple<dim>(problem.thickness * force));
-      if (problem.n_components() == dim && !problem.mesh->is_axisymmetric())
-        record.reaction_moments.push_back(to_triple<3>(
-            problem.thickness * (moment - cross<dim>(centroid(*problem.mesh, part.entities), force))));
-    }
+  record_reactions(problem, run.solution, record);
   if (!problem.densities.empty())
     record.mass = total_mass(problem);
-  std::ranges::transform(run.solution.modes, std::back_inserter(record.frequencies), &Mode::frequency);
+  std::ranges::transform(run.solution.modes, std::back_inserter(record.frequencies), &Mode::value);
   record.n_rigid_modes = std::ranges::count_if(run.solution.modes, &Mode::is_rigid);
   record.has_modes_of_elements = std::ranges::any_of(run.solution.modes, &Mode::has_lost_fits);
+  std::ranges::transform(run.solution.buckling_modes, std::back_inserter(record.buckling_factors),
+                         &Mode::value);
   for (const Mode &mode : run.solution.modes)
+  {
     record.frequency_round_off = std::max(record.frequency_round_off, mode.round_off);
+    std::ranges::transform(mode.effective_masses, record.effective_masses.emplace_back().begin(),
+                           [&](const double mass) { return problem.thickness * mass; });
+  }
   std::vector<std::string> warnings = run.solution.warnings;
   std::ranges::transform(problem.unresolved, std::back_inserter(warnings), &UnresolvedData::warning);
   for (const std::string &warning : warnings)
@@ -61,6 +60,20 @@ RunRecord start_record(const Run<dim> &run)
   return record;
 }
 } // namespace
+
+template <int dim>
+void record_reactions(const Problem<dim> &problem, const Solution<dim> &solution, RunRecord &record)
+{
+  for (std::size_t b = 0; b < solution.reactions.size(); ++b)
+    if (const BoundaryPart<dim> &part = problem.boundaries[b]; part.is_support() && !part.is_implied)
+    {
+      const auto &[force, moment] = solution.reactions[b];
+      record.reactions.emplace_back(part.name, to_triple<dim>(problem.thickness * force));
+      if (problem.n_components() == dim && !problem.mesh->is_axisymmetric())
+        record.reaction_moments.push_back(to_triple<3>(
+            problem.thickness * (moment - cross<dim>(centroid(*problem.mesh, part.entities), force))));
+    }
+}
 
 void declare_evaluation(dealii::ParameterHandler &parameters)
 {
@@ -208,6 +221,7 @@ std::vector<Difference> compare_runs(std::vector<EvaluatedRun<dim>> &level)
   const std::vector<FrequencyGap> gaps = frequency_gaps({records.begin(), records.end()});
   for (RunRecord *record : records)
     warn_of_frequency_gap(*record, gaps);
+  warn_of_gaps_in_series(records);
   if (solved.front()->problem().is_at_rest)
     return {};
 
@@ -228,7 +242,7 @@ std::vector<Difference> compare_runs(std::vector<EvaluatedRun<dim>> &level)
     run.for_each_frame(
         [next = differences.begin()](EvaluatedRun<dim> &frame) mutable
         {
-          if (!frame.record.is_negligible)
+          if (!frame.record.is_negligible && !frame.record.has_faded)
             warn_of_disagreement(frame.record, *next, frame.solved->problem().model->vocabulary());
           ++next;
         });
@@ -287,13 +301,15 @@ void Evaluator<dim>::evaluate_frame(EvaluatedRun<dim> &run) const
   points.read(solved, run.record);
   cracks.measure(solved, run.record);
   refuse_non_finite(run.record);
-  if (solved.problem().is_at_rest || run.record.is_negligible)
+  if (solved.problem().is_at_rest || run.record.is_negligible || run.record.has_faded)
     return;
   warn_if_unusable(run.record, solved.problem().model->vocabulary());
   warn_if_magnified(run.record, solved.run().solution.magnification.factor,
                     solved.run().solution.magnification.power);
 }
 
+template void record_reactions(const Problem<2> &, const Solution<2> &, RunRecord &);
+template void record_reactions(const Problem<3> &, const Solution<3> &, RunRecord &);
 template struct EvaluatedRun<2>;
 template struct EvaluatedRun<3>;
 template void add_true_errors(std::vector<EvaluatedRun<2>> &);

@@ -9,6 +9,10 @@ namespace dmlpg::internal
 /** The keys of the `Postprocess` section that an Evaluator reads, with those of the plugins. */
 void declare_evaluation(dealii::ParameterHandler &parameters);
 
+/** Fills in the reactions and their moments. */
+template <int dim>
+void record_reactions(const Problem<dim> &problem, const Solution<dim> &solution, RunRecord &record);
+
 /** A name, and a value for each of this rank's cells. */
 using CellField = std::pair<std::string, std::vector<float>>;
 
@@ -24,6 +28,7 @@ struct EvaluatedRun
   std::vector<CellField> cell_fields;
   std::vector<float> intensity_by_cell; // As in FoundPeaks.
   std::vector<EvaluatedRun> further_frames;
+  std::vector<EvaluatedRun> largest_response; // Of the harmonic ones: its real and its imaginary part.
 
   /** Does the work on this first frame and on each further one. The warnings that it adds become the run's,
    * with their frame's name. */
@@ -65,10 +70,13 @@ public:
   /** Throws a SolveError if any number of the run is not finite. All ranks call it. */
   void evaluate(EvaluatedRun<dim> &run) const;
 
+  /** Of that, only the estimate of one frame. */
+  void estimate_frame(EvaluatedRun<dim> &run) const;
+  bool has_estimates() const { return estimates; }
+
   const Probes<dim> &probes() const { return points; }
 
 private:
-  void estimate_frame(EvaluatedRun<dim> &run) const;
   void evaluate_frame(EvaluatedRun<dim> &run) const;
 
   Probes<dim> points;

@@ -4,13 +4,14 @@
 
 namespace dmlpg::internal
 {
-/** The shapes of a run's modes at fixed reference points of any cell. */
+/** The shapes of some of a run's modes at fixed reference points of any cell. */
 template <int dim>
 class ModeSampler
 {
 public:
-  ModeSampler(const SolvedRun<dim> &run, const std::vector<Point<dim>> &reference_points)
-      : modes(run.run().solution.modes),
+  ModeSampler(const SolvedRun<dim> &run, const std::vector<Mode> &modes,
+              const std::vector<Point<dim>> &reference_points)
+      : modes(modes),
         layout(*run.mesh().layout(run.run().solution.node_degree)),
         shapes(layout.shapes(), reference_points)
   {

@@ -186,6 +186,16 @@ void Probes<dim>::read(const SolvedRun<dim> &run, RunRecord &record) const
 }
 
 template <int dim>
+std::vector<ProbeRecord> Probes<dim>::read_points(const SolvedRun<dim> &run) const
+{
+  std::vector<ProbeRecord> records;
+  records.reserve(probes.size());
+  for (const Probe &probe : probes)
+    records.push_back({probe.section.name(), run.reading(place(probe, run.problem(), run.locator()))});
+  return records;
+}
+
+template <int dim>
 std::vector<std::pair<std::string, Point<dim>>> Probes<dim>::points() const
 {
   std::vector<std::pair<std::string, Point<dim>>> named;

@@ -32,6 +32,9 @@ public:
   /** Fills in the record's probes and lines, and warns of a probe that had to move. */
   void read(const SolvedRun<dim> &run, RunRecord &record) const;
 
+  /** The probes alone, without their exact values. */
+  std::vector<ProbeRecord> read_points(const SolvedRun<dim> &run) const;
+
   std::vector<std::pair<std::string, Point<dim>>> points() const;
   const std::vector<std::string> &materials() const { return material_names; }
 

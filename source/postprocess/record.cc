@@ -53,7 +53,7 @@ std::vector<NamedPeak> Results::peaks(const RunRecord &run) const
   std::vector<NamedPeak> all{
       {"max_" + words.value, "max " + spoken(words.value), run.peaks.value},
       {"max_" + words.intensity, "max " + spoken_intensity(words), run.peaks.intensity}};
-  if (run.peaks.min_value && has_cases())
+  if (run.peaks.min_value && has_envelope())
     all.push_back({"min_" + words.value, "min " + spoken(words.value), *run.peaks.min_value, true});
   if (run.peaks.max_principal)
     all.push_back({"max_principal_stress", "max principal stress", *run.peaks.max_principal});
@@ -64,16 +64,31 @@ std::vector<NamedPeak> Results::peaks(const RunRecord &run) const
 
 std::vector<NamedPeak> Results::envelope(const RunRecord &run) const
 {
-  std::vector<NamedPeak> extremes = peaks(run);
-  for (NamedPeak &extreme : extremes)
-    extreme.frame = run.frame;
+  const auto exceeds = [](const NamedPeak &own, const NamedPeak &other)
+  { return own.is_minimum ? own.peak.value < other.peak.value : own.peak.value > other.peak.value; };
+  std::vector<NamedPeak> extremes;
+  const auto include = [&](const RunRecord &state, const std::optional<double> time)
+  {
+    for (std::size_t p = 0; NamedPeak & own : peaks(state))
+    {
+      own.frame = state.frame;
+      own.time = time;
+      if (p == extremes.size())
+        extremes.push_back(own);
+      else if (exceeds(own, extremes[p]))
+        extremes[p] = own;
+      ++p;
+    }
+  };
 
+  if (run.history)
+    for (const StepRecord &step : *run.history)
+      include(step.state, step.time);
+  else
+    include(run, std::nullopt);
   for (const RunRecord &frame : run.further_frames)
-    for (std::size_t p = 0; const NamedPeak &own : peaks(frame))
-      if (NamedPeak &extreme = extremes.at(p++);
-          frame.is_static &&
-          (own.is_minimum ? own.peak.value < extreme.peak.value : own.peak.value > extreme.peak.value))
-        std::tie(extreme.peak, extreme.frame) = std::tie(own.peak, frame.frame);
+    if (frame.is_static)
+      include(frame, std::nullopt);
   return extremes;
 }
 

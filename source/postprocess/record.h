@@ -5,6 +5,7 @@
 #include <array>
 #include <chrono>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -126,6 +127,7 @@ struct PassRecord
   std::vector<SingularRecord> singular_places;
   double singular_radius = 0;        // The largest of theirs.
   std::optional<Peak> excluded_peak; // The largest intensity within those radii.
+  NamedNumbers mode_errors;          // Estimated, of the frequencies and factors that have a tolerance.
 };
 
 /** What a `Boundary`, a `Load` or `Physics` applies. */
@@ -137,6 +139,17 @@ struct LoadRecord
   Triple force{};
   std::optional<Triple> moment; // About the centroid. None for a scalar or a ring.
 };
+
+/** The steady answer at one frequency: Re(u e^{iΩt}) at each probe. */
+struct HarmonicRecord
+{
+  double frequency = 0;
+  double largest_amplitude = 0;
+  std::vector<Reading> real, imaginary;
+  std::optional<double> estimated_error;
+};
+
+struct StepRecord;
 
 /** The numbers of one method on one level. */
 struct RunRecord
@@ -173,7 +186,13 @@ struct RunRecord
   std::vector<Triple> reaction_moments; // For each reaction, about its centroid. None for a scalar or a ring.
   std::optional<double> mass;
   std::vector<double> frequencies;
-  unsigned int n_rigid_modes = 0; // The first so many.
+  unsigned int n_rigid_modes = 0;       // The first so many.
+  std::vector<Triple> effective_masses; // For each mode.
+  std::vector<double> buckling_factors;
+  std::vector<HarmonicRecord> harmonic;
+  std::shared_ptr<const std::vector<StepRecord>>
+      history;            // Null if the problem is steady, and otherwise not empty.
+  bool has_faded = false; // So little is left at the end that its relative error says nothing.
   Peaks peaks;
   double equilibrium_defect = 0;
   double round_off = 0;               // As in Solution.
@@ -185,6 +204,8 @@ struct RunRecord
   std::string field_file;
   std::string further_field_file; // In the chosen `Output format`; may be empty.
   std::vector<std::pair<std::string, std::string>> diagnostic_files; // What each is, and its name.
+  std::vector<std::pair<std::string, std::string>>
+      series_files; // Likewise, of a history or a harmonic response.
   std::vector<std::array<double, 2>> spectrum;
   std::optional<PassRecord> pass;
 
@@ -200,6 +221,14 @@ struct RunRecord
   /** The other load cases, the combinations, and the frames of other analyses. Their warnings stand among the
    * run's. */
   std::vector<RunRecord> further_frames;
+};
+
+/** After one step in time. */
+struct StepRecord
+{
+  double time = 0;
+  std::optional<double> time_error, energy;
+  RunRecord state; // Its probes, reactions and peaks. At an output also its estimate and its field file.
 };
 
 /** Shares the seconds of its life among the runs, as their post-processing. */
@@ -258,7 +287,8 @@ struct NamedPeak
   std::string label; // "max von Mises stress"
   Peak peak;
   bool is_minimum = false;
-  std::string frame; // In an envelope, the one that has it.
+  std::string frame;          // In an envelope, the one that has it.
+  std::optional<double> time; // In an envelope over time.
 };
 
 /** All runs of a study, level by level. */
@@ -269,10 +299,13 @@ struct Results
   unsigned int n_components = 0;
   Vocabulary words;
   bool has_hoop_stress = false;
-  bool has_temperature = false;      // Beside a displacement.
-  bool is_at_rest = false;           // Only modes were found, and the fields are zero.
+  bool has_temperature = false; // Beside a displacement.
+  bool is_at_rest = false;      // Only modes were found, and the fields are zero.
+  bool is_in_time = false;
+  bool has_buckling = false;
   std::vector<std::string> unknowns; // Of equations.
   std::vector<RunRecord> runs;
+  std::vector<RunRecord> interrupted; // Runs in time that have not ended. Each has only its history.
   std::vector<Difference> differences;
   std::vector<FailedRun> failures;
   bool is_unfinished = false;                 // More levels or passes were to come.
@@ -293,11 +326,12 @@ struct Results
   /** The extremes of a run, each with its key in `results.json` and its label. */
   std::vector<NamedPeak> peaks(const RunRecord &run) const;
 
-  /** The same over its load cases and combinations. */
-  std::vector<NamedPeak> envelope(const RunRecord &run) const;
+  /** The same over its load cases and combinations, or over its time. */ std::vector<NamedPeak>
+  envelope(const RunRecord &run) const;
 
   /** Whether the file names load cases. */
   bool has_cases() const { return !runs.empty() && !runs.front().frame.empty(); }
+  bool has_envelope() const { return has_cases() || is_in_time; }
   std::size_t n_frames() const { return runs.empty() ? 0 : 1 + runs.front().further_frames.size(); }
 
   /** The same study with one frame in the place of each run. */

@@ -40,9 +40,9 @@ Triple principal_values(const Tensor<2, dim> &stress, [[maybe_unused]] const dou
 } // namespace
 
 template <int dim>
-SolvedRun<dim>::SolvedRun(Run<dim> run)
+SolvedRun<dim>::SolvedRun(Run<dim> run, std::shared_ptr<const PointLocator<dim>> locator)
     : data(std::move(run)),
-      cell_finder(mesh()),
+      cell_finder(locator ? std::move(locator) : std::make_shared<const PointLocator<dim>>(mesh())),
       flux_sign(problem().model->vocabulary().flux_sign),
       knows_whole_stress(has_whole_stress(problem()))
 {
@@ -317,7 +317,9 @@ Results empty_results(const Problem<dim> &problem, std::string title)
                   .words = problem.model->vocabulary(),
                   .has_hoop_stress = problem.has_hoop_strain(),
                   .has_temperature = problem.conduction || problem.temperature,
-                  .is_at_rest = problem.is_at_rest};
+                  .is_at_rest = problem.is_at_rest,
+                  .is_in_time = bool(problem.timeline),
+                  .has_buckling = problem.wanted.n_buckling_factors > 0};
   if (problem.equations)
     std::ranges::transform(problem.equations->unknowns, std::back_inserter(results.unknowns),
                            &Equations<dim>::Unknown::name);

@@ -39,13 +39,14 @@ template <int dim>
 class SolvedRun
 {
 public:
-  explicit SolvedRun(Run<dim> run);
+  /** `locator` may be that of another run on the same mesh. */
+  explicit SolvedRun(Run<dim> run, std::shared_ptr<const PointLocator<dim>> locator = nullptr);
 
   const Run<dim> &run() const { return data; }
   const Problem<dim> &problem() const { return *data.problem; }
   const Mesh<dim> &mesh() const { return *data.problem->mesh; }
   const Field<dim> &field() const { return *data.solution.field; }
-  const PointLocator<dim> &locator() const { return cell_finder; }
+  const PointLocator<dim> &locator() const { return *cell_finder; }
 
   /** Whether the flux is a stress that is known in all three directions, in 2D too. */
   bool has_principal_stresses() const { return knows_whole_stress; }
@@ -93,7 +94,7 @@ private:
   };
 
   Run<dim> data;
-  PointLocator<dim> cell_finder;
+  std::shared_ptr<const PointLocator<dim>> cell_finder;
   std::vector<Law> laws;
   double flux_sign;
   bool knows_whole_stress;

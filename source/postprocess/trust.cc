@@ -112,6 +112,9 @@ void refuse_non_finite(const RunRecord &run)
   for (const double frequency : run.frequencies)
     require(std::isfinite(frequency), "a frequency");
   require(std::isfinite(run.mass.value_or(0)), "the mass");
+  for (const HarmonicRecord &response : run.harmonic)
+    require(std::isfinite(response.largest_amplitude),
+            fmt::format("the undamped response at the frequency {:g}", response.frequency));
   for (const auto &[name, force] : run.reactions)
     require(is_finite(force), fmt::format("the reaction of \"{}\"", name));
   for (const auto &[name, quantity] : run.quantities)

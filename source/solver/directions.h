@@ -27,6 +27,8 @@ public:
   /** `forces` is A `shape`. Returns false, and adds nothing, if A has no positive energy left in it. */
   bool add(NodalVector shape, NodalVector forces);
 
+  std::size_t size() const { return kept.size(); }
+
   /** Conjugate gradients need only the last. */
   void forget_earlier() { kept.erase(kept.begin(), kept.end() - 1); }
 

@@ -49,6 +49,13 @@ public:
   const ElementInverse &elements() const { return element_inverse; }
   ElementInverse &elements() { return element_inverse; }
 
+  /** Whether it is the elements' matrix, perhaps with corrections, under one set of ties. */
+  bool is_near_elements() const
+  {
+    return !own_matrix && unknowns.constraints().trial_ties() == unknowns.constraints().test_ties();
+  }
+  const OperatorParts &operator_parts() const { return parts; }
+
   /** Whether the supports are equations of the operator, in which case P is 1. */
   bool collocates() const
   {

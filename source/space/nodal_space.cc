@@ -155,7 +155,7 @@ NodalVector NodalSpace<dim>::prescribed_values(const Problem<dim> &load_case) co
       for (unsigned int c = 0; c < n; ++c)
         whole[std::size_t(support.node) * n + c] = support.value[c];
   };
-  &load_case == &posed ? take(held) : take(Supports<dim>(load_case, *nodes));
+  &load_case == &posed && !posed.timeline ? take(held) : take(Supports<dim>(load_case, *nodes));
 
   for (const auto &[unknown, offset] : tie_offsets)
     whole[unknown] = offset;

@@ -10,9 +10,11 @@
 #include "output/recorder.h"
 #include "physics/cracks.h"
 #include "physics/read_problem.h"
+#include "physics/timeline.h"
 #include "postprocess/applied_loads.h"
 #include "study/adaptive/passes.h"
 #include "study/attempts.h"
+#include "study/chronicle.h"
 #include "study/earlier_result.h"
 #include "study/step_timer.h"
 #include "study/vary.h"
@@ -202,7 +204,12 @@ private:
     {
       std::vector<EvaluatedRun<dim>> runs;
       for (const Job &job : level == 0 ? prepare_first_level() : prepare_later_level(level))
-        attempts.succeeds({job.method->name}, level, [&] { runs.push_back(solve_on_level(job, level)); });
+      {
+        Chronicle<dim> chronicle(job.method->name, level, evaluator, recorder);
+        if (!attempts.succeeds({job.method->name}, level,
+                               [&] { runs.push_back(solve_on_level(job, level, chronicle)); }))
+          chronicle.keep();
+      }
       if (!runs.empty())
         timed_step("post-processing", [&] { record(std::move(runs), level); });
     }
@@ -217,7 +224,10 @@ private:
       starts.push_back({job.method, job.problem, seconds});
     const auto solve_pass = [&](const MethodChoice<dim> &method, std::shared_ptr<const Problem<dim>> problem,
                                 const unsigned int pass)
-    { return solve(make_job(method, std::move(problem)), pass); };
+    {
+      Chronicle<dim> unused(method.name, pass, evaluator, recorder);
+      return solve(make_job(method, std::move(problem)), pass, unused);
+    };
     run_passes<dim>(wanted, std::move(starts),
                     {source, evaluator, recorder, attempts,
                      [&](const Resolution &resolution) { return make_problem(resolution); }, solve_pass});
@@ -235,10 +245,10 @@ private:
         problem = make_problem({0, ratio, method.refinements});
       jobs.push_back(make_job(method, problem));
     }
-    if (tolerances && jobs.front().problem->is_at_rest)
+    if (tolerances && tolerances->limits_stress() && jobs.front().problem->is_at_rest)
       throw InputError(file.section("Study").location(),
                        "a tolerance limits the error of the stress under a load, and this body has none. To "
-                       "see whether frequencies have converged, use Levels alone.");
+                       "limit that of the frequencies, set Modes/Tolerance.");
     recorder.check();
     on_first_rank(ranks, [&] { file.refuse_unread_keys(); }); // The others do not read the geometry.
     return jobs;
@@ -267,6 +277,9 @@ private:
   /** The runs of a level wait for each other, since they are compared and share the exact solution. */
   void record(std::vector<EvaluatedRun<dim>> solved, const unsigned int level)
   {
+    if (const Problem<dim> &problem = solved.front().solved->problem();
+        problem.timeline) // A later run may have failed on its way.
+      set_time(problem, last_instant(problem.timeline->stepping.end));
     log::progress(fmt::format("Post-processing level {}", level));
     std::vector<std::string> names(solved.size());
     std::ranges::transform(solved, names.begin(), [](const auto &run) { return run.record.method; });
@@ -305,8 +318,8 @@ private:
       mesh_warnings = data.warnings;
       mesh = std::make_shared<const Mesh<dim>>(data);
     }
-    auto problem = std::make_shared<const Problem<dim>>(
-        with_warnings(read_problem<dim>(file, mesh, ranks), mesh_warnings));
+    auto problem = std::make_shared<const Problem<dim>>(with_warnings(
+        read_problem<dim>(file, mesh, ranks, std::pow(resolution.ratio, resolution.level)), mesh_warnings));
     for (const std::string &warning : problem->warnings)
       log::warning(warning);
     evaluator.check(*problem);
@@ -314,25 +327,26 @@ private:
     return problem;
   }
 
-  EvaluatedRun<dim> solve_on_level(const Job &job, const unsigned int level)
+  EvaluatedRun<dim> solve_on_level(const Job &job, const unsigned int level, Chronicle<dim> &chronicle)
   {
     const std::string label = job.method->name + (n_levels > 1 ? fmt::format(", level {}", level) : "");
     log::progress(fmt::format("Solving {} ({}) on {} cells", label, job.method->description,
                               job.problem->mesh->n_cells()));
-    Run<dim> run = solve(job, level);
+    Run<dim> run = solve(job, level, chronicle);
 
     std::optional<EvaluatedRun<dim>> evaluated;
-    timed_step("post-processing", [&] { evaluated.emplace(std::move(run)); });
+    timed_step("post-processing", [&] { chronicle.complete(evaluated.emplace(std::move(run))); });
     for (const std::string &warning :
          std::span(evaluated.value().record.warnings).subspan(job.problem->warnings.size()))
       log::warning(job.method->name + ": " + warning);
     return std::move(evaluated).value();
   }
 
-  Run<dim> solve(const Job &job, const unsigned int level)
+  Run<dim> solve(const Job &job, const unsigned int level, Observer<dim> &observer)
   {
-    Findings<dim> findings = analyses.run(*job.method, job.problem, std::exchange(guesses[job.method], {}));
-    if (tolerances || level + 1 < n_levels)
+    Findings<dim> findings =
+        analyses.run(*job.method, job.problem, observer, std::exchange(guesses[job.method], {}));
+    if ((tolerances || level + 1 < n_levels) && !job.problem->timeline)
       guesses[job.method] = guess_from(findings.frames);
     const Solution<dim> first = std::move(findings.frames.front());
     findings.frames.erase(findings.frames.begin());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <dmlpg/base/error.h>
+#include <dmlpg/library/dynamics.h>
 #include <dmlpg/library/materials.h>
 #include <dmlpg/library/solution_field.h>
 
@@ -27,15 +28,6 @@ enum class Coordinates
 {
   cartesian,
   axisymmetric
-};
-
-/** The lowest modes of free vibration. */
-struct Modes
-{
-  std::vector<double> frequencies;            // Ascending, in cycles per unit time.
-  std::vector<dealii::Vector<double>> shapes; // On the DoFHandler. The largest displacement of a node is one.
-  unsigned int n_rigid = 0;                   // The first so many have a frequency near zero.
-  std::vector<std::string> warnings;
 };
 
 /**
@@ -102,6 +94,9 @@ public:
   void set_density(const FunctionHandle<dim> &density);
   void set_density(dealii::types::material_id id, const FunctionHandle<dim> &density);
 
+  /** For a scalar in time, whose capacity is this times the density. */
+  void set_specific_heat(const FunctionHandle<dim> &specific_heat);
+
   /** An acceleration. Times the density, it adds to the source. */
   void set_gravity(const FunctionHandle<dim> &gravity);
 
@@ -153,8 +148,22 @@ public:
   /** These two need densities, and no assemble(). The body may be free. */
   double mass() const;
 
-  /** Loads play no part.  */
+  /** Loads play no part. */
   Modes modes(unsigned int count) const;
+
+  /** These three need no assemble() either, but a body that is held. The loads stiffen or soften it in the
+   * first two, and swing in the last. */
+  Modes prestressed_modes(unsigned int count) const;
+  BucklingModes buckling(unsigned int count) const;
+  std::vector<HarmonicResponse> harmonic(const std::vector<double> &frequencies,
+                                         double damping_ratio = 0) const;
+
+  /**
+   * Solves in time, in place of assemble() and solve(), and calls `observe` after each step. There and
+   * afterwards, field() and reaction() are those of the latest step. With inertia, DMLPG takes the weak form
+   * dmlpg6.
+   */
+  void evolve(const TimeSettings<dim> &settings, const std::function<void(const TimeStep &)> &observe);
 
   /** For probes, errors, estimates and DataOut. */
   SolutionField<dim> field(const dealii::Vector<double> &solution) const;

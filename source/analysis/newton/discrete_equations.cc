@@ -3,8 +3,9 @@
 #include "base/log.h"
 #include "discretization/cell_polynomials.h"
 #include "forms/forms.h"
-#include "forms/linearized.h"
+#include "physics/timeline.h"
 #include "solver/linear_operator.h"
+#include "solver/matrix_rows.h"
 #include "space/lower_degree.h"
 
 #include <fmt/format.h>
@@ -101,9 +102,10 @@ CoupledBlock DiscreteEquations<dim>::constrain(const unsigned int block) const
   const typename Equations<dim>::Unknown &unknown = posed->unknowns[posed->blocks[block].unknowns.begin];
   CoupledBlock result{unknown.is_lower ? lower_degree(own.nodes, own.method->trial_degree() > 2)
                                        : own.nodes.constraints(),
-                      own.nodes.prescribed_values(problem), std::nullopt, unknown.is_lower};
-  if (unknown.is_lower)
-    clear_tied(result.constraints, own.nodes.partition(), result.prescribed);
+                      {},
+                      std::nullopt,
+                      unknown.is_lower};
+  result.prescribed = prescribed_in(block, result.constraints);
 
   // The equations themselves may have no term by which to weigh a support.
   if (own.nodes.degree() == 1 && result.constraints.test_ties() == nullptr)
@@ -115,6 +117,34 @@ CoupledBlock DiscreteEquations<dim>::constrain(const unsigned int block) const
     result.gauge = {own.nodes.layout()->cell_nodes(problem.mesh->n_cells() / 2)[0],
                     own.method->loads(own.view, UnitSource<dim>())};
   return result;
+}
+
+template <int dim>
+NodalVector DiscreteEquations<dim>::prescribed_in(const unsigned int block,
+                                                  const Constraints &constraints) const
+{
+  const NodalSpace<dim> &own = nodes(block);
+  NodalVector values = own.prescribed_values(own.problem());
+  if (posed->unknowns[posed->blocks[block].unknowns.begin].is_lower)
+    clear_tied(constraints, own.partition(), values);
+  return values;
+}
+
+template <int dim>
+NodalVector DiscreteEquations<dim>::prescribed() const
+{
+  NodalVector w = space().partition.vector();
+  for (unsigned int b = 0; b < blocks.size(); ++b)
+    space().set_part(prescribed_in(b, space().blocks[b].constraints), b, w);
+  return w;
+}
+
+template <int dim>
+void DiscreteEquations<dim>::enter(const Stage &next)
+{
+  stage = next;
+  for (unsigned int b = 0; b < blocks.size(); ++b)
+    coupled.value().blocks[b].prescribed = prescribed_in(b, space().blocks[b].constraints);
 }
 
 template <int dim>
@@ -171,11 +201,19 @@ LawState<dim> DiscreteEquations<dim>::state_at(const NodalVector &w) const
 
   // The subdomains of cubes and balls reach beyond the cell in which they ask for the state.
   const auto polynomials = std::make_shared<std::vector<CellPolynomials<dim>>>();
-  for (unsigned int b = 0; b < blocks.size(); ++b)
+  std::vector<NodalVector> derivatives{w};
+  for (unsigned int order = 1; stage && order <= posed->order_of_nonlinear_rates(); ++order)
   {
-    const std::shared_ptr<const Field<dim>> own = field(w, b);
-    polynomials->emplace_back(*posed->any_problem().mesh, *own, width, !own->has_recovered_gradient());
+    NodalVector rate = derivatives.back();
+    rate.sadd(1 / stage->tau, -1 / stage->tau, order == 1 ? stage->values : stage->rates);
+    derivatives.push_back(rate);
   }
+  for (const NodalVector &derivative : derivatives)
+    for (unsigned int b = 0; b < blocks.size(); ++b)
+    {
+      const std::shared_ptr<const Field<dim>> own = field(derivative, b);
+      polynomials->emplace_back(*posed->any_problem().mesh, *own, width, !own->has_recovered_gradient());
+    }
   return {
       n, [polynomials, width](const Index cell, const std::span<const Point<dim>> positions, double *channels)
       {
@@ -186,35 +224,98 @@ LawState<dim> DiscreteEquations<dim>::state_at(const NodalVector &w) const
 }
 
 template <int dim>
+std::optional<Operator> DiscreteEquations<dim>::tangent(const Linearized<dim> &form,
+                                                        const std::array<unsigned int, 3> &place,
+                                                        std::optional<NodalVector> &loads)
+{
+  if (const auto kept = fixed_tangents.find(place); kept != fixed_tangents.end())
+    return kept->second;
+  if (!form.has_tangent())
+    return std::nullopt;
+  Block &own = *blocks[place[0]];
+  dmlpg::Linearization made = own.method->linearize(own.view, form);
+  loads = std::move(made.loads);
+  if (form.has_fixed_tangent())
+    fixed_tangents.emplace(place, made.tangent);
+  return made.tangent;
+}
+
+template <int dim>
 typename DiscreteEquations<dim>::Linearization DiscreteEquations<dim>::linearize(const NodalVector &w)
 {
   Linearization linear{{&space()}, state_at(w)};
-  for (unsigned int c = 0; c < blocks.size(); ++c)
-  {
-    Block &own = *blocks[c];
-    std::vector<std::optional<Operator>> &row = linear.matrix.tangents.emplace_back(blocks.size());
-    for (unsigned int d = 0; d < blocks.size(); ++d)
+  linear.rate_tangents.assign(stage ? posed->any_problem().timeline->order : 0, linear.matrix);
+  for (unsigned int order = 0; order <= linear.rate_tangents.size(); ++order)
+    for (unsigned int c = 0; c < blocks.size(); ++c)
     {
-      const Linearized<dim> form(*posed, posed->blocks[c], posed->blocks[d].unknowns, linear.state);
-      std::optional<NodalVector> loads;
-      if (const auto kept = fixed_tangents.find({c, d}); kept != fixed_tangents.end())
-        row[d] = kept->second;
-      else if (form.has_tangent())
+      std::vector<std::optional<Operator>> &row =
+          (order == 0 ? linear.matrix : linear.rate_tangents[order - 1]).tangents.emplace_back();
+      for (unsigned int d = 0; d < blocks.size(); ++d)
       {
-        dmlpg::Linearization made = own.method->linearize(own.view, form);
-        row[d] = made.tangent;
-        loads = std::move(made.loads);
-        if (form.has_fixed_tangent())
-          fixed_tangents.emplace(std::pair(c, d), made.tangent);
+        const Linearized<dim> form(*posed, posed->blocks[c],
+                                   rates_of(posed->blocks[d].unknowns, order, posed->unknowns.size()),
+                                   linear.state);
+        std::optional<NodalVector> loads;
+        row.push_back(tangent(form, {c, d, order}, loads));
+        linear.is_fixed = linear.is_fixed && (!form.has_tangent() || form.has_fixed_tangent());
+        if (c == d && order == 0)
+          linear.matrix.loads.push_back(loads ? *loads : blocks[c]->method->loads(blocks[c]->view, form));
       }
-      if (c == d)
-        linear.matrix.loads.push_back(loads ? *loads : own.method->loads(own.view, form));
     }
-  }
+  if (stage)
+    add_rates(linear);
   for (unsigned int b = 0; b < blocks.size(); ++b)
     if (space().blocks[b].gauge)
       refuse_fixed_level(linear.matrix, b);
   return linear;
+}
+
+template <int dim>
+NodalVector DiscreteEquations<dim>::stored_forces(const Linearization &linear, const Stage &of_stage,
+                                                  const unsigned int block)
+{
+  NodalVector forces = linear.matrix.space->block_partition.vector(), known = of_stage.values;
+  for (unsigned int order = 1; const CoupledOperator &slopes : linear.rate_tangents)
+  {
+    if (order++ == 2)
+      known += of_stage.rates;
+    forces += slopes.forces(known /= of_stage.tau, block);
+  }
+  return forces;
+}
+
+template <int dim>
+void DiscreteEquations<dim>::add_rates(Linearization &linear)
+{
+  const double tau = stage.value().tau;
+  for (unsigned int c = 0; c < blocks.size(); ++c)
+    linear.matrix.loads[c] += stored_forces(linear, stage.value(), c);
+
+  const auto kept = std::ranges::find_if(fixed_stages, [&](const FixedStage &one)
+                                         { return std::abs(one.tau - tau) < 1e-13 * tau; });
+  if (kept != fixed_stages.end())
+  {
+    std::iter_swap(kept, fixed_stages.begin());
+    linear.matrix.tangents = fixed_stages.front().matrix.tangents;
+    return;
+  }
+
+  for (double factor = 1; const CoupledOperator &slopes : linear.rate_tangents)
+  {
+    factor /= tau;
+    for (unsigned int c = 0; c < blocks.size(); ++c)
+      for (unsigned int d = 0; d < blocks.size(); ++d)
+        if (const std::optional<Operator> &slope = slopes.tangents[c][d])
+        {
+          std::optional<Operator> &sum = linear.matrix.tangents[c][d];
+          sum = sum ? *sum + factor * *slope : Operator((factor * *slope).parts().expanded());
+        }
+  }
+  if (!linear.is_fixed)
+    return;
+  fixed_stages.push_front({tau, linear.matrix});
+  if (constexpr std::size_t most_kept = 2; fixed_stages.size() > most_kept)
+    fixed_stages.pop_back();
 }
 
 template <int dim>
@@ -249,9 +350,13 @@ BlockMatrix DiscreteEquations<dim>::definite_part(const LawState<dim> &state, co
 }
 
 template <int dim>
-CoupledInverse DiscreteEquations<dim>::invert(const Linearization &linear,
-                                              const SolverSettings &settings) const
+std::shared_ptr<CoupledInverse> DiscreteEquations<dim>::invert(const Linearization &linear,
+                                                               const SolverSettings &settings)
 {
+  const bool is_shared = stage && linear.is_fixed;
+  if (is_shared && fixed_stages.front().inverse)
+    return fixed_stages.front().inverse;
+
   const bool may_iterate = std::ranges::all_of(posed->blocks, &Equations<dim>::Block::is_definite) &&
                            !space().blocks[0].collocation;
   const bool is_asked = settings.type == SolverSettings::Type::iterative;
@@ -263,9 +368,20 @@ CoupledInverse DiscreteEquations<dim>::invert(const Linearization &linear,
   if (may_iterate && (is_asked || (settings.type == SolverSettings::Type::automatic && !prefers_factors &&
                                    space().partition.n_unknowns() > fewest_for_multigrid[dim - 2])))
     for (unsigned int b = 0; b < blocks.size(); ++b)
-      of_blocks.push_back(
-          std::make_shared<const ElementInverse>(definite_part(linear.state, b), nodes(b), settings));
-  return {linear.matrix, std::move(of_blocks), settings};
+    {
+      BlockMatrix matrix = definite_part(linear.state, b);
+      for (double factor = 1; const CoupledOperator &slopes : linear.rate_tangents)
+      {
+        factor /= stage.value().tau;
+        if (const std::optional<Operator> &slope = slopes.tangents[b][b])
+          matrix = weighted_sum(1, matrix, factor, slope->parts().elements);
+      }
+      of_blocks.push_back(std::make_shared<const ElementInverse>(matrix, nodes(b), settings));
+    }
+  auto inverse = std::make_shared<CoupledInverse>(linear.matrix, std::move(of_blocks), settings);
+  if (is_shared)
+    fixed_stages.front().inverse = inverse;
+  return inverse;
 }
 
 template <int dim>

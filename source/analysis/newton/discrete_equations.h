@@ -1,12 +1,16 @@
 #pragma once
 
+#include "analysis/time/evolution.h"
 #include "discretization/method_choice.h"
 #include "discretization/solution.h"
+#include "forms/linearized.h"
 #include "physics/equations/equations.h"
 #include "solver/coupled/coupled_inverse.h"
 #include "space/nodal_space.h"
 
 #include <dmlpg/discretization/method.h>
+
+#include <deque>
 
 namespace dmlpg::internal
 {
@@ -25,6 +29,8 @@ public:
   {
     CoupledOperator matrix;
     LawState<dim> state;
+    std::vector<CoupledOperator> rate_tangents; // In a stage: the derivatives by u′ and u″.
+    bool is_fixed = true;                       // Whether only its loads change with w and the time.
   };
 
   DiscreteEquations(std::shared_ptr<const Equations<dim>> equations, const MethodChoice<dim> &method);
@@ -46,11 +52,21 @@ public:
   std::shared_ptr<const Field<dim>> field(const NodalVector &w, unsigned int block,
                                           bool has_means = false) const;
 
+  /** From now on the equations are those of this stage, with the supports of the clock's time. */
+  void enter(const Stage &next);
+  bool is_in_time() const { return stage.has_value(); }
+
+  /** The w of the supports at the clock's time. */
+  NodalVector prescribed() const;
+
+  /** What the stage's known values and rates give to the equations of a block. */
+  static NodalVector stored_forces(const Linearization &linear, const Stage &of_stage, unsigned int block);
+
   /** Throws a SolveError where a law is not finite. */
   Linearization linearize(const NodalVector &w);
 
-  /** May throw SingularEquations. */
-  CoupledInverse invert(const Linearization &linear, const SolverSettings &settings) const;
+  /** May throw SingularEquations. Stages with the same matrix share it. */
+  std::shared_ptr<CoupledInverse> invert(const Linearization &linear, const SolverSettings &settings);
 
   /** The matrix of Linearized::definite_part(). */
   BlockMatrix definite_part(const LawState<dim> &state, unsigned int block) const;
@@ -76,13 +92,29 @@ private:
   };
 
   CoupledBlock constrain(unsigned int block) const;
+  NodalVector prescribed_in(unsigned int block, const Constraints &constraints) const;
   LawState<dim> state_at(const NodalVector &w) const;
+
+  /** `place` has the blocks of the rows and of the columns, and the order of their derivative. Sets `loads`
+   * if it makes them anyway. */
+  std::optional<Operator> tangent(const Linearized<dim> &form, const std::array<unsigned int, 3> &place,
+                                  std::optional<NodalVector> &loads);
+  void add_rates(Linearization &linear);
   void refuse_fixed_level(const CoupledOperator &matrix, unsigned int block) const;
 
   std::shared_ptr<const Equations<dim>> posed;
   std::vector<std::unique_ptr<Block>> blocks;
   std::optional<CoupledSpace> coupled;
-  std::map<std::pair<unsigned int, unsigned int>, Operator> fixed_tangents; // Those that no state changes.
+  std::map<std::array<unsigned int, 3>, Operator> fixed_tangents; // Those that no state changes.
+
+  std::optional<Stage> stage;
+  struct FixedStage
+  {
+    double tau;
+    CoupledOperator matrix;
+    std::shared_ptr<CoupledInverse> inverse;
+  };
+  std::deque<FixedStage> fixed_stages; // The last used comes first.
   bool has_dropped_fits = false;
 };
 } // namespace dmlpg::internal

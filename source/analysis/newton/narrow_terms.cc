@@ -93,7 +93,7 @@ private:
     std::vector<Point<dim>> vertices;
     for (const Index node : mesh.cell_nodes(cell))
       vertices.push_back(mesh.node(node));
-    const std::size_t n_channels = state.n_unknowns * (dim + 1), n_vertices = vertices.size();
+    const std::size_t n_channels = state.n_channels(), n_vertices = vertices.size();
     at_vertices.resize(n_channels * n_vertices);
     state.sample(cell, vertices, at_vertices.data());
 

@@ -64,7 +64,7 @@ template <int dim>
 void Newton<dim>::invert()
 {
   inverse.reset();
-  inverse.emplace(discrete.invert(linear, settings));
+  inverse = discrete.invert(linear, settings);
 }
 
 template <int dim>
@@ -86,7 +86,7 @@ void Newton<dim>::solve_linear()
             std::max(excess, defects[c] / terms[c] / std::max(settings.tolerance, 10 * round_off_in_defect));
     if (excess <= 1)
       return;
-    inverse.value().balance(values);
+    inverse->balance(values);
     values += correction(std::max(0.01 / excess, settings.tolerance));
   }
 }
@@ -96,7 +96,7 @@ NodalVector Newton<dim>::correction(const double tolerance)
 {
   for (;;)
   {
-    Iterated found = inverse.value().solve(linear.matrix.defect(values), tolerance);
+    Iterated found = inverse->solve(linear.matrix.defect(values), tolerance);
     n_iterations += found.iterations;
     discrete.prefers_factors = inverse->is_factorized();
     if (found.has_converged || !inverse->is_factorized() || !discrete.drop_fits(linear.matrix))
@@ -116,7 +116,7 @@ void Newton<dim>::iterate()
   {
     invert();
     if (n_steps > 1)
-      inverse.value().balance(values);
+      inverse->balance(values);
     const NodalVector step = correction(std::clamp(change, 1e-8, loosest_inner_tolerance));
     change = change_by(step);
     if (change <= wanted)
@@ -127,9 +127,10 @@ void Newton<dim>::iterate()
 
     NodalVector next;
     std::tie(share, next) = advance(step, std::min(8 * share, 1.));
-    log::progress(fmt::format("  Newton step {}: {} changes by {:.1e}{}", n_steps,
-                              discrete.equations().unknowns[restless].name, change,
-                              share < 1 ? fmt::format(", of which it takes {:.2g}", share) : ""));
+    if (!discrete.is_in_time())
+      log::progress(fmt::format("  Newton step {}: {} changes by {:.1e}{}", n_steps,
+                                discrete.equations().unknowns[restless].name, change,
+                                share < 1 ? fmt::format(", of which it takes {:.2g}", share) : ""));
     if (share == 1 && change_by(next) <= wanted)
     {
       values += next;
@@ -142,7 +143,7 @@ void Newton<dim>::iterate()
 template <int dim>
 std::pair<double, NodalVector> Newton<dim>::advance(const NodalVector &step, double share)
 {
-  CoupledInverse &jacobian = inverse.value();
+  CoupledInverse &jacobian = *inverse;
   const double length = jacobian.norm(step);
   std::string cause = "no part of its step comes nearer to a solution";
   while (share >= least_share_of_step)

@@ -21,7 +21,7 @@ public:
 
   NodalVector values;
   typename DiscreteEquations<dim>::Linearization linear; // About the values, or all but.
-  std::optional<CoupledInverse> inverse;                 // Of the last step.
+  std::shared_ptr<CoupledInverse> inverse;               // Of the last step.
   unsigned int n_steps = 0, n_iterations = 0;
 
 private:

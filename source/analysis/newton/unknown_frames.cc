@@ -31,7 +31,7 @@ double magnification(const DiscreteEquations<dim> &discrete, Newton<dim> &newton
     space.blocks[b].constraints.condense(own);
     space.set_part(own, b, forces);
   }
-  CoupledInverse &inverse = newton.inverse.value();
+  CoupledInverse &inverse = *newton.inverse;
   const double size = inverse.norm(newton.values);
   return size > 0 ? inverse.norm(inverse.solve(forces, 0.03).values) / size : 0;
 }
@@ -70,31 +70,53 @@ void add_fit_share(const Method<dim> &method, const NodalSpace<dim> &nodes, Solu
 } // namespace
 
 template <int dim>
+std::vector<Solution<dim>> states_of_blocks(const DiscreteEquations<dim> &discrete, const Newton<dim> &newton)
+{
+  const Equations<dim> &equations = discrete.equations();
+  const CoupledSpace &space = discrete.space();
+  Solution<dim> common{.n_nodes = space.partition.n_nodes(),
+                       .round_off = newton.inverse->round_off(),
+                       .node_degree = discrete.method(0).node_degree()};
+  for (const typename Equations<dim>::Unknown &unknown : equations.unknowns)
+    common.n_unknowns += unknown.is_lower ? equations.any_problem().mesh->n_nodes() : common.n_nodes;
+  add_fit_share(discrete.method(0), discrete.nodes(0), common);
+
+  std::vector<Solution<dim>> solutions(space.blocks.size(), common);
+  for (unsigned int b = 0; b < solutions.size(); ++b)
+  {
+    solutions[b].field = discrete.field(newton.values, b, true);
+
+    // The test functions of cubes and balls do not sum to one.
+    if (space.blocks[b].collocation || space.blocks[b].is_multiplier)
+      continue;
+    NodalVector residual = newton.linear.matrix.forces(newton.values, b);
+    residual -= newton.linear.matrix.loads[b];
+    solutions[b].reactions =
+        discrete.nodes(b).supports().reactions(supported_forces(discrete.nodes(b), residual));
+  }
+  return solutions;
+}
+
+template <int dim>
 std::vector<Solution<dim>> solutions_of_blocks(const DiscreteEquations<dim> &discrete, Newton<dim> &newton)
 {
   const Equations<dim> &equations = discrete.equations();
   const CoupledSpace &space = discrete.space();
   const Method<dim> &method = discrete.method(0);
   const unsigned int width = space.block_partition.n_components();
+  std::vector<Solution<dim>> solutions = states_of_blocks(discrete, newton);
 
-  Solution<dim> common{.n_nodes = space.partition.n_nodes(),
-                       .round_off = newton.inverse.value().round_off(),
-                       .node_degree = method.node_degree()};
-  for (const typename Equations<dim>::Unknown &unknown : equations.unknowns)
-    common.n_unknowns += unknown.is_lower ? equations.any_problem().mesh->n_nodes() : common.n_nodes;
   // Galerkin's method has the square of the error in its eigenvalues, and the paper's forms the error itself.
-  common.magnification = {magnification(discrete, newton), space.blocks[0].collocation ? 1
-                                                           : method.trial_degree() > method.node_degree()
-                                                               ? 1.5
-                                                               : 2};
-  add_fit_share(method, discrete.nodes(0), common);
+  const typename Solution<dim>::Magnification magnified{magnification(discrete, newton),
+                                                        space.blocks[0].collocation                    ? 1
+                                                        : method.trial_degree() > method.node_degree() ? 1.5
+                                                                                                       : 2};
 
-  std::vector<Solution<dim>> solutions(space.blocks.size(), common);
   std::vector<std::string> warnings = warnings_of_type(equations, newton.linear.state);
   warnings.push_back(warning_of_pole(equations, newton.linear.state));
   for (unsigned int b = 0; b < solutions.size(); ++b)
   {
-    solutions[b].field = discrete.field(newton.values, b, true);
+    solutions[b].magnification = magnified;
     std::ranges::copy(discrete.method(b).warnings(), std::back_inserter(warnings));
     if (space.blocks[b].gauge)
       warnings.push_back(warning_of_imbalance(discrete, newton, b));
@@ -105,21 +127,13 @@ std::vector<Solution<dim>> solutions_of_blocks(const DiscreteEquations<dim> &dis
                                                 *component_of(solutions[b].field, c, width),
                                                 method.node_degree()));
     }
-
-    // The test functions of cubes and balls do not sum to one.
-    if (space.blocks[b].collocation || space.blocks[b].is_multiplier)
-      continue;
-    NodalVector residual = newton.linear.matrix.forces(newton.values, b);
-    residual -= newton.linear.matrix.loads[b];
-    solutions[b].reactions =
-        discrete.nodes(b).supports().reactions(supported_forces(discrete.nodes(b), residual));
   }
 
-  if (common.round_off > noticeable_round_off / 10)
+  if (solutions[0].round_off > noticeable_round_off / 10)
     warnings.push_back(
         fmt::format("Round-off may spoil this result by {:.1g}%: the equations are nearly singular. Look for "
                     "an unknown that is barely held, and for coefficients of very different sizes.",
-                    100 * common.round_off));
+                    100 * solutions[0].round_off));
   std::erase(warnings, "");
   solutions[0].warnings = warnings;
   if (!equations.is_linear())
@@ -164,6 +178,8 @@ std::vector<Solution<dim>> frames_of_unknowns(const Problem<dim> &problem,
   return frames;
 }
 
+template std::vector<Solution<2>> states_of_blocks(const DiscreteEquations<2> &, const Newton<2> &);
+template std::vector<Solution<3>> states_of_blocks(const DiscreteEquations<3> &, const Newton<3> &);
 template std::vector<Solution<2>> solutions_of_blocks(const DiscreteEquations<2> &, Newton<2> &);
 template std::vector<Solution<3>> solutions_of_blocks(const DiscreteEquations<3> &, Newton<3> &);
 template std::vector<Solution<2>> frames_of_unknowns(const Problem<2> &, const std::vector<Solution<2>> &);

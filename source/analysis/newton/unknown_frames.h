@@ -4,6 +4,11 @@
 
 namespace dmlpg::internal
 {
+/** The fields and the reactions alone. */
+template <int dim>
+std::vector<Solution<dim>> states_of_blocks(const DiscreteEquations<dim> &discrete,
+                                            const Newton<dim> &newton);
+
 /** After Newton::run(): for each block, its field, its reactions and its warnings. All ranks call it. */
 template <int dim>
 std::vector<Solution<dim>> solutions_of_blocks(const DiscreteEquations<dim> &discrete, Newton<dim> &newton);

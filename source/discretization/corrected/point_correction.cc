@@ -5,15 +5,6 @@
 
 namespace dmlpg::internal
 {
-namespace
-{
-double *allocate_zeros(const std::size_t count, Arena::Cursor &cursor)
-{
-  auto *numbers = cursor.allocate<double>(count);
-  std::fill_n(numbers, count, 0.);
-  return numbers;
-}
-} // namespace
 
 template <int dim>
 void PointCorrection<dim>::compute_forces(const Monomials<dim> &basis, const unsigned int lowest_degree,
@@ -73,7 +64,7 @@ PointCorrector<dim>::PointCorrector(const NodeLayout<dim> &layout, const Monomia
 {
   const unsigned int n_shapes = layout.shapes().size(), n_exact = dense::padded(rules[0].size());
   const unsigned int length = n_exact + dense::padded(rules[1].size());
-  double *gradients = allocate_zeros(n_shapes * dim * length, cursor);
+  double *gradients = cursor.allocate_zeros(n_shapes * dim * length);
   for (unsigned int r = 0; r < rules.size(); ++r)
   {
     const ShapeTable<dim> shapes(layout.shapes(), rules[r].reference_points());
@@ -96,8 +87,8 @@ const PointCorrection<dim> *PointCorrector<dim>::operator()(const Index cell, co
 {
   auto *result = cursor.allocate<PointCorrection<dim>>(1);
   const unsigned int stride = table->n_exact + dense::padded(table->n_shapes);
-  double *coordinates = allocate_zeros(dim * stride, cursor);
-  double *geometry = allocate_zeros((dim * dim + 1) * table->length, cursor);
+  double *coordinates = cursor.allocate_zeros(dim * stride);
+  double *geometry = cursor.allocate_zeros((dim * dim + 1) * table->length);
   for (unsigned int r = 0; r < rules.size(); ++r)
   {
     rules[r].reinit(cell);

@@ -139,7 +139,7 @@ std::vector<NodalForces<dim>> nodal_forces(const Problem<dim> &problem, const Fo
 
 template <int dim>
 void measure_balance(const NodalSpace<dim> &space, const StaticState<dim> &state, PolynomialField<dim> &field,
-                     Solution<dim> &solution)
+                     const PolynomialField<dim> *rates, Solution<dim> &solution)
 {
   const Mesh<dim> &mesh = *space.problem().mesh;
   const Partition &partition = space.partition();
@@ -148,7 +148,15 @@ void measure_balance(const NodalSpace<dim> &space, const StaticState<dim> &state
   std::vector<double> residuals;
   double sizes = 0, least_size = 0, energy = 0;
   Tensor<1, dim> applied;
-  for (const NodalForces<dim> &force : nodal_forces(space.problem(), state.form, field))
+  std::vector<NodalForces<dim>> forces = nodal_forces(space.problem(), state.form, field);
+  if (rates != nullptr)
+    for (auto force = forces.begin();
+         const NodalForces<dim> &stored : nodal_forces(space.problem(), state.storage->form, *rates))
+    {
+      force->least_size += stored.internal.norm();
+      (force++)->external -= stored.internal;
+    }
+  for (const NodalForces<dim> &force : forces)
   {
     Tensor<1, dim> residual = force.internal - force.external;
     std::copy_n(&residual[0], n, std::back_inserter(residuals));
@@ -210,7 +218,7 @@ void measure_balance(const NodalSpace<dim> &space, const StaticState<dim> &state
 }
 
 template void measure_balance(const NodalSpace<2> &, const StaticState<2> &, PolynomialField<2> &,
-                              Solution<2> &);
+                              const PolynomialField<2> *, Solution<2> &);
 template void measure_balance(const NodalSpace<3> &, const StaticState<3> &, PolynomialField<3> &,
-                              Solution<3> &);
+                              const PolynomialField<3> *, Solution<3> &);
 } // namespace dmlpg::internal

@@ -11,5 +11,5 @@ namespace dmlpg::internal
  */
 template <int dim>
 void measure_balance(const NodalSpace<dim> &space, const StaticState<dim> &state, PolynomialField<dim> &field,
-                     Solution<dim> &solution);
+                     const PolynomialField<dim> *rates, Solution<dim> &solution);
 } // namespace dmlpg::internal

@@ -119,7 +119,8 @@ public:
   void balance(const Space<dim> &space, const StaticState<dim> &state, Solution<dim> &solution) const override
   {
     const std::shared_ptr<PolynomialField<dim>> fitted = fit_values(state.values);
-    measure_balance(space.definition(), state, *fitted, solution);
+    measure_balance(space.definition(), state, *fitted,
+                    state.storage != nullptr ? fit_values(state.storage->rates).get() : nullptr, solution);
     solution.field = fitted;
   }
 

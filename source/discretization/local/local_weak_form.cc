@@ -58,7 +58,8 @@ SubdomainData LocalWeakForm<dim>::data_within(const Index cell, const std::vecto
   SubdomainData data;
   data.has_varying_law = !form.is_uniform(cell) || form.form().has_initial_flux(cell) ||
                          problem.material(cell).has_initial_flux() || problem.conduction ||
-                         problem.n_modes > 0 || std::ranges::any_of(walls, &Wall<dim>::is_mixed);
+                         problem.wanted.needs_mass() || problem.wanted.needs_stress() || problem.timeline ||
+                         std::ranges::any_of(walls, &Wall<dim>::is_mixed);
   data.has_source = form.form().has_source(cell) || problem.has_body_load(problem.cell_materials[cell]);
 
   const auto add_part = [&](const BoundaryPart<dim> &part)

@@ -35,12 +35,6 @@ void transform_at_points(const std::size_t length, const dense::View<const doubl
   }
 }
 
-double *zeros_in_arena(const std::size_t count, Arena::Cursor &cursor)
-{
-  auto *numbers = cursor.allocate<double>(count);
-  std::fill_n(numbers, count, 0.);
-  return numbers;
-}
 } // namespace
 
 template <int dim>
@@ -104,7 +98,7 @@ const double *FineTangent<dim>::pull_back_law(const CellTerms<dim> &terms, const
 {
   const unsigned int size = space.n_components() * dim;
   const Tensor<2, dim> &inverse = points.inverse_jacobian(0);
-  double *law = zeros_in_arena(size * size, cursor);
+  double *law = cursor.allocate_zeros(size * size);
   for (std::size_t k = 0; k < terms.pairs().size(); ++k)
   {
     const auto [test, trial] = terms.pairs()[k];
@@ -135,7 +129,7 @@ typename FineTangent<dim>::Cell FineTangent<dim>::keep_at_points(const CellTerms
     const std::span<const double> values = terms.values(k);
     double *graded = nullptr;
     if (std::ranges::count(values, values[0]) < std::ssize(values))
-      std::ranges::copy(values, graded = zeros_in_arena(length, cursor));
+      std::ranges::copy(values, graded = cursor.allocate_zeros(length));
     kept[k] = {terms.pairs()[k], values[0], graded};
     for (const unsigned int row : {kept[k].rows.test, kept[k].rows.trial})
       if (row % (dim + 1) == dim)
@@ -145,7 +139,7 @@ typename FineTangent<dim>::Cell FineTangent<dim>::keep_at_points(const CellTerms
   }
 
   const unsigned int n_entries = cell.channels.begin == 0 ? dim * dim : 0;
-  double *measures = zeros_in_arena((1 + n_entries) * length, cursor), *inverses = measures + length;
+  double *measures = cursor.allocate_zeros((1 + n_entries) * length), *inverses = measures + length;
   for (unsigned int q = 0; q < points.size(); ++q)
   {
     measures[q] = points.measure(q);

@@ -10,6 +10,7 @@
 #include "discretization/symmetric/symmetric_part.h"
 #include "discretization/symmetric/user_constraints.h"
 #include "physics/equations/equations.h"
+#include "physics/timeline.h"
 #include "solver/operator_parts.h"
 
 #include <fmt/format.h>
@@ -59,10 +60,14 @@ public:
   {
     // A term between two blocks would need the supports of both in its blends.
     if (problem.equations && problem.equations->blocks.size() > 1)
-      throw InputError(problem.equations->unknowns.back().location,
-                       fmt::format("dmlpg6 takes equations with one unknown, or with {} of which none is "
-                                   "lower, has a Mean or is used by an Inflow. Take the default weak form.",
-                                   dim));
+      throw InputError(
+          problem.equations->unknowns.back().location,
+          fmt::format("dmlpg6 takes equations with one unknown, or with {} of which none is "
+                      "lower, has a Mean or is used by an Inflow. {}",
+                      dim,
+                      problem.timeline && problem.timeline->order == 2
+                          ? "For these equations with u_tt, add a Method section with Type = fem."
+                          : "Take the default weak form."));
     check_constraints_between_nodes(problem);
   }
 

@@ -81,6 +81,8 @@ double parameter_value(const std::string &name, const std::string_view text, con
                        const Section &geometry)
 {
   const Formula formula = parse_formula(text, definitions, geometry.location(parameters_key));
+  if (formula.has_time())
+    geometry.fail(parameters_key, "the geometry must not depend on the time.");
   if (!formula.is_constant())
     geometry.fail(parameters_key,
                   fmt::format("the parameter {} must be a constant, but {} varies. Use numbers, "

@@ -23,7 +23,13 @@ std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim
 template <int dim>
 std::vector<Figure> draw_frames(std::span<const SolvedRuns<dim>> frames);
 
+enum class ModeKind
+{
+  vibration,
+  buckling
+};
+
 /** The shapes of the run's lowest elastic modes. Nothing if it has none. */
 template <int dim>
-std::vector<Figure> draw_modes(const SolvedRun<dim> &run);
+std::vector<Figure> draw_modes(const SolvedRun<dim> &run, ModeKind kind);
 } // namespace dmlpg::internal

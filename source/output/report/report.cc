@@ -4,6 +4,8 @@
 #include "output/escape.h"
 #include "output/load_table.h"
 #include "output/report/result_plots.h"
+#include "output/report/series_plots.h"
+#include "output/series_tables.h"
 #include "output/summary.h"
 #include "output/sweep_table.h"
 #include "output/verdict.h"
@@ -150,6 +152,11 @@ void add_summary(Page &page, const Results &results)
               "the first case, " +
               results.runs.front().frame + ", unless they name another.");
   }
+  if (results.is_in_time)
+  {
+    page.add(envelope_table(results).html("envelope"));
+    page.note("The extremes over all steps in time. The table and the fields below are those at the end.");
+  }
   page.add(comparison_table(results).html("comparison"));
   std::vector<std::string> methods;
   for (const RunRecord *run : results.finest())
@@ -234,6 +241,30 @@ void add_further_frames(Page &page, const Results &results, const Pictures &pict
   }
 }
 
+void add_series(Page &page, const Results &results)
+{
+  const RunRecord &run = *results.finest().front();
+  if (run.history)
+  {
+    page.heading("History");
+    page.add(plot_histories(results));
+  }
+  if (!run.harmonic.empty())
+  {
+    page.heading("Harmonic response");
+    page.note("The steady answer to loads and supports that swing as cos(2π f t). The fields further below "
+              "are the static ones.");
+    page.add(harmonic_table(results).html("harmonic"));
+    page.add(plot_responses(results));
+  }
+  std::string links;
+  for (const RunRecord *one : results.finest())
+    for (const auto &file : one->series_files)
+      links += fmt::format(" <a href=\"./{0}\">{0}</a>", escape_xml(file.second));
+  if (!links.empty())
+    page.add("<p class=\"note\">All numbers, and the fields for ParaView:" + links + "</p>\n");
+}
+
 void add_passes(Page &page, const Results &results)
 {
   page.heading("Passes");
@@ -269,6 +300,7 @@ void write_report(const Results &results, const Pictures &pictures, OutputDirect
 {
   Page page(results.title.empty() ? "Results" : results.title, directory);
   add_summary(page, results);
+  add_series(page, results);
   page.heading(results.is_study() ? "Model on the first level" : "Model");
   page.add(std::vector{pictures.model});
   if (results.is_study())
@@ -287,6 +319,16 @@ void write_report(const Results &results, const Pictures &pictures, OutputDirect
     page.note("The lowest elastic modes, over the outline of the body at rest. Their size and sign are "
               "arbitrary. The VTU files have all modes of each method.");
     page.add(pictures.modes);
+    page.add(effective_mass_table(results).html("effective-masses"));
+    page.note("A mode's effective mass is the part of the body's mass that it moves when the supports are "
+              "shaken along an axis.");
+  }
+  if (!pictures.buckling_modes.empty())
+  {
+    page.heading("Buckling");
+    page.note("The shapes in which the perfect body buckles at these factors on all its loads. A real one, "
+              "and above all a thin shell, buckles sooner.");
+    page.add(pictures.buckling_modes);
   }
   if (const std::vector<Figure> spectra = plot_spectra(results); !spectra.empty())
   {

@@ -12,7 +12,7 @@ struct Pictures
 {
   Figure model;
   std::vector<Figure> fields;
-  std::vector<Figure> modes;
+  std::vector<Figure> modes, buckling_modes;
   std::vector<Figure> further_frames; // One for each.
 };
 

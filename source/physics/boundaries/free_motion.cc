@@ -176,7 +176,7 @@ private:
                                        "edges, and none is held on its own. Join them by faces.",
                                        linkage.size(), describe<dim>(pieces.all[linkage.front()].centre)));
         const std::vector<Amplitudes> motions = null_space(linkage_gram(linkage));
-        if (!motions.empty() && !problem.is_at_rest)
+        if (!motions.empty() && !problem.is_at_rest && !problem.stores)
           refuse(linkage, motions);
         n_free += motions.size();
       }

@@ -91,6 +91,26 @@ typename BoundaryPart<dim>::Load summed_load(const Problem<dim> &problem, const 
   };
 }
 
+/** A total is a number, so the model reads it again for each time. */
+template <int dim>
+void let_totals_follow_clock(const BoundarySection<dim> &boundary, const Problem<dim> &problem,
+                             BoundaryPart<dim> &part)
+{
+  const auto is_timed_total = [](const FieldOfKey &field)
+  { return (field.key == "Force" || field.key == "Moment") && field.program->formula.has_time(); };
+  if (std::ranges::none_of(fields_of(boundary), is_timed_total))
+    return;
+  const auto load = std::make_shared<typename BoundaryPart<dim>::Load>(part.load);
+  part.follow_clock = [load, boundary, problem, part]
+  {
+    BoundaryCondition<dim> condition;
+    problem.model->read_boundary(boundary, condition);
+    *load = summed_load(problem, part, condition);
+  };
+  part.load = [load](const Point<dim> &x, const Tensor<1, dim> &normal, const Index cell)
+  { return (*load)(x, normal, cell); };
+}
+
 /** A load may act on a part of a face, but a support or a film only on the whole. Returns what clips the
  * load. */
 template <int dim>
@@ -177,6 +197,7 @@ void add_boundary(const Section &section, Problem<dim> &problem)
   part.load = summed_load(problem, part, *condition);
   if (part.load)
     try_load(mesh, part);
+  let_totals_follow_clock(boundary, problem, part);
 
   const auto is_given = [](const auto &function) { return bool(function); };
   if (part.load && std::ranges::count_if(part.prescribed, is_given) == problem.n_components())

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "parameters/expression_program.h"
+#include "parameters/time_course.h"
 #include "physics/boundaries/entity_shape.h"
 
 #include <fmt/format.h>
@@ -17,12 +18,39 @@ constexpr double most_unseen = 0.1, most_unseen_when_converged = 0.01;
 /** The estimate of what even the pieces miss is that of a lower rule, and so far too high. */
 constexpr double most_left = 0.02;
 
+/** A formula in the time stands for those that it is at some times. While a problem is read, the clock shows
+ * its end. */
+std::vector<FieldOfKey> at_some_times(const std::vector<FieldOfKey> &fields)
+{
+  // None is a simple fraction, at which a swing would be zero.
+  constexpr std::array shares_of_time{0.0013, 0.031, 0.173, 0.397, 0.619, 0.853, 1.};
+  std::vector<FieldOfKey> steady;
+  for (const FieldOfKey &field : fields)
+  {
+    const Formula &formula = field.program->formula;
+    const bool is_initial = field.key.starts_with("Initial");
+    const auto time =
+        std::ranges::find(formula.all_steps(), FormulaStep::Operation::time, &FormulaStep::operation);
+    if (!formula.has_time())
+      steady.push_back({field.key, field.program, is_initial});
+    else
+      for (const double share : std::span(shares_of_time).first(is_initial ? 1 : shares_of_time.size()))
+        if (Formula then = at_time(formula, is_initial ? 0 : share * *time->clock); !then.is_constant())
+          steady.push_back({field.key,
+                            std::make_shared<const ExpressionProgram>(ExpressionProgram{
+                                std::move(then), field.program->text, field.program->location}),
+                            is_initial || moves_in_space(formula)});
+  }
+  return steady;
+}
+
 template <int dim>
-void report_miss(const FieldOfKey &field, const typename Subdivision<dim>::Miss &miss, const bool is_load,
+void report_miss(const FieldOfKey &field, const typename Subdivision<dim>::Miss &miss, bool is_load,
                  Problem<dim> &problem)
 {
   if (miss.cells.empty())
     return;
+  is_load = is_load && !field.escapes_pieces;
   const bool is_whole = is_load && miss.left < most_left;
   const double share =
       miss.range > most_unseen ? 1 : std::max(miss.integral, is_load && !is_whole ? miss.left : 0);
@@ -31,8 +59,10 @@ void report_miss(const FieldOfKey &field, const typename Subdivision<dim>::Miss 
   if (is_harmless && !is_peaked)
     return;
   const std::string subject = fmt::format("{} = {}", field.key, quote(field.program->text));
+  const bool was_told = std::ranges::any_of(problem.unresolved, [&](const UnresolvedData &other)
+                                            { return other.subject == subject && !other.warning.empty(); });
   problem.unresolved.push_back({subject, miss.cells, is_peaked ? 1 : share});
-  if (share > most_miss_of_law && !is_harmless)
+  if (share > most_miss_of_law && !is_harmless && !was_told)
     problem.unresolved.back().warning =
         fmt::format("{} has a peak or a jump that the cells near {} are too large for. {} Use smaller cells "
                     "there, or set a "
@@ -47,7 +77,7 @@ template <int dim>
 void survey_boundary(const Section &section, const std::span<const Formula> conditions,
                      BoundaryPart<dim> &part, Problem<dim> &problem)
 {
-  std::vector<FieldOfKey> fields = fields_of(section);
+  std::vector<FieldOfKey> fields = at_some_times(fields_of(section));
   const auto n_fields =
       std::size_t(std::stable_partition(fields.begin(), fields.end(),
                                         [](const FieldOfKey &field) { return field.key != "Condition"; }) -
@@ -87,8 +117,9 @@ void survey_volume(const std::vector<VolumeFields> &of_materials, Problem<dim> &
   Subdivision<dim> all;
   for (std::size_t m = 0; m < of_materials.size(); ++m)
   {
-    std::vector<FieldOfKey> fields = of_materials[m].laws;
-    std::ranges::copy(of_materials[m].loads, std::back_inserter(fields));
+    std::vector<FieldOfKey> fields = at_some_times(of_materials[m].laws);
+    const std::size_t n_laws = fields.size();
+    std::ranges::move(at_some_times(of_materials[m].loads), std::back_inserter(fields));
     std::vector<Entity> cells;
     for (Index cell = 0; cell < mesh.n_cells() && !fields.empty(); ++cell)
       if (problem.cell_materials[cell] == m)
@@ -99,7 +130,7 @@ void survey_volume(const std::vector<VolumeFields> &of_materials, Problem<dim> &
                                      { return fields[k].program->formula; });
 
     for (std::size_t k = 0; k < fields.size(); ++k)
-      report_miss(fields[k], own.misses[k], k >= of_materials[m].laws.size(), problem);
+      report_miss(fields[k], own.misses[k], k >= n_laws, problem);
     all.pieces.merge(own.pieces);
     std::ranges::copy(own.jumps, std::back_inserter(all.jumps));
     std::ranges::copy(own.misses, std::back_inserter(all.misses));

@@ -214,13 +214,13 @@ void find_definite_blocks(Equations<dim> &equations)
 
     // Unknowns that do not turn as one body may differ in scale, which one norm of the energy would hide.
     if (equations.blocks.size() == 1 && (model->size == 1 || model->turns_freely) && is_symmetric &&
-        equations.is_linear() && !has_terms_in_values(equations))
+        equations.is_linear() && !has_terms_in_values(equations) && !problem.timeline)
       if (Problem<dim> plain = plain_problem(equations); !has_negative_film(plain) && is_held(plain))
       {
         block.problem = std::make_shared<const Problem<dim>>(std::move(plain));
         equations.is_plain = true;
       }
-    block.is_definite = equations.is_plain || is_held(problem);
+    block.is_definite = equations.is_plain || first.order > 0 || is_held(problem);
   }
 }
 

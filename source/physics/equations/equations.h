@@ -20,6 +20,8 @@ struct Equations
     bool is_lower = false; // Of one degree less.
     Expression initial_value{0};
     std::optional<double> mean;
+    Expression initial_rate{0};
+    unsigned int order = 0; // Of its highest derivative in time.
 
     /** For post-processing: a scalar whose flux is its gradient. */
     std::shared_ptr<const Problem<dim>> problem;
@@ -56,6 +58,9 @@ struct Equations
     return law->is_linear() &&
            std::ranges::all_of(inflows, [](const Inflow &inflow) { return inflow.law->is_linear(); });
   }
+
+  /** The highest derivative in time that a law's tangent needs: none if it is linear in all rates. */
+  unsigned int order_of_nonlinear_rates() const;
 
   /** The problem's mesh and materials are those of all blocks. */
   const Problem<dim> &any_problem() const { return *blocks.front().problem; }

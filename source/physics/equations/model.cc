@@ -32,12 +32,14 @@ void declare_unknown(dealii::ParameterHandler &prm)
   const dealii::Patterns::Anything formula;
   prm.declare_entry("Flux", "", formula,
                     "F of -div F = b, with a component for each axis. For any unknown `u` it may use `u`, "
-                    "`u_x`, `u_y` and `u_z`. Default: zero.");
+                    "`u_x`, `u_y` and `u_z`, and with `Time` `u_t` and `u_tt`. Default: zero.");
   prm.declare_entry("Source", "", formula, "b, which may use the same. Default: zero.");
   prm.declare_entry("Space", "full", dealii::Patterns::Selection("full|lower"),
                     "`lower` has one degree less, as a pressure needs.");
   prm.declare_entry("Initial value", "", formula,
-                    "The field from which Newton's method starts. Default: zero.");
+                    "The field from which Newton's method or the time starts. Default: zero.");
+  prm.declare_entry("Initial rate", "", formula,
+                    "`u_t` at the start, if the equations have `u_tt`. Default: zero.");
   prm.declare_entry("Mean", "", formula,
                     "The mean over the body, for an unknown that the equations fix only up to a constant.");
 }

@@ -8,7 +8,8 @@
 namespace dmlpg::internal
 {
 /** The terms f_r of equations are functions of the channels s_k of their unknowns. Both are numbered as in a
- * NonlinearForm. An entry is ∂f_row / ∂s_column, or one of two other things. */
+ * NonlinearForm. In time, the rates and then the second derivatives of n unknowns follow as the values of 2 n
+ * more. An entry is ∂f_row / ∂s_column, or one of two other things. */
 struct LawEntry
 {
   static constexpr unsigned int term = no_index;       // f_row itself.
@@ -38,6 +39,8 @@ struct LawPart
   /** Writes a row for each entry. Where one is not finite, it throws a SolveError if the unknowns may be to
    * blame, and else an InputError. */
   std::function<void(const LawPoints<dim> &points, double *results)> evaluate;
+
+  bool has_time = false;
 };
 
 /** Fluxes and sources, or what flows in through a boundary, with their derivatives. */
@@ -69,6 +72,12 @@ std::vector<LawEntry> tangent_entries(const IndexRange rows, const IndexRange co
   return entries;
 }
 
+/** What stands for the derivatives in time of this order, among n unknowns. */
+inline IndexRange rates_of(const IndexRange unknowns, const unsigned int order, const unsigned int n)
+{
+  return {unknowns.begin + order * n, unknowns.end + order * n};
+}
+
 /** Of some unknowns, with the channels from `channels.begin` to `channels.end`: all terms or all offsets. */
 template <int dim>
 std::vector<LawEntry> row_entries(const IndexRange unknowns, const IndexRange channels,
@@ -91,7 +100,9 @@ template <int dim>
 struct LawState
 {
   unsigned int n_unknowns = 0;
-  ChannelSampler<dim> sample; // May be empty for linear equations.
+  ChannelSampler<dim> sample; // May be empty for linear equations. Rates that it leaves out are zero.
+
+  std::size_t n_channels() const { return std::size_t(3) * n_unknowns * (dim + 1); }
 
   /** The rows of a part's entries. They hold until this thread's next call. */
   const double *evaluate(const LawPart<dim> &part, const Index cell,
@@ -101,7 +112,7 @@ struct LawState
     results.resize(part.entries.size() * positions.size());
     if (part.has_state)
     {
-      channels.resize(n_unknowns * (dim + 1) * positions.size());
+      channels.assign(n_channels() * positions.size(), 0);
       sample(cell, positions, channels.data());
     }
     if (!part.entries.empty())

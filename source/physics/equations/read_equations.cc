@@ -1,13 +1,16 @@
 #include "physics/equations/read_equations.h"
 
+#include "base/log.h"
 #include "base/text.h"
 #include "parameters/section_data.h"
 #include "physics/boundaries/read_boundaries.h"
 #include "physics/boundaries/selection.h"
 #include "physics/equations/definite.h"
 #include "physics/equations/model.h"
+#include "physics/equations/rates.h"
 #include "physics/equations/typed_law.h"
 #include "physics/read_problem.h"
+#include "physics/read_timeline.h"
 #include "physics/supports.h"
 
 #include <fmt/format.h>
@@ -58,13 +61,16 @@ public:
   {
   }
 
-  void read()
+  void read(const double step_refinement)
   {
     read_unknowns();
     read_materials();
     read_law();
+    read_rates();
     for (const Section &boundary : file.sections("Boundary"))
       read_inflow(boundary);
+    const auto timeline = file.clock() ? std::make_shared<Timeline<dim>>() : nullptr;
+    whole.timeline = timeline;
 
     const unsigned int width = is_one_block() ? dim : 1;
     for (unsigned int c = 0; c < n; c += width)
@@ -73,10 +79,15 @@ public:
       for (unsigned int c = block.unknowns.begin; c < block.unknowns.end; ++c)
         equations.unknowns[c].problem = problem_of_unknown(c, block);
     show_boundaries();
+    if (timeline)
+      *timeline = *complete_timeline<dim>(
+          file, *whole.mesh, step_refinement,
+          {.order = std::ranges::max(equations.unknowns, {}, &Equations<dim>::Unknown::order).order});
 
     try
     {
       find_definite_blocks(equations);
+      refuse_backward_time(equations);
     }
     catch (const SolveError &error)
     {
@@ -145,8 +156,30 @@ private:
 
     std::vector<VolumeFields> fields(definitions.size());
     for (unsigned int m = 0; m < fields.size(); ++m)
+    {
       fields[m] = equations.law->fields(m);
+      for (const Section &section : file.clock() ? sections : std::vector<Section>())
+        std::ranges::copy(fields_of(section), std::back_inserter(fields[m].laws)); // The initial values.
+    }
     survey_volume(fields, whole);
+  }
+
+  void read_rates()
+  {
+    for (unsigned int c = 0; c < n && file.clock(); ++c)
+      equations.unknowns[c].order = order_in_time(*equations.law, definitions.size(), n, c);
+    for (unsigned int c = 0; c < n; ++c)
+      if (sections[c].is_set("Initial rate"))
+      {
+        if (equations.unknowns[c].order < 2)
+          sections[c].fail(
+              "Initial rate",
+              fmt::format("\"Initial rate\" needs the section \"Time\", and {}_tt in an equation. Remove it.",
+                          sections[c].name()));
+        equations.unknowns[c].initial_rate = sections[c].field("Initial rate");
+      }
+    if (file.clock() && std::ranges::count(equations.unknowns, 0, &Equations<dim>::Unknown::order) == n)
+      log::notice("no equation has a rate such as u_t, so each time is a steady problem of its own.");
   }
 
   void read_form(const Section &physics)
@@ -175,6 +208,10 @@ private:
     for (unsigned int c = 0; const std::string &entry : entries_of(boundary, "Inflow", n))
     {
       inflow.is_exact.push_back(entry == "exact" && entries_of(boundary, "Value", n)[c] == "free");
+      if (inflow.is_exact.back() && file.clock() &&
+          has_rate_in_flux(*equations.law, definitions.size(), n, c))
+        boundary.fail("Inflow",
+                      "\"Inflow = exact\" does not work with a Flux that has a rate. Give it as a formula.");
       if (entry == "exact")
         require_exact(boundary, "Inflow");
       else if (entry != "free")
@@ -336,12 +373,12 @@ private:
 } // namespace
 
 template <int dim>
-void read_equations(const ParameterFile &file, Problem<dim> &problem)
+void read_equations(const ParameterFile &file, Problem<dim> &problem, const double step_refinement)
 {
   refuse_what_equations_lack(file);
-  EquationsReader<dim>(file, problem).read();
+  EquationsReader<dim>(file, problem).read(step_refinement);
 }
 
-template void read_equations(const ParameterFile &, Problem<2> &);
-template void read_equations(const ParameterFile &, Problem<3> &);
+template void read_equations(const ParameterFile &, Problem<2> &, double);
+template void read_equations(const ParameterFile &, Problem<3> &, double);
 } // namespace dmlpg::internal

@@ -12,30 +12,34 @@ namespace
 {
 constexpr unsigned int value_ending = 3;
 
+/** Of n unknowns. Nothing for the gradient of a rate. */
 template <int dim>
-unsigned int variable_of_channel(const unsigned int channel)
+std::optional<unsigned int> variable_of_channel(const unsigned int channel, const unsigned int n)
 {
-  const unsigned int i = channel % (dim + 1);
-  return Formula::first_symbol + channel / (dim + 1) * unknown_endings.size() + (i < dim ? i : value_ending);
+  const unsigned int i = channel % (dim + 1), unknown = channel / (dim + 1), order = unknown / n;
+  if (order > 0 && i < dim)
+    return std::nullopt;
+  return Formula::first_symbol + unknown % n * unknown_endings.size() + (i < dim ? i : value_ending + order);
 }
 
 template <int dim>
-unsigned int channel_of_variable(const unsigned int variable)
+unsigned int channel_of_variable(const unsigned int variable, const unsigned int n)
 {
-  const unsigned int symbol = variable - Formula::first_symbol;
-  return NonlinearForm<dim>::channel(symbol / unknown_endings.size(),
-                                     std::min<unsigned int>(symbol % unknown_endings.size(), dim));
+  const unsigned int symbol = variable - Formula::first_symbol, ending = symbol % unknown_endings.size();
+  return NonlinearForm<dim>::channel(symbol / unknown_endings.size() +
+                                         (std::max(ending, value_ending) - value_ending) * n,
+                                     std::min<unsigned int>(ending, dim));
 }
 
 /** Why a term must not use this variable, or nothing. */
 std::string objection_to_variable(const unsigned int variable, const unsigned int dim,
-                                  const bool is_on_boundary)
+                                  const bool is_on_boundary, const bool is_in_time)
 {
   const bool is_symbol = variable >= Formula::first_symbol;
   const unsigned int ending = (variable - Formula::first_symbol) % unknown_endings.size();
-  if (is_symbol && ending > value_ending)
-    return "the equations are steady. Remove the term";
-  if (is_symbol && ending < value_ending && is_on_boundary)
+  if (is_symbol && ending > value_ending && !is_in_time)
+    return "the equations are steady. Add the section \"Time\", or remove the term";
+  if (is_symbol && ending != value_ending && is_on_boundary)
     return "an Inflow may use only the values of the unknowns. It is F·n, so move the derivative into the "
            "Flux";
   if (dim == 2 && (is_symbol ? ending == 2 : variable % 3 == 2))
@@ -44,11 +48,12 @@ std::string objection_to_variable(const unsigned int variable, const unsigned in
 }
 
 template <int dim>
-void fill_variable(const LawPoints<dim> &points, const unsigned int variable, double *row)
+void fill_variable(const LawPoints<dim> &points, const unsigned int n_unknowns, const unsigned int variable,
+                   double *row)
 {
   const std::size_t n = points.positions.size();
   if (variable >= Formula::first_symbol)
-    std::copy_n(points.channels + channel_of_variable<dim>(variable) * n, n, row);
+    std::copy_n(points.channels + channel_of_variable<dim>(variable, n_unknowns) * n, n, row);
   else
     std::ranges::transform(points.positions, row,
                            [&](const Point<dim> &x)
@@ -62,6 +67,7 @@ public:
   TypedLaw(const std::vector<TypedTerm> &given, const unsigned int n_unknowns,
            const std::vector<Definitions> &definitions, const bool is_on_boundary,
            const std::function<void()> &on_normal)
+      : n_unknowns(n_unknowns)
   {
     for (const TypedTerm &term : given)
       terms.emplace(term.row, term);
@@ -73,7 +79,7 @@ public:
         parsed[term.row] = parse_with_symbols(term.text, own, term.location);
         check_variables(term, own, parsed[term.row], is_on_boundary, on_normal);
       }
-      differentiate(parsed, n_unknowns, materials.emplace_back(InMaterial{std::move(own.builder)}));
+      differentiate(parsed, materials.emplace_back(InMaterial{std::move(own.builder)}));
     }
   }
 
@@ -116,11 +122,12 @@ private:
     result.is_uniform = batch.variables().empty();
     result.has_state = std::ranges::any_of(batch.variables(),
                                            [](const unsigned int v) { return v >= Formula::first_symbol; });
-    result.evaluate = [batch, sources](const LawPoints<dim> &points, double *results)
+    result.has_time = batch.has_time();
+    result.evaluate = [batch, sources, count = n_unknowns](const LawPoints<dim> &points, double *results)
     {
       const std::size_t n = points.positions.size();
       batch.evaluate(
-          n, [&](const unsigned int variable, double *row) { fill_variable(points, variable, row); },
+          n, [&](const unsigned int variable, double *row) { fill_variable(points, count, variable, row); },
           results);
       for (std::size_t k = 0; k < sources.size() * n; ++k)
         if (!std::isfinite(results[k]))
@@ -143,7 +150,8 @@ private:
     for (const unsigned int variable : FormulaBatch(definitions.builder, {formula}).variables())
     {
       const bool is_symbol = variable >= Formula::first_symbol;
-      if (const std::string objection = objection_to_variable(variable, dim, is_on_boundary);
+      if (const std::string objection =
+              objection_to_variable(variable, dim, is_on_boundary, bool(definitions.clock));
           !objection.empty())
         throw InputError(term.location,
                          fmt::format("{} depends on {}, but {}.", quote(term.text),
@@ -171,8 +179,7 @@ private:
                                  quote(term.text), describe<dim>(x)));
   }
 
-  void differentiate(const std::map<unsigned int, Value> &parsed, const unsigned int n_unknowns,
-                     InMaterial &own)
+  void differentiate(const std::map<unsigned int, Value> &parsed, InMaterial &own)
   {
     Symbolic calculus(own.builder);
     std::set<Value> surveyed;
@@ -196,13 +203,15 @@ private:
       for (const Value divisor : calculus.divisors_in(typed))
         own.divisors.emplace_back(LawEntry{row, LawEntry::term}, divisor);
       Value offset = formula;
-      for (unsigned int channel = 0; channel < n_unknowns * (dim + 1); ++channel)
+      for (unsigned int channel = 0; channel < 3 * n_unknowns * (dim + 1); ++channel)
       {
-        const Value slope = calculus.derivative(formula, variable_of_channel<dim>(channel));
+        const std::optional<unsigned int> variable = variable_of_channel<dim>(channel, n_unknowns);
+        if (!variable)
+          continue;
+        const Value slope = calculus.derivative(formula, *variable);
         keep(row, channel, slope);
         survey(term, slope, own.fields.laws);
-        offset = calculus.minus(
-            offset, calculus.times(slope, own.builder.variable(variable_of_channel<dim>(channel))));
+        offset = calculus.minus(offset, calculus.times(slope, own.builder.variable(*variable)));
       }
       const bool is_term_linear = calculus.dependence(typed) != Symbolic::Dependence::nonlinear;
       is_affine = is_affine && is_term_linear;
@@ -214,6 +223,7 @@ private:
     }
   }
 
+  unsigned int n_unknowns;
   std::map<unsigned int, TypedTerm> terms; // By row.
   std::vector<InMaterial> materials;
   bool is_affine = true;

@@ -3,6 +3,7 @@
 #include "physics/laws/heat.h"
 #include "physics/laws/isotropic_materials.h"
 #include "physics/laws/orthotropic_materials.h"
+#include "physics/read_timeline.h"
 
 namespace dmlpg::internal
 {
@@ -21,7 +22,7 @@ Tensor<1, n> read_constant_vector(const Section &section, const std::string &key
 DMLPG_REGISTER_MODEL(Elasticity, "elasticity",
                      "Linear elasticity in a plane, about an axis and in 3D, with thermal strain.")
 DMLPG_REGISTER_MODEL(Thermoelasticity, "thermoelasticity",
-                     "Steady heat conduction, and then the stress from its temperature.")
+                     "Heat conduction, and then the stress from its temperature.")
 } // namespace
 
 template <int dim>
@@ -42,7 +43,7 @@ std::vector<Tensor<1, dim>> rigid_motions(const Point<dim> &x)
 template <int dim>
 std::vector<ModelKey> Elasticity<dim>::keys()
 {
-  return {
+  std::vector<ModelKey> all{
       {ModelKey::physics, "Plane",
        "`stress` for a thin sheet, `strain` for a long body, or `axisymmetric`, where x is the radius and y "
        "the axis. Required in 2D."},
@@ -55,7 +56,7 @@ std::vector<ModelKey> Elasticity<dim>::keys()
       {ModelKey::material, "Poisson's ratio", "A field above -1 and below 0.5."},
       {ModelKey::material, "Thermal expansion", "Strain per degree. A field; required with a temperature."},
       {ModelKey::material, "Density",
-       "Mass per unit volume. A positive field; required with `Gravity` and `Modes`."},
+       "Mass per unit volume. A positive field; required with `Gravity`, `Modes`, `Harmonic` and inertia."},
       {ModelKey::material, "Young's moduli",
        "Of an orthotropic solid: `E1; E2; E3`. Plane stress needs only the first two."},
       {ModelKey::material, "Poisson's ratios",
@@ -75,6 +76,8 @@ std::vector<ModelKey> Elasticity<dim>::keys()
       {ModelKey::boundary, "Moment",
        "A total about the centroid, spread linearly with no net force. One number in 2D."},
       {ModelKey::exact_solution, "Displacement", "A field for each component."}};
+  std::ranges::move(keys_of_motion(), std::back_inserter(all));
+  return all;
 }
 
 template <int dim>

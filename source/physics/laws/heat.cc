@@ -1,6 +1,7 @@
 #include "physics/laws/heat.h"
 #include "physics/laws/isotropic_materials.h"
 #include "physics/laws/orthotropic_materials.h"
+#include "physics/read_timeline.h"
 
 #include <dmlpg/physics/model.h>
 
@@ -8,7 +9,7 @@ namespace dmlpg::internal
 {
 namespace
 {
-/** Steady conduction: u is the temperature and F = k ∇u, so F n is the heat that enters through a face. */
+/** Conduction: u is the temperature and F = k ∇u, so F n is the heat that enters through a face. */
 template <int dim>
 class Heat : public Model<dim>
 {
@@ -65,23 +66,26 @@ public:
   }
 };
 
-DMLPG_REGISTER_MODEL(Heat, "heat", "Steady heat conduction with sources and convection.")
+DMLPG_REGISTER_MODEL(Heat, "heat", "Heat conduction with sources and convection.")
 } // namespace
 
 std::vector<ModelKey> heat_keys()
 {
-  return {{ModelKey::physics, "Plane", "`axisymmetric`, or nothing."},
-          {ModelKey::physics, "Heat source", "Power per unit volume. A field."},
-          {ModelKey::material, "Conductivity", "A positive field."},
-          {ModelKey::material, "Conductivities", "Of an orthotropic material: one for each of its axes."},
-          first_axis_key(),
-          second_axis_key(),
-          {ModelKey::boundary, "Temperature", "A field, or `exact`."},
-          {ModelKey::boundary, "Heat flux", "Power per unit area that enters the body: a field, or `exact`."},
-          {ModelKey::boundary, "Film coefficient",
-           "Convection: this field times the ambient temperature less the body's enters."},
-          {ModelKey::boundary, "Ambient temperature", "A field. Required with a `Film coefficient`."},
-          {ModelKey::exact_solution, "Temperature", "A field."}};
+  std::vector<ModelKey> keys{
+      {ModelKey::physics, "Plane", "`axisymmetric`, or nothing."},
+      {ModelKey::physics, "Heat source", "Power per unit volume. A field."},
+      {ModelKey::material, "Conductivity", "A positive field."},
+      {ModelKey::material, "Conductivities", "Of an orthotropic material: one for each of its axes."},
+      first_axis_key(),
+      second_axis_key(),
+      {ModelKey::boundary, "Temperature", "A field, or `exact`."},
+      {ModelKey::boundary, "Heat flux", "Power per unit area that enters the body: a field, or `exact`."},
+      {ModelKey::boundary, "Film coefficient",
+       "Convection: this field times the ambient temperature less the body's enters."},
+      {ModelKey::boundary, "Ambient temperature", "A field. Required with a `Film coefficient`."},
+      {ModelKey::exact_solution, "Temperature", "A field."}};
+  std::ranges::move(keys_of_heat_in_time(), std::back_inserter(keys));
+  return keys;
 }
 
 } // namespace dmlpg::internal

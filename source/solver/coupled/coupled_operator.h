@@ -50,7 +50,7 @@ public:
   NodalVector centered(NodalVector w) const;
 
   const Partition block_partition, partition;
-  const std::vector<CoupledBlock> blocks;
+  std::vector<CoupledBlock> blocks; // Only their prescribed values may change.
 };
 
 /**

@@ -175,7 +175,7 @@ private:
 {
   throw SolveError(fmt::format("ARPACK's modes{} do not satisfy their equation. Round-off does that where "
                                "densities or stiffnesses differ "
-                               "by very many orders of magnitude. Lower that contrast, or Modes/Count.",
+                               "by very many orders of magnitude. Lower that contrast, or the Count.",
                                n_sound > 0 ? fmt::format(" beyond the first {}", n_sound) : ""));
 }
 } // namespace

@@ -3,7 +3,7 @@
 #include "base/log.h"
 #include "base/text.h"
 #include "output/table.h"
-#include "study/adaptive/assessor.h"
+#include "study/adaptive/mode_assessor.h"
 #include "study/step_timer.h"
 
 #include <fmt/format.h>
@@ -94,7 +94,8 @@ private:
   void assess(EvaluatedRun<dim> &run)
   {
     standing = {};
-    const bool has_frames = !run.further_frames.empty();
+    const auto &modes = run.solved->run().solution.watched_modes;
+    const bool has_frames = !run.further_frames.empty() || !modes.empty();
     bool has_estimate = false;
     const auto assess_frame = [&](EvaluatedRun<dim> &frame)
     {
@@ -111,6 +112,12 @@ private:
             assessors.try_emplace(record.frame, tolerances).first->second.assess(frame, has_frames));
     };
     run.for_each_frame(assess_frame);
+    for (const typename Solution<dim>::WatchedMode &mode : modes)
+      if (mode.field->has_estimate())
+      {
+        has_estimate = true;
+        standing.merge("", mode_assessors[mode.subject].assess(mode, tools.evaluator, run));
+      }
 
     if (!has_estimate)
       standing.obstacles = {method.name + " has no estimate of its error, so it ran on the first mesh only."};
@@ -131,6 +138,11 @@ private:
       line += fmt::format(", peak {:.5g}", record.peaks.intensity.value);
     if (pass.estimated_peak_error)
       line += fmt::format(" ± {:.2g}%", 100 * *pass.estimated_peak_error);
+    if (!pass.mode_errors.empty())
+    {
+      const auto worst = std::ranges::max(pass.mode_errors, {}, &NamedNumbers::value_type::second);
+      line += fmt::format(", {} ± {:.2g}%", worst.first, 100 * worst.second);
+    }
     for (const ProbeRecord &probe : record.probes)
       if (probe.estimated_error)
         line += fmt::format(", {} ± {:.2g}%", probe.name, 100 * *probe.estimated_error);
@@ -224,6 +236,7 @@ private:
   const PassTools<dim> &tools;
   const MethodChoice<dim> &method;
   std::map<std::string, Assessor<dim>> assessors; // By frame.
+  std::map<std::string, ModeAssessor<dim>> mode_assessors;
   Assessment<dim> standing;
   std::shared_ptr<const Problem<dim>> problem; // Of the next pass.
   double meshing_seconds;

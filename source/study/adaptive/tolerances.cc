@@ -1,5 +1,6 @@
 #include "study/adaptive/tolerances.h"
 
+#include "physics/eigen_keys.h"
 #include "study/study.h"
 
 #include <dmlpg/base/patterns.h>
@@ -15,16 +16,6 @@ namespace
 /** Small cells along a front are dear, so K takes the `Tolerance` of the study only down to this. */
 constexpr double least_inherited_on_front = 0.1;
 
-std::optional<double> read_tolerance(const Section &section, const std::string &key)
-{
-  if (!section.is_set(key))
-    return std::nullopt;
-  const double tolerance = section.positive_number(key);
-  if (tolerance >= 1)
-    section.fail(key,
-                 fmt::format("\"{}\" is a relative error, so it must be below 1. For 1%, write 0.01.", key));
-  return tolerance;
-}
 } // namespace
 
 void declare_tolerances(dealii::ParameterHandler &prm)
@@ -62,6 +53,12 @@ std::optional<Tolerances> Tolerances::read(const ParameterFile &file, const unsi
     }
     else if (wanted.overall)
       wanted.cracks[crack.name()] = std::max(*wanted.overall, dim == 2 ? 0 : least_inherited_on_front);
+  for (const char *kind : {"Modes", "Buckling"})
+    if (const std::optional<double> own = read_tolerance(file.section(kind), "Tolerance"))
+    {
+      wanted.modes = std::min(*own, wanted.modes.value_or(1));
+      has_any = true;
+    }
   if (!has_any)
   {
     for (const char *key : {"Maximum unknowns", "Singular radius"})
@@ -72,6 +69,11 @@ std::optional<Tolerances> Tolerances::read(const ParameterFile &file, const unsi
     return std::nullopt;
   }
 
+  if (file.clock() || file.section("Harmonic").is_set("Frequencies"))
+    throw InputError(study.location(),
+                     fmt::format("a tolerance on the mesh does not work with the section \"{}\". To see "
+                                 "whether the result has converged, use \"Levels\" alone.",
+                                 file.clock() ? "Time" : "Harmonic"));
   if (const Section postprocess = file.section("Postprocess"); !postprocess.flag("Estimate error"))
     postprocess.fail("Estimate error",
                      "a tolerance needs the estimate of the error. Remove this key, or the tolerance.");
@@ -84,9 +86,15 @@ std::optional<Tolerances> Tolerances::read(const ParameterFile &file, const unsi
   return wanted;
 }
 
+bool Tolerances::limits_stress() const
+{
+  return overall || peak || !cracks.empty() ||
+         std::ranges::any_of(probes, [](const auto &probe) { return probe.has_value(); });
+}
+
 double Tolerances::least() const
 {
-  double smallest = std::min(overall.value_or(1), peak.value_or(1));
+  double smallest = std::min({overall.value_or(1), peak.value_or(1), modes.value_or(1)});
   for (const std::optional<double> &probe : probes)
     smallest = std::min(smallest, probe.value_or(1));
   for (const auto &[name, tolerance] : cracks)

@@ -21,7 +21,10 @@ struct Tolerances
   std::vector<std::optional<double>> probes; // For each `Probe` section.
   std::map<std::string, double> cracks;      // By name.
 
+  std::optional<double> modes; // The least of the frequencies and the buckling factors.
+
   double least() const;
+  bool limits_stress() const;
 
   unsigned int most_passes = 0;
   double most_unknowns = 0;

@@ -4,11 +4,8 @@
 
 namespace dmlpg::internal
 {
-/**
- * Free vibration: the problem's lowest modes of K x = ω² M x. It starts from the modes of the operators'
- * elements. A method's own terms are applied to those once they are found, so they can neither skip a mode
- * nor add one.
- */
+/** Free vibration: the lowest modes of K x = ω² M x, with their effective masses. With prestress it follows
+ * the statics. */
 template <int dim>
 class FreeVibration : public Analysis<dim>
 {

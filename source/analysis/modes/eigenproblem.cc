@@ -1,8 +1,7 @@
-#include "analysis/modes.h"
+#include "analysis/modes/eigenproblem.h"
 
-#include "analysis/computation.h"
 #include "base/text.h"
-#include "physics/boundaries/entity_shape.h"
+
 #include "solver/eigenvalues/eigenmodes.h"
 #include "solver/round_off.h"
 
@@ -12,21 +11,6 @@ namespace dmlpg::internal
 {
 namespace
 {
-/** About ω² of the lowest stretching mode. It frees the eigenvalues of the user's units. */
-template <int dim>
-double unit_eigenvalue(const Problem<dim> &problem)
-{
-  const Mesh<dim> &mesh = *problem.mesh;
-  double lowest = std::numeric_limits<double>::max();
-  for (Index cell = 0; cell < mesh.n_cells(); cell += 1 + mesh.n_cells() / 1000)
-  {
-    const Point<dim> x = vertex_mean(mesh, cell);
-    lowest = std::min(lowest, problem.material(cell).tangent(x)[0][1][0][1] /
-                                  problem.densities[problem.cell_materials[cell]](x));
-  }
-  return lowest / (mesh.diameter() * mesh.diameter());
-}
-
 /** Gives the largest nodal vector the length one, and its largest component a plus sign. */
 template <int dim>
 std::vector<double> normalized_shape(std::vector<double> shape)
@@ -40,35 +24,11 @@ std::vector<double> normalized_shape(std::vector<double> shape)
   return shape;
 }
 
-/** Pᵀ A P. */
-LinearOperator on_free_unknowns(const Operator &matrix, const Constraints &constraints)
-{
-  return {[matrix, constraints](NodalVector &result, NodalVector x)
-          {
-            constraints.keep_free(x);
-            constraints.distribute(x);
-            matrix.vmult(result, x);
-            constraints.condense(result);
-          }};
-}
-
-/** A x = λ B x with A = K + shift M and B = unit M, so that ω² = unit λ - shift. The shift makes a free
- * body's A regular. */
 template <int dim>
 class ModalProblem
 {
 public:
-  explicit ModalProblem(Computation<dim> &computation)
-      : computation(computation),
-        constraints(computation.nodes().constraints()),
-        count(computation.problem().n_modes),
-        n_rigid(std::min(count, computation.problem().n_rigid_modes)),
-        unit(unit_eigenvalue(computation.problem())),
-        shift(n_rigid > 0 ? 1e-3 * unit : 0),
-        a(shift > 0 ? computation.stiffness() + shift * computation.mass() : computation.stiffness()),
-        b(unit * computation.mass()),
-        solver(shift > 0 ? shifted_solver.emplace(a, computation.nodes(), computation.settings(), false)
-                         : computation.stiffness_inverse())
+  ModalProblem(Computation<dim> &computation, const Pencil &pencil) : computation(computation), pencil(pencil)
   {
     if (solver.elements().may_factorize())
       solver.elements().factorize(); // Many solves pay for it.
@@ -89,6 +49,9 @@ public:
     warn_of_round_off();
   }
 
+  std::vector<FoundMode> modes;
+  unsigned int n_solves = 0;
+
 private:
   /** The wanted modes, and up to so many more. */
   Eigenpairs of_elements(const unsigned int n_spare) const
@@ -96,8 +59,8 @@ private:
     const std::size_t n_free = constraints.n_free();
     if (count > most_eigenpairs(n_free))
       throw InputError(fmt::format(
-          "this mesh has {} free unknowns, enough for {} modes. Lower Modes/Count, or use a finer mesh.",
-          n_free, most_eigenpairs(n_free)));
+          "this mesh has {} free unknowns, enough for {} modes. Lower {}/Count, or use a finer mesh.", n_free,
+          most_eigenpairs(n_free), pencil.section));
 
     const LinearOperator invert{[&](NodalVector &result, const NodalVector &x)
                                 {
@@ -123,7 +86,7 @@ private:
             ties};
   }
 
-  /** The relative error of each frequency, which is half that of ω². The pairs are those of this A. */
+  /** The relative error of each result. The pairs are those of this A. */
   std::vector<double> round_off_in(const Eigenpairs &pairs, const Operator &matrix,
                                    const Constraints &ties) const
   {
@@ -140,7 +103,7 @@ private:
       if (matrix.parts().is_symmetric())
         error = std::max(error, std::abs(energy / (value * (shape * (elements_of(b) * shape))) - 1) -
                                     error_of_inverse());
-      errors[k] = std::min(1., error * std::abs(value / (value - shift / unit)) / 2);
+      errors[k] = std::min(1., error * pencil.sensitivity(value));
     }
     return errors;
   }
@@ -154,10 +117,10 @@ private:
       if (round_off[k] > noticeable_round_off)
         spoiled.push_back(std::to_string(k + 1));
     if (!spoiled.empty())
-      computation.warn(
-          round_off_warning((spoiled.size() == 1 ? "the frequency of mode " : "the frequencies of modes ") +
-                                join(spoiled, ", "),
-                            largest_round_off()));
+      computation.warn(round_off_warning(
+          (spoiled.size() == 1 ? "the " + pencil.noun + " of mode " : "the " + pencil.plural + " of modes ") +
+              join(spoiled, ", "),
+          largest_round_off()));
   }
 
   /** A method's own modes may have more of it than the elements', which may lock. */
@@ -199,15 +162,15 @@ private:
   {
     bool is_sound = pairs.has_value();
     for (unsigned int k = 0; is_sound && k < count; ++k)
-      is_sound = pairs->values[k].real() > start.values[k].real() / 3;
+      is_sound = pencil.stiffness(pairs->values[k].real()) > pencil.stiffness(start.values[k].real()) / 3;
     if (pairs && is_sound)
     {
       add_round_off_of(*pairs);
       return keep(*pairs, constraints);
     }
     keep(start, constraints.of_elements());
-    for (Mode &mode : computation.found.modes)
-      mode.has_lost_fits = true;
+    for (FoundMode &found : modes)
+      found.mode.has_lost_fits = true;
     computation.warn(fmt::format("The fitted polynomials gave no modes that can be trusted, so these are the "
                                  "modes of the finite elements. {}",
                                  is_upset_by_round_off(start)
@@ -237,9 +200,10 @@ private:
     {
       // A shape that is far stiffer in linear elements is rough and spurious, or bends a wall in which they
       // lock.
-      const double value = pairs->values[k].real();
-      const bool is_too_soft = !(work(a, pairs->vectors[k]) / work(b, pairs->vectors[k]) < 2 * value);
-      if (is_too_soft || value > 1.1 * start.values[k].real())
+      const double value = pencil.stiffness(pairs->values[k].real());
+      const double of_elements = pencil.stiffness(work(a, pairs->vectors[k]) / work(b, pairs->vectors[k]));
+      const bool is_too_soft = !(of_elements > 0 && of_elements < 2 * value);
+      if (is_too_soft || value > 1.1 * pencil.stiffness(start.values[k].real()))
         return computation.warn(fmt::format("From mode {} on, this result cannot be trusted: that mode is "
                                             "far {} than linear elements allow. {}",
                                             k + 1, is_too_soft ? "softer" : "stiffer", cure));
@@ -251,49 +215,62 @@ private:
   {
     for (unsigned int k = 0; k < count; ++k)
     {
-      const std::complex<double> square = unit * pairs.values[k] - shift;
-      const std::complex<double> frequency =
-          std::sqrt(square.real() < 0 ? -square : square) / (2 * std::numbers::pi);
+      const std::complex<double> result = pencil.result(pairs.values[k]);
       const bool is_rigid = k < n_rigid;
       NodalVector shape = pairs.vectors[k];
       ties.distribute(shape);
-      computation.found.modes.push_back(
-          {frequency.real(),
-           normalized_shape<dim>(computation.method().values_at_nodes(computation.space(), shape)), is_rigid,
-           round_off[k]});
+      modes.push_back(
+          {{result.real(),
+            normalized_shape<dim>(computation.method().values_at_nodes(computation.space(), shape)), is_rigid,
+            round_off[k]},
+           shape});
 
       // A smaller imaginary part is within the solver's tolerance.
       if (!is_rigid && round_off[k] < noticeable_round_off &&
           pairs.values[k].imag() < -1e-5 * std::abs(pairs.values[k]))
         computation.warn(fmt::format(
-            "Modes {} and {} are a complex pair, with the frequencies {:.6g} ± {:.2g} i. The matrices are "
+            "Modes {} and {} are a complex pair, with the {} {:.6g} ± {:.2g} i. The matrices are "
             "not symmetric, so modes that are closer than their error can merge. The real part is listed, "
             "and the imaginary part is a sign of its error. A finer mesh lowers it.",
-            k + 1, k + 2, frequency.real(), std::abs(frequency.imag())));
+            k + 1, k + 2, pencil.plural, result.real(), std::abs(result.imag())));
     }
-    std::ranges::stable_sort(computation.found.modes, {},
-                             [](const Mode &mode) { return std::pair(!mode.is_rigid, mode.frequency); });
-    if (computation.problem().is_at_rest)
-      computation.iterations = pairs.n_solves;
+    std::ranges::stable_sort(
+        modes, {}, [](const FoundMode &found) { return std::pair(!found.mode.is_rigid, found.mode.value); });
+    n_solves = pairs.n_solves;
   }
 
   Computation<dim> &computation;
-  const Constraints &constraints;
-  unsigned int count, n_rigid;
-  double unit, shift;
-  Operator a, b;
-  std::optional<Solver> shifted_solver;
-  Solver &solver;                // Of A.
-  std::vector<double> round_off; // Of each frequency.
+  const Pencil &pencil;
+  const Constraints &constraints = computation.nodes().constraints();
+  const unsigned int count = pencil.count, n_rigid = pencil.n_rigid;
+  const Operator &a = pencil.a, &b = pencil.b;
+  Solver &solver = pencil.solver;
+  std::vector<double> round_off; // Of each result.
 };
 } // namespace
 
-template <int dim>
-void FreeVibration<dim>::run(DiscreteProblem<dim> &problem) const
+LinearOperator on_free_unknowns(const Operator &matrix, const Constraints &constraints)
 {
-  ModalProblem<dim>(problem.definition()).solve();
+  return {[matrix, constraints](NodalVector &result, NodalVector x)
+          {
+            constraints.keep_free(x);
+            constraints.distribute(x);
+            matrix.vmult(result, x);
+            constraints.condense(result);
+          }};
 }
 
-template class FreeVibration<2>;
-template class FreeVibration<3>;
+template <int dim>
+std::vector<FoundMode> lowest_modes(Computation<dim> &computation, const Pencil &pencil,
+                                    unsigned int *n_solves)
+{
+  ModalProblem<dim> problem(computation, pencil);
+  problem.solve();
+  if (n_solves != nullptr)
+    *n_solves = problem.n_solves;
+  return std::move(problem.modes);
+}
+
+template std::vector<FoundMode> lowest_modes(Computation<2> &, const Pencil &, unsigned int *);
+template std::vector<FoundMode> lowest_modes(Computation<3> &, const Pencil &, unsigned int *);
 } // namespace dmlpg::internal

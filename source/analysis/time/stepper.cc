@@ -1,0 +1,266 @@
+#include "analysis/time/stepper.h"
+
+#include <dmlpg/base/error.h>
+
+#include <fmt/format.h>
+
+namespace dmlpg::internal
+{
+namespace
+{
+/** Of the time in which the data change by a third. A body at rest has no estimate to shorten its steps. */
+constexpr double share_for_stages = 1, share_for_samples = 0.25;
+
+/** Of the whole solution: a variation that is smaller, or a change by round-off, does not count. */
+constexpr double least_variation = 1e-4, least_change = 1e-9;
+
+/** Of the largest unknown, and of the size that the solution reaches later. */
+constexpr double least_unknown = 1e-7, least_early_size = 1e-3;
+
+/** Steps that are too long though none can be shorter. A shock takes a few. */
+constexpr unsigned int most_forced_steps = 50;
+
+/** Of fixed steps. */
+constexpr double noticeable_time_error = 0.02;
+} // namespace
+
+Stepper::Stepper(Evolution &evolution, const Stepping &stepping, const TimeCourse &course,
+                 const bool has_follower)
+    : evolution(evolution),
+      stepping(stepping),
+      course(course),
+      schedule(stepping, course,
+               has_follower || evolution.order() == 0 ? share_for_samples : share_for_stages),
+      first_values(evolution.initial(0)),
+      zeros(first_values)
+{
+  zeros = 0;
+  now = {first_values, evolution.initial(1), zeros};
+  carried = {zeros, zeros, zeros};
+  if (estimates)
+    include_in_scales(now.values);
+  if (is_adaptive)
+    look_ahead();
+}
+
+void Stepper::restart(const Schedule &at, Motion &motion)
+{
+  const NodalVector prescribed = evolution.prescribed(at.first_time());
+  NodalVector held = evolution.with_supports(motion.values, prescribed);
+  if (order == 2)
+  {
+    const double instant = 1e-5 * at.step();
+    NodalVector speeds = evolution.prescribed(at.first_time() + instant);
+    speeds.sadd(1 / instant, -1 / instant, prescribed);
+    motion.rates = evolution.with_supports(motion.rates, speeds);
+    const double jump = (motion.values -= held).linfty_norm();
+    if (!torn_at && jump > 1e-3 * std::max(held.linfty_norm(), at.step() * motion.rates.linfty_norm()) &&
+        jump > 1e-6 * evolution.prescribed(at.last_time()).linfty_norm())
+      torn_at = at.time();
+  }
+  motion.values = std::move(held);
+}
+
+const TimeScheme &Stepper::scheme_at(const Schedule &at) const
+{
+  return !at.starts_afresh() ? tr_bdf2() : order == 2 ? start_of_motion() : start_of_diffusion();
+}
+
+TakenStep Stepper::try_step(const Schedule &at, const Motion &start)
+{
+  if (order > 0)
+    return take_step(scheme_at(at), start, order, at.time(), at.step(), at.last_time(),
+                     [&](const Stage &stage) { return evolution.solve(stage); });
+  TakenStep taken{start};
+  taken.motion.values +=
+      evolution.solve({.time = at.last_time(), .tau = 1, .values = start.values, .guess = zeros});
+  return taken;
+}
+
+void Stepper::look_ahead()
+{
+  Stepping rough = stepping;
+  rough.n_outputs = std::min(rough.n_outputs, 20U);
+  Motion motion = now;
+  try
+  {
+    for (Schedule ahead(rough, course, 2 * share_for_stages); !ahead.has_ended(); ahead.advance(1))
+    {
+      if (ahead.starts_afresh())
+        restart(ahead, motion);
+      motion = try_step(ahead, motion).motion;
+      include_in_scales(motion.values, least_early_size);
+    }
+  }
+  catch (const SolveError &)
+  {
+    // Shorter steps may get further. Until then, the size so far serves.
+  }
+  torn_at.reset();
+}
+
+void Stepper::include_in_scales(const NodalVector &values, const double share)
+{
+  const std::vector<Extent> own = evolution.extents(values),
+                            changes = evolution.extents(NodalVector(values) -= first_values);
+  scales.resize(own.size());
+  for (std::size_t k = 0; k < own.size(); ++k)
+  {
+    scales[k].varying = std::max(scales[k].varying, share * own[k].varying);
+    scales[k].whole =
+        std::max({scales[k].whole, scales[k].varying, share * changes[k].whole, least_change * own[k].whole});
+  }
+}
+
+double Stepper::relative_size(const NodalVector &error) const
+{
+  const double floor = least_unknown * std::ranges::max(scales, {}, &Extent::whole).whole;
+  double largest = 0;
+  for (auto scale = scales.begin(); const Extent &extent : evolution.extents(error))
+  {
+    if (const double whole = std::max(scale->whole, floor); whole > 0)
+      largest = std::max({largest, extent.whole / whole,
+                          extent.varying / std::max(scale->varying, least_variation * whole)});
+    ++scale;
+  }
+  return largest;
+}
+
+/**
+ * Where errors fade, a local one of tolerance^(3/2) leaves about the tolerance. Where they add up, half the
+ * tolerance is spent at that rate, and the rest evenly over the time.
+ */
+double Stepper::allowed_error() const
+{
+  const double tolerance = stepping.tolerance, usual = std::pow(tolerance, 1.5);
+  const double budget = tolerance * (1 + schedule.time() / stepping.end) / 2;
+  const double least = std::max(0.3 * tolerance * schedule.step() / stepping.end,
+                                usual * (evolution.is_dissipative() ? 0.03 : 3e-4));
+  return std::min(usual, std::max((budget - carried_size) / 10, least));
+}
+
+TakenStep Stepper::accepted_step(unsigned int &n_doublings)
+{
+  for (;;)
+  {
+    Motion start = now;
+    if (schedule.starts_afresh() && order > 0)
+      restart(schedule, start);
+    std::optional<TakenStep> taken;
+    try
+    {
+      taken = try_step(schedule, start);
+    }
+    catch (const SolveError &)
+    {
+      if (order == 0 || !schedule.shorten(2))
+        throw;
+      continue;
+    }
+    if (estimates)
+      include_in_scales(taken->motion.values);
+    n_doublings = order == 0 ? 1 : 0;
+    if (!is_adaptive)
+      return std::move(*taken);
+
+    // Each halving gains so many powers of two.
+    const double power = scheme_at(schedule).error_order;
+    const double excess = relative_size(taken->error.values) / allowed_error();
+    if (!(excess <= 1) &&
+        schedule.shorten(std::isfinite(excess) ? std::clamp(std::ceil(std::log2(excess) / power), 1., 6.)
+                                               : 2))
+      continue;
+    if (!(excess <= 1) && ++n_forced_steps > most_forced_steps)
+      throw SolveError(
+          "the steps have shrunk to nothing. The solution or its data may grow without bound there");
+
+    // The error of a wave passes through zero, where a longer step would fail at once.
+    recent_error = std::max(excess, schedule.starts_afresh() ? 0 : recent_error * (order == 2 ? 0.95 : 0.5));
+    constexpr double gain_of_doubling = 8, safety = 0.7;
+    for (double next = recent_error * gain_of_doubling; n_doublings < 2 && next < safety;
+         next *= gain_of_doubling)
+      ++n_doublings;
+    return std::move(*taken);
+  }
+}
+
+void Stepper::carry_error(const Motion &local)
+{
+  const auto solve = [&](const Stage &stage) { return evolution.solve_for_error(stage); };
+  if (evolution
+          .is_dissipative()) // One stage lets it fade less than the step would, at a fraction of the cost.
+    carried.values += solve({.tau = implicit_share * schedule.step(), .values = carried.values});
+  else
+    carried = take_step(start_of_motion(), carried, order, 0, schedule.step(), 0, solve).motion;
+
+  // The supports have no error.
+
+  carried.values += evolution.with_supports(local.values, zeros);
+  if (order == 2)
+    carried.rates += evolution.with_supports(local.rates, zeros);
+  carried_size = relative_size(carried.values);
+  largest_carried_size = std::max(largest_carried_size, carried_size);
+}
+
+bool Stepper::advance()
+{
+  if (schedule.has_ended())
+    return false;
+  unsigned int n_doublings = 0;
+  try
+  {
+    TakenStep taken = accepted_step(n_doublings);
+    if (estimates)
+      carry_error(taken.error);
+    if (estimates && order == 2)
+      way += evolution.extents(now.values -= taken.motion.values).front().varying;
+    now = std::move(taken.motion);
+  }
+  catch (const SolveError &error)
+  {
+    throw SolveError(fmt::format("at the time {:.6g}: {}{}", schedule.time(), error.what(),
+                                 std::string_view(error.what()).ends_with('.') ? "" : "."));
+  }
+  stop = schedule.end();
+  data_time = schedule.last_time();
+  const double step = schedule.step();
+  schedule.advance(n_doublings);
+  if (!schedule.has_ended())
+    recent_error *= std::pow(schedule.step() / step, 3);
+  return true;
+}
+
+std::optional<double> Stepper::error() const
+{
+  // That of a wave swings, so its largest counts.
+  return estimates ? std::optional(evolution.is_dissipative() ? carried_size : largest_carried_size)
+                   : std::nullopt;
+}
+
+double Stepper::phase() const
+{
+  return way > 0 ? std::numbers::pi / 2 * way /
+                       std::max(scales.front().varying, least_variation * scales.front().whole)
+                 : 0;
+}
+
+std::vector<std::string> Stepper::warnings() const
+{
+  std::vector<std::string> texts;
+  const double left = error().value_or(0);
+  if (left > (is_adaptive ? 3 * stepping.tolerance : noticeable_time_error))
+    texts.push_back(fmt::format("The steps in time leave an error of about {:.2g}% of the largest change. {}",
+                                100 * std::min(left, 1.),
+                                is_adaptive ? "Lower Time/Tolerance." : "Shorten Time/Step, or remove it."));
+  if (const double change = course.shortest_change(0, stepping.end); stepping.step > 2 * change)
+    texts.push_back(fmt::format("A formula changes by a third within the time {:.2g}, and the Step of {:.3g} "
+                                "may miss that. Shorten Time/Step, or remove it.",
+                                change, stepping.step));
+  if (torn_at)
+    texts.push_back(fmt::format(
+        "At the time {:.6g} a support jumps away from the body. With inertia that takes an infinite energy, "
+        "so the stress depends on the mesh. Let the support ramp up, or start the body where it is.",
+        *torn_at));
+  return texts;
+}
+} // namespace dmlpg::internal

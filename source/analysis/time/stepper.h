@@ -1,0 +1,71 @@
+#pragma once
+
+#include "analysis/time/schedule.h"
+#include "analysis/time/schemes.h"
+
+namespace dmlpg::internal
+{
+/**
+ * Takes an Evolution from 0 to the end. The estimates of the steps' own errors are carried along by the same
+ * equations, so they add up in a wave and fade in heat. Without a fixed step, that sum stays within the
+ * tolerance. All ranks make the same calls.
+ */
+class Stepper
+{
+public:
+  /** The arguments must outlive it. With `has_follower`, the steps also sample the data for a body at rest.
+   */
+  Stepper(Evolution &evolution, const Stepping &stepping, const TimeCourse &course, bool has_follower);
+
+  /** Takes one step, and returns false if none was left. Throws a SolveError that names the time. */
+  bool advance();
+
+  const Motion &motion() const { return now; }
+
+  /** Of the last step: its end, and the time of its data. */
+  Stop stop;
+  double data_time = 0;
+
+  /** Of the motion, relative to its largest change so far. */
+  std::optional<double> error() const;
+
+  /** Once it has ended: why its steps may have been too long. */
+  std::vector<std::string> warnings() const;
+
+  /** The angle that a harmonic swing of the same way would have turned through. Zero without an estimate. */
+  double phase() const;
+
+private:
+  /** Gives the motion the supports that hold after the start or a switch. */
+  void restart(const Schedule &at, Motion &motion);
+  const TimeScheme &scheme_at(const Schedule &at) const;
+  TakenStep try_step(const Schedule &at, const Motion &start);
+
+  /** The longest steps show how large the solution gets. A part that is far smaller need not be followed. */
+  void look_ahead();
+
+  TakenStep accepted_step(unsigned int &n_doublings);
+  void include_in_scales(const NodalVector &values, double share = 1);
+  double relative_size(const NodalVector &error) const;
+  double allowed_error() const;
+  void carry_error(const Motion &local);
+
+  Evolution &evolution;
+  const Stepping &stepping;
+  const TimeCourse &course;
+  Schedule schedule;
+  unsigned int order = evolution.order();
+  bool is_adaptive = order > 0 && stepping.step == 0;
+  bool estimates = is_adaptive || (order > 0 && stepping.estimates);
+
+  NodalVector first_values, zeros;
+  Motion now;
+  std::vector<Extent> scales;
+  Motion carried;
+  double carried_size = 0, largest_carried_size = 0;
+  double recent_error = 0; // The largest of the last steps' own, over what they were allowed.
+  double way = 0;          // That the motion has gone, apart from its rigid part.
+  unsigned int n_forced_steps = 0;
+  std::optional<double> torn_at; // The first time at which the supports of a body with inertia jump.
+};
+} // namespace dmlpg::internal

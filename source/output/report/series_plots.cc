@@ -1,0 +1,55 @@
+#include "output/report/series_plots.h"
+
+#include "output/report/plot.h"
+#include "postprocess/series.h"
+
+#include <algorithm>
+#include <span>
+
+namespace dmlpg::internal
+{
+namespace
+{
+std::vector<Figure> plot_columns(const Results &results, const std::string &prefix, const Scale::Kind scale,
+                                 std::vector<Column> (*columns_of)(const Results &, const RunRecord &))
+{
+  const std::vector<const RunRecord *> runs = results.finest();
+  std::vector<std::vector<Column>> tables(runs.size());
+  std::ranges::transform(runs, tables.begin(),
+                         [&](const RunRecord *run) { return columns_of(results, *run); });
+
+  std::vector<Figure> figures;
+  const Column &abscissa = tables.front().front();
+  for (const Column &shown : std::span(tables.front()).subspan(1))
+  {
+    if (shown.is_minor)
+      continue;
+    Plot plot{prefix + '-' + shown.name,
+              shown.label + " against " + abscissa.label,
+              {abscissa.label},
+              {shown.label.substr(shown.label.rfind(':') + 1), scale}};
+    for (unsigned int m = 0; m < runs.size(); ++m)
+      if (const auto own = std::ranges::find(tables[m], shown.name, &Column::name); own != tables[m].end())
+      {
+        Plot::Series &series = plot.series.emplace_back(Plot::Series{runs[m]->method, m});
+        for (std::size_t k = 0; k < own->values.size(); ++k)
+          series.points.push_back({tables[m].front().values[k], own->values[k]});
+        std::ranges::sort(series.points);
+      }
+    if (std::optional<Figure> figure = plot.draw())
+      figures.push_back(std::move(*figure));
+  }
+  return figures;
+}
+} // namespace
+
+std::vector<Figure> plot_histories(const Results &results)
+{
+  return plot_columns(results, "history", Scale::Kind::linear, history_columns);
+}
+
+std::vector<Figure> plot_responses(const Results &results)
+{
+  return plot_columns(results, "harmonic", Scale::Kind::logarithmic, harmonic_columns);
+}
+} // namespace dmlpg::internal
