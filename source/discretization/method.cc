@@ -96,7 +96,8 @@ void Method<dim>::balance(const Space<dim> &space, const internal::StaticState<d
       space.definition(),
       {state.forces, state.side.loads,
        prescribed.all_zero() ? prescribed : internal::elements_of(state.stiffness) * prescribed,
-       state.storage != nullptr ? &state.storage->forces : nullptr},
+       state.storage != nullptr ? &state.storage->forces : nullptr,
+       state.storage != nullptr ? state.storage->scale : 0},
       solution);
 }
 

@@ -67,7 +67,7 @@ void find_reactions(const NodalSpace<dim> &space, const NodalBalance &forces, So
   {
     const auto [stored, stored_sizes] = resultant<dim>(space.partition(), *forces.stored);
     total -= stored;
-    sizes += stored_sizes;
+    sizes = std::max(sizes + stored_sizes, 1e-3 * forces.scale);
   }
 
   // The stiffness alone has no resultant, so that of the internal forces is what the films carry off.

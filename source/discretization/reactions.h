@@ -16,6 +16,7 @@ struct Storage
   const Form<dim> &form;
   const NodalVector &rates;
   const NodalVector &forces; // M r
+  double scale;              // Such forces would take the whole solution away in the whole time.
 };
 
 /** A solution of K u = f, or of K u + M r = f, for Method::balance(). */
@@ -37,6 +38,7 @@ struct NodalBalance
   NodalVector internal, loads;
   NodalVector lifting;                 // Those of the prescribed values alone, as a yardstick.
   const NodalVector *stored = nullptr; // They count as loads with the opposite sign.
+  double scale = 0;                    // As in Storage.
 };
 
 /** The part of these forces that each of the space's supports takes, on every rank. Ties pass theirs on.

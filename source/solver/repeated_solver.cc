@@ -19,39 +19,36 @@ void RepeatedSolver::expect_solves(const double count)
     solver.elements().factorize();
 }
 
-NodalVector RepeatedSolver::solve(const NodalVector &forces, const Accuracy &accuracy)
+Iterate RepeatedSolver::solve(const NodalVector &forces, const Accuracy &accuracy)
 {
   if (!std::isfinite(forces.l2_norm()))
     throw SolveError("the solution has grown beyond all numbers");
-  if (solver.is_near_elements())
-  {
-    NodalVector reduced = forces;
-    constraints.condense(reduced);
-    std::optional<NodalVector> found = reduced;
-    if (solver.operator_parts().is_symmetric() && solver.elements().is_factorized())
-      solver.precondition(*found, reduced);
-    else
-      found = iterate_on(reduced, accuracy);
-
-    // The factors pay once the steps so far have cost as much.
-    expect_solves(n_iterations);
-    if (found)
-    {
-      constraints.distribute(*found);
-      return std::move(*found);
-    }
-  }
-  NodalVector zeros = forces;
+  NodalVector zeros = forces, reduced = forces;
   zeros = 0;
-  return solver.solve({forces, zeros});
+  constraints.condense(reduced);
+  if (solver.is_near_elements() && solver.operator_parts().is_symmetric() &&
+      solver.elements().is_factorized())
+  {
+    Iterate exact{zeros, zeros};
+    solver.precondition(exact.values, reduced);
+    constraints.distribute(exact.values);
+    return exact;
+  }
+
+  std::optional<Iterate> found = solver.is_near_elements() ? iterate_on(reduced, accuracy) : std::nullopt;
+  expect_solves(n_iterations); // The factors pay once the steps so far have cost as much.
+  if (!found)
+    return {solver.solve({forces, zeros}), zeros};
+  constraints.distribute(found->values);
+  return std::move(*found);
 }
 
-std::optional<NodalVector> RepeatedSolver::iterate_on(const NodalVector &forces, const Accuracy &accuracy)
+std::optional<Iterate> RepeatedSolver::iterate_on(const NodalVector &forces, const Accuracy &accuracy)
 {
   Iterate now{forces, forces};
   now.values = 0;
   if (forces.all_zero())
-    return now.values;
+    return now;
   earlier.step_along_all(now);
 
   Directions fresh;
@@ -67,7 +64,7 @@ std::optional<NodalVector> RepeatedSolver::iterate_on(const NodalVector &forces,
     {
       if (n_steps > 0)
         remember(now.values, NodalVector(forces) -= now.imbalance);
-      return std::move(now.values);
+      return now;
     }
     if (!fresh.add(step, product_with(solver) * step))
       break;

@@ -26,14 +26,15 @@ public:
   /** Factorizes if that pays for so many solves. */
   void expect_solves(double count);
 
-  NodalVector solve(const NodalVector &forces, const Accuracy &accuracy);
+  /** The imbalance is that of the free unknowns. */
+  Iterate solve(const NodalVector &forces, const Accuracy &accuracy);
 
   /** Its own, beside those of the solver. */
   unsigned int n_iterations = 0;
 
 private:
   /** Nothing if it is too slow. */
-  std::optional<NodalVector> iterate_on(const NodalVector &forces, const Accuracy &accuracy);
+  std::optional<Iterate> iterate_on(const NodalVector &forces, const Accuracy &accuracy);
   void remember(const NodalVector &solution, const NodalVector &forces);
 
   Solver &solver;

@@ -102,6 +102,8 @@ void Chronicle<dim>::observe(Instant<dim> instant)
   if (instant.is_output)
     add_output(std::move(instant.frames), step.state);
   steps->push_back(std::move(step));
+  for (std::size_t k = 0; k < instant.time_errors.size(); ++k)
+    steps->at(k).time_error = instant.time_errors[k];
   report_progress(*problem);
   seconds += std::chrono::duration<double>(Clock::now() - before).count();
 }
@@ -186,6 +188,17 @@ void Chronicle<dim>::judge_history(EvaluatedRun<dim> &run) const
   }
   const bool has_faded = steps->back().state.estimate_squares.norm < faded_share * faded_share * largest.norm;
   run.for_each_frame([&](EvaluatedRun<dim> &frame) { frame.record.has_faded = has_faded; });
+
+  const auto output_error = [](const StepRecord &step)
+  { return step.state.field_file.empty() ? 0 : step.time_error.value_or(0); };
+  if (const StepRecord &step = *std::max_element(steps->begin(), steps->end(),
+                                                 [&](const StepRecord &a, const StepRecord &b)
+                                                 { return output_error(a) < output_error(b); });
+      output_error(step) > std::max(noticeable_error, 2 * output_error(steps->back())))
+    run.record.warnings.push_back(
+        fmt::format("At the time {:.4g} the steps leave an error of about {:.0f}%, which fades later. For "
+                    "that part of the history, shorten Time/Step or remove it.",
+                    step.time, 100 * std::min(output_error(step), 1.)));
 
   const double error = largest.relative();
   const std::string flux =

@@ -59,6 +59,7 @@ NodalVector EquationEvolution<dim>::solve(const Stage &stage)
 
   NodalVector start = with_supports(NodalVector(stage.guess) += stage.values, prescribed(stage.time));
   discrete.enter(stage);
+  tau = stage.tau;
   SolverSettings own = settings;
   if (settings.stops_early && stage.has_good_guess && discrete.equations().is_linear())
     own.tolerance = after_good_guess;
@@ -102,6 +103,21 @@ std::vector<Extent> EquationEvolution<dim>::extents(const NodalVector &w) const
       result.push_back({std::max(-range.low, range.high), range.width() / 2});
     }
   return result;
+}
+
+template <int dim>
+double EquationEvolution<dim>::time_of_spreading(const NodalVector &jump) const
+{
+  const typename DiscreteEquations<dim>::Linearization &linear = newton.value().linear;
+  double stored = 0, whole = 0;
+  for (unsigned int b = 0; b < discrete.space().blocks.size(); ++b)
+  {
+    const NodalVector own = discrete.space().part(jump, b);
+    stored += own * linear.rate_tangents.at(0).forces(jump, b);
+    whole += own * linear.matrix.forces(jump, b);
+  }
+  const double time = stored / (whole - stored / tau);
+  return std::isfinite(time) ? std::max(time, 0.) : 0;
 }
 
 template class EquationEvolution<2>;

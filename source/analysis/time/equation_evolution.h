@@ -23,6 +23,7 @@ public:
   NodalVector solve(const Stage &stage) override;
   NodalVector solve_for_error(const Stage &stage) override;
   std::vector<Extent> extents(const NodalVector &values) const override;
+  double time_of_spreading(const NodalVector &jump) const override;
 
   std::optional<Newton<dim>> newton; // Of the last stage.
   unsigned int n_iterations = 0, n_newton_steps = 0;
@@ -30,5 +31,6 @@ public:
 private:
   DiscreteEquations<dim> &discrete;
   SolverSettings settings;
+  double tau = 0; // Of the last stage.
 };
 } // namespace dmlpg::internal

@@ -47,6 +47,10 @@ public:
   /** The same, roughly, for a small error: without loads, and about the last solution. */
   virtual NodalVector solve_for_error(const Stage &stage) = 0;
 
+  /** For a diffusion: the time in which a jump of the supports reaches the nodes beside them. Zero if
+   * unknown. */
+  virtual double time_of_spreading(const NodalVector &jump) const = 0;
+
   /** For each group of unknowns that has a derivative. */
   virtual std::vector<Extent> extents(const NodalVector &values) const = 0;
 };

@@ -12,7 +12,7 @@ namespace dmlpg::internal
 namespace
 {
 /** Of what a stage adds to its guess. A good one leaves about the error of a scheme of first order. */
-constexpr double after_good_guess = 1e-3, after_other_guess = 1e-8, for_an_error = 1e-2;
+constexpr double after_good_guess = 1e-3, after_other_guess = 1e-8, for_an_error = 1e-3;
 
 /** A step that is halved often goes back. */
 constexpr std::size_t most_kept_matrices = 2;
@@ -35,8 +35,7 @@ LinearEvolution<dim>::StageMatrix::StageMatrix(const double tau, const Operator 
                                                const bool is_guarded)
     : tau(tau),
       solver(matrix, computation.nodes(), settings, is_guarded),
-      for_solution(solver, computation.nodes().constraints()),
-      for_error(solver, computation.nodes().constraints())
+      repeated(solver, computation.nodes().constraints())
 {
 }
 
@@ -174,6 +173,8 @@ typename LinearEvolution<dim>::StageMatrix &LinearEvolution<dim>::matrix_for(con
                                          { return std::abs(one.tau - tau) < 1e-9 * tau; });
   if (kept != matrices.end())
   {
+    if (kept != matrices.begin()) // It is no guess for this time.
+      kept->last_change.reset();
     matrices.splice(matrices.begin(), matrices, kept);
     return matrices.front();
   }
@@ -195,18 +196,18 @@ typename LinearEvolution<dim>::StageMatrix &LinearEvolution<dim>::matrix_for(con
   const Stepping &stepping = timeline.stepping;
   constexpr double solves_of_a_step = 4;
   if (std::abs(tau / implicit_share - stepping.step) < 1e-6 * tau || order() == 0)
-    made.for_solution.expect_solves(solves_of_a_step *
-                                    (stepping.step > 0 ? stepping.end / stepping.step : stepping.n_outputs));
+    made.repeated.expect_solves(solves_of_a_step *
+                                (stepping.step > 0 ? stepping.end / stepping.step : stepping.n_outputs));
   return made;
 }
 
 template <int dim>
-NodalVector LinearEvolution<dim>::internal_forces(const Stage &stage, const NodalVector &change,
-                                                  double *energy) const
+NodalVector LinearEvolution<dim>::internal_forces(const bool of_elements, const Stage &stage,
+                                                  const NodalVector &change, double *energy) const
 {
   NodalVector strained = stage.values, stored = change;
   strained.add(1 + timeline.stiffness_damping / stage.tau, change);
-  NodalVector forces = stiffness * strained;
+  NodalVector forces = (of_elements ? elements_of(stiffness) : stiffness) * strained;
   if (energy != nullptr)
     *energy = std::abs(forces * strained);
   if (order() == 0)
@@ -216,8 +217,38 @@ NodalVector LinearEvolution<dim>::internal_forces(const Stage &stage, const Noda
   if (order() == 2)
     stored.sadd(1 / stage.tau + timeline.mass_damping, -1 / stage.tau, stage.rates);
   if (!stored.all_zero())
-    forces += mass.value() * stored;
+    forces += (of_elements ? elements_of(mass.value()) : mass.value()) * stored;
   return forces;
+}
+
+template <int dim>
+bool LinearEvolution<dim>::reuse_last_change(const Stage &stage, StageMatrix &matrix) const
+{
+  if (order() != 1 || !stage.has_good_guess || !matrix.has_one_lifting || !matrix.solver.is_near_elements())
+    return false;
+  const auto with_product = [&](const NodalVector &values)
+  {
+    typename StageMatrix::Known known{values, product_with(matrix.solver.operator_parts()) * values};
+    constraints.condense(known.forces);
+    return known;
+  };
+  typename StageMatrix::Known &guess =
+      matrix.last_change ? *matrix.last_change : matrix.last_change.emplace(with_product(stage.guess));
+
+  NodalVector reached = stage.values;
+  reached += guess.values;
+  NodalVector missing = with_supports(reached, side.prescribed);
+  const double round_off = 1e-13 * missing.linfty_norm();
+  if ((missing -= reached).linfty_norm() <= round_off)
+    return true;
+
+  const typename StageMatrix::Known &lifting =
+      matrix.lifting ? *matrix.lifting : matrix.lifting.emplace(with_product(missing));
+  const double share = missing * lifting.values / lifting.values.norm_sqr();
+  guess.values.add(share, lifting.values);
+  guess.forces.add(share, lifting.forces);
+  missing.add(-share, lifting.values);
+  return matrix.has_one_lifting = missing.linfty_norm() <= 10 * round_off;
 }
 
 template <int dim>
@@ -233,40 +264,51 @@ NodalVector LinearEvolution<dim>::solve(const Stage &stage)
     return (are_fits_settled ? matrix.solver.solve(side) : held) -= stage.values;
   }
 
-  NodalVector change = with_supports(NodalVector(stage.guess) += stage.values, held);
-  change -= stage.values;
-
-  double energy = 0;
+  const bool reuses = reuse_last_change(stage, matrix);
+  NodalVector change = reuses ? matrix.last_change.value().values
+                              : with_supports(NodalVector(stage.guess) += stage.values, held) -= stage.values;
   NodalVector residual = side.loads;
-  residual -= internal_forces(stage, change, &energy);
+  double energy = 0;
+  residual -= internal_forces(false, stage, reuses ? computation.space().vector() : change, &energy);
+  largest_energy = std::max(largest_energy, energy);
+  if (reuses)
+    residual -= matrix.last_change.value().forces;
   if (matrix.solver.collocates())
   {
     held.scale(stiffness.parts().collocation_weights.value());
     residual += held;
   }
-  largest_energy = std::max(largest_energy, energy);
+
   const SolverSettings &settings = computation.settings();
   const double accuracy = !settings.stops_early  ? settings.tolerance
                           : stage.has_good_guess ? after_good_guess
                                                  : after_other_guess;
-  return change += matrix.for_solution.solve(residual, {accuracy, std::sqrt(largest_energy)});
+  const Iterate found = matrix.repeated.solve(residual, {accuracy, std::sqrt(largest_energy)});
+  change += found.values;
+  if (!reuses)
+    matrix.last_change.reset();
+  else
+  {
+    constraints.condense(residual);
+    matrix.last_change = {change, (residual -= found.imbalance) += matrix.last_change.value().forces};
+  }
+  return change;
 }
 
 template <int dim>
 NodalVector LinearEvolution<dim>::solve_for_error(const Stage &stage)
 {
-  StageMatrix &matrix = matrix_for(stage.tau);
-  if (!is_dissipative())
-    return NodalVector(stage.guess) -=
-           matrix.for_error.solve(internal_forces(stage, stage.guess), {for_an_error});
-
+  // The elements are near enough. A diffusion needs no more than one cycle of their multigrid.
+  constexpr unsigned int most_cycles = 30;
+  const ElementInverse &elements = matrix_for(stage.tau).solver.elements();
   const Constraints of_elements = constraints.of_elements();
-  NodalVector forces = elements_of(stiffness) * stage.values;
+  NodalVector forces = internal_forces(true, stage, stage.guess);
   of_elements.condense(forces);
-  NodalVector change = product_with(matrix.solver.elements()) * (forces *= -1);
+  NodalVector change = is_dissipative() ? product_with(elements) * forces
+                                        : elements.estimate(forces, for_an_error, most_cycles);
   of_elements.keep_free(change);
   of_elements.distribute(change);
-  return change;
+  return NodalVector(stage.guess) -= change;
 }
 
 template <int dim>
@@ -279,6 +321,12 @@ std::vector<Extent> LinearEvolution<dim>::extents(const NodalVector &values) con
 }
 
 template <int dim>
+double LinearEvolution<dim>::time_of_spreading(const NodalVector &jump) const
+{
+  return jump * (elements_of(mass.value()) * jump) / (jump * (elements_of(stiffness) * jump));
+}
+
+template <int dim>
 Solution<dim> LinearEvolution<dim>::solution(const Motion &motion)
 {
   NodalVector strained = motion.values, rates = order() == 2 ? motion.accelerations : motion.rates;
@@ -288,7 +336,9 @@ Solution<dim> LinearEvolution<dim>::solution(const Motion &motion)
     rates.add(timeline.mass_damping, motion.rates);
   }
   const NodalVector forces = stiffness * strained, stored = mass ? *mass * rates : rates;
-  const Storage<dim> storage{mass ? *capacity : *equilibrium, rates, stored};
+  const Storage<dim> storage{
+      mass ? *capacity : *equilibrium, rates, stored,
+      mass ? (elements_of(*mass) * motion.values).l1_norm() / std::pow(timeline.stepping.end, order()) : 0};
   return computation.recover(problem, {*equilibrium, stiffness, matrices.front().solver.elements(), side,
                                        motion.values, forces, mass ? &storage : nullptr});
 }

@@ -26,6 +26,7 @@ public:
   NodalVector solve(const Stage &stage) override;
   NodalVector solve_for_error(const Stage &stage) override;
   std::vector<Extent> extents(const NodalVector &values) const override;
+  double time_of_spreading(const NodalVector &jump) const override;
 
   /** Takes the loads of the same body at another temperature from now on. */
   void take_loads_of(std::shared_ptr<const Problem<dim>> heated);
@@ -46,11 +47,20 @@ private:
   {
     StageMatrix(double tau, const Operator &matrix, Computation<dim> &computation,
                 const SolverSettings &settings, bool is_guarded);
-    unsigned int iterations() const { return solver.iterations() + for_solution.n_iterations; }
+    unsigned int iterations() const { return solver.iterations() + repeated.n_iterations; }
 
     double tau;
     Solver solver;
-    RepeatedSolver for_solution, for_error;
+    RepeatedSolver repeated;
+
+    /** Vectors with their products. The last change is the next guess, and the supports mostly move in one
+     * shape. */
+    struct Known
+    {
+      NodalVector values, forces;
+    };
+    std::optional<Known> last_change, lifting;
+    bool has_one_lifting = true;
   };
 
   void update_data(double time);
@@ -58,8 +68,13 @@ private:
   Operator stage_operator(double tau) const;
   StageMatrix &matrix_for(double tau);
 
+  /** Makes `last_change` a guess that meets the supports, mostly without a product. False if that does not
+   * pay. */
+  bool reuse_last_change(const Stage &stage, StageMatrix &matrix) const;
+
   /** The forces of stiffness, damping and storage, for u = `stage.values` + change. */
-  NodalVector internal_forces(const Stage &stage, const NodalVector &change, double *energy = nullptr) const;
+  NodalVector internal_forces(bool of_elements, const Stage &stage, const NodalVector &change,
+                              double *energy = nullptr) const;
 
   Computation<dim> &computation;
   const Timeline<dim> &timeline;

@@ -45,20 +45,19 @@ Stepper::Stepper(Evolution &evolution, const Stepping &stepping, const TimeCours
 
 void Stepper::restart(const Schedule &at, Motion &motion)
 {
+  if (order != 2 || !at.starts_afresh())
+    return;
+  const double instant = 1e-5 * at.step();
   const NodalVector prescribed = evolution.prescribed(at.first_time());
-  NodalVector held = evolution.with_supports(motion.values, prescribed);
-  if (order == 2)
-  {
-    const double instant = 1e-5 * at.step();
-    NodalVector speeds = evolution.prescribed(at.first_time() + instant);
-    speeds.sadd(1 / instant, -1 / instant, prescribed);
-    motion.rates = evolution.with_supports(motion.rates, speeds);
-    const double jump = (motion.values -= held).linfty_norm();
-    if (!torn_at && jump > 1e-3 * std::max(held.linfty_norm(), at.step() * motion.rates.linfty_norm()) &&
-        jump > 1e-6 * evolution.prescribed(at.last_time()).linfty_norm())
-      torn_at = at.time();
-  }
-  motion.values = std::move(held);
+  NodalVector speeds = evolution.prescribed(at.first_time() + instant), jump = motion.values;
+  speeds.sadd(1 / instant, -1 / instant, prescribed);
+  motion.values = evolution.with_supports(motion.values, prescribed);
+  motion.rates = evolution.with_supports(motion.rates, speeds);
+
+  const double size = std::max({motion.values.linfty_norm(), at.step() * motion.rates.linfty_norm(),
+                                1e-3 * evolution.prescribed(at.last_time()).linfty_norm()});
+  if (!torn_at && (jump -= motion.values).linfty_norm() > 1e-3 * size)
+    torn_at = at.time();
 }
 
 const TimeScheme &Stepper::scheme_at(const Schedule &at) const
@@ -86,8 +85,7 @@ void Stepper::look_ahead()
   {
     for (Schedule ahead(rough, course, 2 * share_for_stages); !ahead.has_ended(); ahead.advance(1))
     {
-      if (ahead.starts_afresh())
-        restart(ahead, motion);
+      restart(ahead, motion);
       motion = try_step(ahead, motion).motion;
       include_in_scales(motion.values, least_early_size);
     }
@@ -112,11 +110,11 @@ void Stepper::include_in_scales(const NodalVector &values, const double share)
   }
 }
 
-double Stepper::relative_size(const NodalVector &error) const
+double Stepper::relative_size(const std::vector<Extent> &error) const
 {
   const double floor = least_unknown * std::ranges::max(scales, {}, &Extent::whole).whole;
   double largest = 0;
-  for (auto scale = scales.begin(); const Extent &extent : evolution.extents(error))
+  for (auto scale = scales.begin(); const Extent &extent : error)
   {
     if (const double whole = std::max(scale->whole, floor); whole > 0)
       largest = std::max({largest, extent.whole / whole,
@@ -134,9 +132,29 @@ double Stepper::allowed_error() const
 {
   const double tolerance = stepping.tolerance, usual = std::pow(tolerance, 1.5);
   const double budget = tolerance * (1 + schedule.time() / stepping.end) / 2;
+  const bool is_lost = carried_size > 10 * tolerance; // As where the solution blows up.
   const double least = std::max(0.3 * tolerance * schedule.step() / stepping.end,
-                                usual * (evolution.is_dissipative() ? 0.03 : 3e-4));
+                                usual * (is_lost                      ? 0.3
+                                         : evolution.is_dissipative() ? 0.03
+                                                                      : 3e-4));
   return std::min(usual, std::max((budget - carried_size) / 10, least));
+}
+
+/** The cells cannot show a shock that has not yet passed their nodes. After a shorter step, the solution
+ * would overshoot beside it. */
+double Stepper::shortest_useful_step()
+{
+  if (order != 1 || !schedule.starts_afresh())
+    return 0;
+  NodalVector jump = evolution.with_supports(now.values, evolution.prescribed(schedule.first_time()));
+  jump -= now.values;
+  if (relative_size(jump) <= stepping.tolerance)
+    return 0;
+
+  // Its error fades as the square of its share of the time.
+  constexpr double spreadings = 2;
+  return std::min(spreadings * evolution.time_of_spreading(jump),
+                  std::sqrt(stepping.tolerance) * (stepping.end - schedule.time()) / 2);
 }
 
 TakenStep Stepper::accepted_step(unsigned int &n_doublings)
@@ -144,8 +162,7 @@ TakenStep Stepper::accepted_step(unsigned int &n_doublings)
   for (;;)
   {
     Motion start = now;
-    if (schedule.starts_afresh() && order > 0)
-      restart(schedule, start);
+    restart(schedule, start);
     std::optional<TakenStep> taken;
     try
     {
@@ -166,11 +183,12 @@ TakenStep Stepper::accepted_step(unsigned int &n_doublings)
     // Each halving gains so many powers of two.
     const double power = scheme_at(schedule).error_order;
     const double excess = relative_size(taken->error.values) / allowed_error();
-    if (!(excess <= 1) &&
-        schedule.shorten(std::isfinite(excess) ? std::clamp(std::ceil(std::log2(excess) / power), 1., 6.)
-                                               : 2))
+    const double n_wanted =
+        std::isfinite(excess) ? std::clamp(std::ceil(std::log2(excess) / power), 1., 6.) : 2;
+    const double n_useful = excess <= 1 ? 0 : std::floor(std::log2(schedule.step() / shortest_useful_step()));
+    if (!(excess <= 1) && schedule.shorten(std::clamp(n_useful, 0., n_wanted)))
       continue;
-    if (!(excess <= 1) && ++n_forced_steps > most_forced_steps)
+    if (!(excess <= 1) && n_useful > 0 && ++n_forced_steps > most_forced_steps)
       throw SolveError(
           "the steps have shrunk to nothing. The solution or its data may grow without bound there");
 
@@ -189,7 +207,8 @@ void Stepper::carry_error(const Motion &local)
   const auto solve = [&](const Stage &stage) { return evolution.solve_for_error(stage); };
   if (evolution
           .is_dissipative()) // One stage lets it fade less than the step would, at a fraction of the cost.
-    carried.values += solve({.tau = implicit_share * schedule.step(), .values = carried.values});
+    carried.values +=
+        solve({.tau = implicit_share * schedule.step(), .values = carried.values, .guess = zeros});
   else
     carried = take_step(start_of_motion(), carried, order, 0, schedule.step(), 0, solve).motion;
 
@@ -198,8 +217,12 @@ void Stepper::carry_error(const Motion &local)
   carried.values += evolution.with_supports(local.values, zeros);
   if (order == 2)
     carried.rates += evolution.with_supports(local.rates, zeros);
-  carried_size = relative_size(carried.values);
-  largest_carried_size = std::max(largest_carried_size, carried_size);
+  std::vector<Extent> extents = evolution.extents(carried.values);
+  carried_size = relative_size(extents);
+  for (std::size_t k = 0; k < extents.size() && order == 2 && !errors.empty(); ++k)
+    extents[k] = {std::max(extents[k].whole, errors.back()[k].whole),
+                  std::max(extents[k].varying, errors.back()[k].varying)};
+  errors.push_back(std::move(extents));
 }
 
 bool Stepper::advance()
@@ -232,9 +255,15 @@ bool Stepper::advance()
 
 std::optional<double> Stepper::error() const
 {
-  // That of a wave swings, so its largest counts.
-  return estimates ? std::optional(evolution.is_dissipative() ? carried_size : largest_carried_size)
-                   : std::nullopt;
+  return errors.empty() ? std::nullopt : std::optional(relative_size(errors.back()));
+}
+
+std::vector<double> Stepper::errors_in_hindsight() const
+{
+  std::vector<double> sizes(errors.size());
+  std::ranges::transform(errors, sizes.begin(),
+                         [&](const std::vector<Extent> &error) { return relative_size(error); });
+  return sizes;
 }
 
 double Stepper::phase() const

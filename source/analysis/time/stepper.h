@@ -29,6 +29,9 @@ public:
   /** Of the motion, relative to its largest change so far. */
   std::optional<double> error() const;
 
+  /** That of each step so far, relative to the largest change as it is known now. */
+  std::vector<double> errors_in_hindsight() const;
+
   /** Once it has ended: why its steps may have been too long. */
   std::vector<std::string> warnings() const;
 
@@ -36,7 +39,8 @@ public:
   double phase() const;
 
 private:
-  /** Gives the motion the supports that hold after the start or a switch. */
+  /** Gives a motion the supports that hold after the start or a switch. In a diffusion the first stage meets
+   * them, and so keeps all heat. */
   void restart(const Schedule &at, Motion &motion);
   const TimeScheme &scheme_at(const Schedule &at) const;
   TakenStep try_step(const Schedule &at, const Motion &start);
@@ -46,8 +50,10 @@ private:
 
   TakenStep accepted_step(unsigned int &n_doublings);
   void include_in_scales(const NodalVector &values, double share = 1);
-  double relative_size(const NodalVector &error) const;
+  double relative_size(const std::vector<Extent> &error) const;
+  double relative_size(const NodalVector &error) const { return relative_size(evolution.extents(error)); }
   double allowed_error() const;
+  double shortest_useful_step();
   void carry_error(const Motion &local);
 
   Evolution &evolution;
@@ -62,7 +68,9 @@ private:
   Motion now;
   std::vector<Extent> scales;
   Motion carried;
-  double carried_size = 0, largest_carried_size = 0;
+  double carried_size = 0;
+  std::vector<std::vector<Extent>>
+      errors;              // After each step. That of a wave swings, so its largest so far counts.
   double recent_error = 0; // The largest of the last steps' own, over what they were allowed.
   double way = 0;          // That the motion has gone, apart from its rigid part.
   unsigned int n_forced_steps = 0;

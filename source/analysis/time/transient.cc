@@ -42,6 +42,8 @@ void follow(Evolution &evolution, const Problem<dim> &problem,
     instant.time = stepper.stop.time;
     instant.is_output = stepper.stop.is_output;
     instant.time_error = stepper.error();
+    if (instant.time == timeline.stepping.end)
+      instant.time_errors = stepper.errors_in_hindsight();
     findings.frames = instant.frames;
     observer.observe(std::move(instant));
   }

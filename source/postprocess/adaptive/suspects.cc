@@ -50,7 +50,8 @@ void add_concentrated(const ErrorMap<dim> &map, std::vector<Suspect> &suspects)
   const double no_force = 1e-5 * map.squared_norm / (map.mean_flux * mesh.diameter());
   for (std::size_t b = 0; const BoundaryPart<dim> &part : map.run.problem().boundaries)
   {
-    const Reaction<dim> &reaction = map.run.run().solution.reactions[b++];
+    const std::vector<Reaction<dim>> &reactions = map.run.run().solution.reactions;
+    const Reaction<dim> reaction = reactions.empty() ? Reaction<dim>() : reactions[b++]; // A mode has none.
     // The reactions of several points may cancel.
     const bool is_idle = part.entities.size() == 1 && reaction.force.norm() < no_force;
     if (part.is_implied || (!part.load && (!part.is_support() || is_idle)))

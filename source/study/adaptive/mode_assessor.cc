@@ -19,10 +19,12 @@ Assessment<dim> ModeAssessor<dim>::assess(const typename Solution<dim>::WatchedM
                                           const Evaluator<dim> &evaluator, EvaluatedRun<dim> &run)
 {
   const std::shared_ptr<const Problem<dim>> problem = without_loads(run.solved->problem());
-  EvaluatedRun<dim> shape(
-      Run<dim>{.method = run.record.method,
-               .problem = problem,
-               .solution = {.field = mode.field, .is_static = false, .problem = problem}});
+  EvaluatedRun<dim> shape(Run<dim>{.method = run.record.method,
+                                   .problem = problem,
+                                   .solution = {.field = mode.field,
+                                                .node_degree = run.solved->run().solution.node_degree,
+                                                .is_static = false,
+                                                .problem = problem}});
   evaluator.estimate_frame(shape);
   const double estimate = shape.record.estimated_error.value(), sufficient = std::sqrt(mode.tolerance);
 
