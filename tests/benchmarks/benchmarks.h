@@ -21,10 +21,13 @@ void measure_size();
 void measure_start_up();
 void measure_system();
 void measure_load_cases();
+void measure_steps();
+void race_in_time();
 
 /** These are for doc/verification.md. */
 void verify();
 void measure_modes();
+void measure_energy();
 
 /** This is for doc/equations.md. */
 void measure_typed_models();

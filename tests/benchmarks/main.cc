@@ -12,6 +12,7 @@ int main(int argc, char **argv)
   using namespace dmlpg::benchmarks;
   const std::vector<std::pair<std::string, void (*)()>> tables{{"verification", verify},
                                                                {"modes", measure_modes},
+                                                               {"energy", measure_energy},
                                                                {"kernels", measure_kernels},
                                                                {"plate", race_on_plate},
                                                                {"sphere", race_on_sphere},
@@ -30,6 +31,8 @@ int main(int argc, char **argv)
                                                                {"mlpg", race_with_mlpg},
                                                                {"cubes", measure_cubes},
                                                                {"cases", measure_load_cases},
+                                                               {"steps", measure_steps},
+                                                               {"time", race_in_time},
                                                                {"equations", measure_typed_models},
                                                                {"trust", sweep_known_studies},
                                                                {"trust-tuning", sweep_tuning_studies}};

@@ -62,7 +62,9 @@ void Stepper::restart(const Schedule &at, Motion &motion)
 
 const TimeScheme &Stepper::scheme_at(const Schedule &at) const
 {
-  return !at.starts_afresh() ? tr_bdf2() : order == 2 ? start_of_motion() : start_of_diffusion();
+  return !at.starts_afresh() && !is_shocked ? tr_bdf2()
+         : order == 2                       ? start_of_motion()
+                                            : start_of_diffusion();
 }
 
 TakenStep Stepper::try_step(const Schedule &at, const Motion &start)
@@ -237,6 +239,10 @@ bool Stepper::advance()
       carry_error(taken.error);
     if (estimates && order == 2)
       way += evolution.extents(now.values -= taken.motion.values).front().varying;
+    constexpr double error_of_shock = 0.02;
+    is_shocked =
+        order == 1 && !is_adaptive && schedule.starts_afresh() &&
+        taken.error.values.linfty_norm() > error_of_shock * (now.values -= taken.motion.values).linfty_norm();
     now = std::move(taken.motion);
   }
   catch (const SolveError &error)

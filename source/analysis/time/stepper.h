@@ -74,6 +74,7 @@ private:
   double recent_error = 0; // The largest of the last steps' own, over what they were allowed.
   double way = 0;          // That the motion has gone, apart from its rigid part.
   unsigned int n_forced_steps = 0;
+  bool is_shocked = false;       // A fixed first step was far too long, so the second must not ring either.
   std::optional<double> torn_at; // The first time at which the supports of a body with inertia jump.
 };
 } // namespace dmlpg::internal
