@@ -65,11 +65,13 @@ struct Solution
 
   std::vector<Mode> buckling_modes; // Under this frame's loads.
 
-  /** A mode whose value has a tolerance. */
+  /** A mode whose error is to be estimated. */
   struct WatchedMode
   {
     std::string subject; // "frequency 2"
-    double value, tolerance;
+    double value;
+    std::optional<double> tolerance;
+    std::optional<double> last_wanted; // Set for a spare one, which only has to stay above this value.
     std::shared_ptr<const Field<dim>> field;
   };
   std::vector<WatchedMode> watched_modes;

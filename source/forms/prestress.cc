@@ -3,11 +3,14 @@
 #include "physics/boundaries/entity_shape.h"
 #include "physics/solid.h"
 
+#include <deal.II/base/symmetric_tensor.h>
+
 namespace dmlpg::internal
 {
 namespace
 {
-constexpr double round_off_in_spin = 1e-5;
+/** A load may be off a spin by this share, as where its axis is typed with three digits. */
+constexpr double slack_in_spin = 0.02;
 
 /** Ω² if W is Ω² times the projector on a plane, or in 2D on that plane's trace. Otherwise zero. */
 template <int dim>
@@ -15,7 +18,7 @@ double squared_spin(const Tensor<2, dim> &gradient)
 {
   const double square = trace(gradient * gradient) / trace(gradient), rank = trace(gradient) / square;
   const bool is_projector =
-      (gradient * transpose(gradient) - square * gradient).norm() < round_off_in_spin * square * square;
+      (gradient * transpose(gradient) - square * gradient).norm() < slack_in_spin * square * square;
   return square > 0 && is_projector && (dim == 2 || std::abs(rank - 2) < 0.5) ? square : 0;
 }
 } // namespace
@@ -66,19 +69,22 @@ void Prestress<dim>::find_spin(const unsigned int material, const std::span<cons
     largest = std::max(largest, acceleration(x).norm());
   }
 
-  const Tensor<2, dim> first = gradients.front();
-  const auto is_like_first = [&](const Tensor<2, dim> &other)
-  { return (other - first).norm() < round_off_in_spin * first.norm(); };
-  if (first.norm() * mesh.diameter() < round_off_in_spin * largest ||
-      !std::ranges::all_of(gradients, is_like_first))
+  // The cell with the median gradient stands for all. One at a jump of the load does not.
+  constexpr double noise = 1e-5;
+  std::ranges::sort(gradients, {}, [](const Tensor<2, dim> &gradient) { return gradient.norm(); });
+  const Tensor<2, dim> usual = gradients[gradients.size() / 2];
+  const auto n_others = std::size_t(
+      std::ranges::count_if(gradients, [&](const Tensor<2, dim> &other)
+                            { return (other - usual).norm() > 2 * slack_in_spin * usual.norm(); }));
+  if (gradients[gradients.size() * 9 / 10].norm() * mesh.diameter() <= noise * largest)
     return;
-  if (squared_spin(first) == 0)
+  if (!(squared_spin(usual) > 0) || 10 * n_others > gradients.size())
   {
     has_other_gradient = true;
     return;
   }
-  spins[material] = (first + transpose(first)) / 2;
-  fastest_spin = std::max(fastest_spin, std::sqrt(squared_spin(first)));
+  spins[material] = (usual + transpose(usual)) / 2;
+  fastest_spin = std::max(fastest_spin, std::sqrt(squared_spin(usual)));
 }
 
 template <int dim>
@@ -138,15 +144,26 @@ void Prestress<dim>::tangent(const FormPoints<dim> &points,
 }
 
 template <int dim>
-double Prestress<dim>::largest_strain() const
+typename Prestress<dim>::Strains Prestress<dim>::largest_strains() const
 {
-  double largest = 0;
-  for (Index cell = 0; cell < problem.mesh->n_cells(); ++cell)
+  const Mesh<dim> &mesh = *problem.mesh;
+  Strains largest;
+  std::vector<Point<dim>> points;
+  for (Index cell = 0; cell < mesh.n_cells(); ++cell)
   {
-    const Point<dim> x = vertex_mean(*problem.mesh, cell);
-    const Stress stress = stresses(cell, {&x, 1}).front();
-    largest = std::max(largest, std::hypot(stress.in_plane.norm(), stress.hoop) /
-                                    problem.material(cell).tangent(x)[0][1][0][1]);
+    // Halfway to the vertices they show a bending, and no peak at a corner.
+    const Point<dim> centre = vertex_mean(mesh, cell);
+    points.clear();
+    for (const Index vertex : mesh.cell_nodes(cell))
+      points.emplace_back((centre + mesh.node(vertex)) / 2);
+    const double modulus = problem.material(cell).tangent(centre)[0][1][0][1];
+    for (const Stress &stress : stresses(cell, points))
+    {
+      largest.any = std::max(largest.any, std::hypot(stress.in_plane.norm(), stress.hoop) / modulus);
+      largest.compressive = std::max(
+          largest.compressive,
+          -std::min(dealii::eigenvalues(dealii::symmetrize(stress.in_plane)).back(), stress.hoop) / modulus);
+    }
   }
   return largest;
 }

@@ -28,8 +28,12 @@ public:
   bool has_values() const override { return problem.has_hoop_strain() || fastest_spin > 0; }
   bool is_componentwise() const override { return !has_values(); }
 
-  /** The largest stress in a cell's centre, over the shear modulus. */
-  double largest_strain() const;
+  /** Stresses over the shear modulus. */
+  struct Strains
+  {
+    double any = 0, compressive = 0;
+  };
+  Strains largest_strains() const;
 
   double fastest_spin = 0;         // Ω, or zero.
   bool has_other_gradient = false; // A body load grows in space, but not as that of a spin.

@@ -122,8 +122,7 @@ void add_pass_json(const Results &results, const PassRecord &pass, Json &object)
          {"radius", place.radius}});
   }
   object["singular_radius"] = pass.singular_radius;
-  if (!pass.mode_errors.empty())
-    object["estimated_mode_errors"] = numbers_json(pass.mode_errors);
+
   if (pass.excluded_peak)
   {
     object["excluded_peak"] = pass.excluded_peak->value;
@@ -279,6 +278,8 @@ Json run_json(const Results &results, const RunRecord &run)
     for (const Triple &masses : run.effective_masses)
       object["effective_masses"].push_back(components_json(masses, results.dim));
   }
+  if (!run.mode_errors.empty())
+    object["estimated_mode_errors"] = numbers_json(run.mode_errors);
   if (results.has_buckling && run.is_static)
     object["buckling_factors"] = run.buckling_factors;
   for (const NamedPeak &named : results.peaks(run))
@@ -314,7 +315,7 @@ Json frame_json(const Results &results, const RunRecord &frame)
   Json object = run_json(results, frame);
   for (const char *key : {"method", "description", "level", "cells", "spacing", "nodes", "unknowns",
                           "iterations", "seconds", "mass", "frequencies", "rigid_modes", "effective_masses",
-                          "fitted_share", "warnings", "diagnostic_files"})
+                          "estimated_mode_errors", "fitted_share", "warnings", "diagnostic_files"})
     object.erase(key);
   if (!frame.is_static)
     for (const char *key : {"loads", "reactions", "equilibrium_defect"})

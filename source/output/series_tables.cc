@@ -68,12 +68,10 @@ void add_buckling_rows(const Results &results, SideBySide &columns)
         },
         format_value);
   }
-  if (const std::optional<PassRecord> &pass = columns.runs.front()->pass)
-    for (const auto &error : pass->mode_errors)
-      columns.add(
-          "estimated error of " + error.first,
-          [&](const RunRecord &run) { return find_number(run.pass.value().mode_errors, error.first); },
-          format_error);
+  for (const auto &error : columns.runs.front()->mode_errors)
+    columns.add(
+        "estimated error of " + error.first,
+        [&](const RunRecord &run) { return find_number(run.mode_errors, error.first); }, format_error);
   columns.table.end_group();
 }
 

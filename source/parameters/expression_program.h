@@ -32,7 +32,7 @@ struct FieldOfKey
 {
   std::string key;
   std::shared_ptr<const ExpressionProgram> program;
-  bool escapes_pieces = false; // No finer rule follows it, since it moves or is taken at the nodes.
+  bool escapes_pieces = false; // No finer rule follows it, since it is taken at the nodes.
 };
 
 /** All that have been read from a section so far, by whichever model. */

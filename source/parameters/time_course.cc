@@ -1,11 +1,13 @@
 #include "parameters/time_course.h"
 
 #include "base/text.h"
+#include "parameters/time_parts.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <queue>
 
 namespace dmlpg::internal
@@ -17,91 +19,68 @@ using StepKind = FormulaStep::Operation;
 constexpr std::size_t most_tried_intervals = 4'000'000;
 constexpr double largest_share_of_change = 1. / 3;
 
-/** What a step depends on. */
-struct Reach
-{
-  bool time = false, space = false, symbol = false;
-};
-
-std::vector<Reach> reaches_of(const std::vector<FormulaStep> &steps)
-{
-  std::vector<Reach> reaches;
-  for (const FormulaStep &step : steps)
-  {
-    const bool is_variable = step.operation == StepKind::variable;
-    Reach own{step.operation == StepKind::time, is_variable && step.which < Formula::first_symbol,
-              is_variable && step.which >= Formula::first_symbol};
-    for (const auto operand : std::span(step.operands).first(step.n_operands()))
-      own = {own.time || reaches[operand].time, own.space || reaches[operand].space,
-             own.symbol || reaches[operand].symbol};
-    reaches.push_back(own);
-  }
-  return reaches;
-}
-
-bool is_arithmetic(const FormulaStep &step)
-{
-  return step.n_operands() == 0 || step.operation == StepKind::negate || step.operation == StepKind::add ||
-         step.operation == StepKind::subtract || step.operation == StepKind::multiply ||
-         step.operation == StepKind::select;
-}
-
-/** A function of the time alone, which it takes as its first variable. */
-class Signal
-{
-public:
-  explicit Signal(Formula formula) : formula(std::move(formula)) {}
-
-  double at(const double time) const { return formula.value({time}); }
-  Interval over(const Interval &times) const { return formula.range({times}); }
-
-private:
-  Formula formula;
-};
-
-/** The parts of formulas at single places: those that are constant between their switches, and the smooth
- * ones. */
+/** The parts of formulas that are constant between their switches, and the others that are not linear in the
+ * time. */
 class SignalCollector
 {
 public:
-  void add(const TimedFormula &formula, const Formula::Arguments &place)
+  /** With a place, it takes the formula there. */
+  void add(const TimedFormula &formula, const std::optional<Formula::Arguments> &place)
   {
     const std::vector<Reach> reaches = reaches_of(formula.steps);
     std::vector<FormulaBuilder::Value> values;
     for (FormulaStep step : formula.steps)
     {
       const Reach &reach = reaches[values.size()];
+      const bool is_scaling = (step.operation == StepKind::multiply && !reaches[step.operands[0]].time) ||
+                              ((step.operation == StepKind::multiply || step.operation == StepKind::divide) &&
+                               !reaches[step.operands[1]].time);
       for (auto &operand : std::span(step.operands).first(step.n_operands()))
         operand = values[operand];
-      values.push_back(step.operation == StepKind::time ? builder.variable(0)
-                       : step.operation == StepKind::variable && !reach.symbol
-                           ? builder.constant(place[step.which])
-                           : builder.add(step));
-      if (reach.time && !reach.symbol && !is_arithmetic(step))
-        classify(values.back(), formula.text);
+      if (step.operation == StepKind::time)
+        values.push_back(builder.variable(Signal::time_variable));
+      else if (step.operation == StepKind::variable &&
+               !reach.symbol) // All parts of the normal have one range.
+        values.push_back(place ? builder.constant((*place)[step.which])
+                               : builder.variable(std::min<unsigned int>(step.which, 3)));
+      else
+        values.push_back(builder.add(step));
+      if (reach.time && !reach.symbol && !is_scaling && (place || reach.space))
+        classify(values.back(), formula.text, !place);
     }
   }
 
-  Signal signal(const FormulaBuilder::Value value) const { return Signal(builder.formula(value)); }
+  Formula formula(const FormulaBuilder::Value value) const { return builder.formula(value); }
 
   std::map<FormulaBuilder::Value, std::string> stepped, smooth; // Each with its formula's text.
 
 private:
-  void classify(const FormulaBuilder::Value value, const std::string &text)
+  /** A Signal follows the highest value in the box, so the lowest takes another. */
+  void classify(const FormulaBuilder::Value value, const std::string &text, const bool is_in_box)
   {
+    const auto keep = [&](auto &signals, const FormulaBuilder::Value signal)
+    {
+      signals.emplace(signal, text);
+      if (is_in_box)
+        signals.emplace(builder.apply(StepKind::negate, signal), text);
+    };
     const FormulaStep step = builder[value];
-    const auto a = step.operands[0], b = step.operands[1];
+    const StepKind kind = step.operation;
     const ElementaryFunction *function =
-        step.operation == StepKind::function ? &elementary_functions()[step.which] : nullptr;
-    if (step.operation == StepKind::minimum || step.operation == StepKind::maximum)
-      stepped.emplace(builder.apply(StepKind::less, a, b), text);
-    else if (function != nullptr && function->name == "abs")
-      stepped.emplace(builder.apply(StepKind::less, a, builder.constant(0)), text);
-    else if (step.operation >= StepKind::less ||
-             (function != nullptr && function->course == ElementaryFunction::Course::stepped))
-      stepped.emplace(value, text);
-    else if (step.operation != StepKind::divide || builder[b].operation != StepKind::constant)
-      smooth.emplace(value, text);
+        kind == StepKind::function ? &elementary_functions()[step.which] : nullptr;
+    if (step.n_operands() == 0 || kind == StepKind::negate || kind == StepKind::add ||
+        kind == StepKind::subtract)
+      return;
+    if ((kind >= StepKind::less && kind <= StepKind::equal) ||
+        (function != nullptr && function->course == ElementaryFunction::Course::stepped))
+      return keep(stepped, value);
+
+    if (kind == StepKind::minimum || kind == StepKind::maximum)
+      keep(stepped, builder.apply(StepKind::less, step.operands[0], step.operands[1]));
+    if (function != nullptr && function->name == "abs" && !is_in_box)
+      keep(stepped, builder.apply(StepKind::less, step.operands[0], builder.constant(0)));
+    if (!is_in_box || function != nullptr || kind == StepKind::divide)
+      keep(smooth, value);
   }
 
   FormulaBuilder builder;
@@ -144,8 +123,71 @@ void append_switches(const Signal &signal, const std::string &text, const double
   }
 }
 
+} // namespace
+
+bool Signal::varies_in_space() const
+{
+  return formula.uses(0) || formula.uses(1) || formula.uses(2) || formula.uses(3);
+}
+
+double Signal::at(const double time) const
+{
+  Formula::Arguments arguments{};
+  arguments[time_variable] = time;
+  Formula::Box instant = box;
+  instant[time_variable] = {time, time};
+  return varies_in_space() ? formula.range(instant).high : formula.value(arguments);
+}
+
+Interval Signal::over(const Interval &times) const
+{
+  Formula::Box whole = box;
+  whole[time_variable] = times;
+  const Interval range = formula.range(whole);
+  return varies_in_space() ? Interval{std::min(at(times.low), at(times.high)), range.high} : range;
+}
+
+TimeCourse::TimeCourse(std::vector<double> switches) : switch_times(std::move(switches))
+{
+  std::ranges::sort(switch_times);
+}
+
+TimeCourse::TimeCourse(const std::vector<TimedFormula> &formulas, const double end,
+                       const std::array<Interval, 3> &body)
+{
+  // The range over the box shows when something enters it, and a place within it shows a wave that fills it.
+  constexpr std::array shares{0.47, 0.53, 0.44};
+  Formula::Box box{body[0], body[1], body[2], Interval{-1, 1}};
+  Formula::Arguments place{0, 0, 0, 0.6, 0.64, 0.48};
+  for (unsigned int i = 0; i < body.size(); ++i)
+    place[i] = std::lerp(body[i].low, body[i].high, shares[i]);
+
+  SignalCollector signals;
+  for (const TimedFormula &formula : formulas)
+  {
+    signals.add(formula, place);
+    if (moves_in_space(formula.steps))
+    {
+      signals.add(formula, std::nullopt);
+      moves = true;
+    }
+  }
+
+  for (const auto &[value, text] : signals.stepped)
+    append_switches(Signal(signals.formula(value), box), text, end, switch_times);
+  std::ranges::sort(switch_times);
+  const auto are_one = [&](const double a, const double b) { return b - a < 4 * time_resolution * end; };
+  switch_times.erase(std::unique(switch_times.begin(), switch_times.end(), are_one), switch_times.end());
+
+  std::vector<double> ends{0};
+  std::ranges::copy(switch_times, std::back_inserter(ends));
+  ends.push_back(end);
+  for (const auto &[value, text] : signals.smooth)
+    follow(Signal(signals.formula(value), box), text, ends);
+}
+
 /** Halves the interval with the widest range, until that is small beside the values that have been seen. */
-std::vector<double> mark_changes(const Signal &signal, const std::string &text, std::vector<double> marks)
+void TimeCourse::follow(const Signal &signal, const std::string &text, std::vector<double> marks)
 {
   constexpr double shortest_share = 1e-9; // At a pole.
   const double end = marks.back(), margin = time_resolution * end;
@@ -162,7 +204,7 @@ std::vector<double> mark_changes(const Signal &signal, const std::string &text, 
         is_defined = true;
       }
     if (const double width = signal.over(inner).width();
-        is_defined && width > 0 && to - from > shortest_share * end)
+        is_defined && width > 1e-12 * std::abs(signal.at(inner.low)) && to - from > shortest_share * end)
       open.push({width, from, to});
   };
   for (std::size_t k = 0; k + 1 < marks.size(); ++k)
@@ -177,102 +219,38 @@ std::vector<double> mark_changes(const Signal &signal, const std::string &text, 
     // A range of what does not change may be wide all the same.
     if (constexpr std::size_t most_for_a_constant = 1000;
         marks.size() > most_for_a_constant && !(seen.width() > 1e-12 * std::abs(seen.high)))
-      return {};
+      return;
     marks.push_back((from + to) / 2);
     add(from, marks.back());
     add(marks.back(), to);
   }
   std::ranges::sort(marks);
-  return marks;
-}
-} // namespace
-
-TimeCourse::TimeCourse(std::vector<double> switches) : switch_times(std::move(switches))
-{
-  std::ranges::sort(switch_times);
-}
-
-TimeCourse::TimeCourse(const std::vector<TimedFormula> &formulas, const double end,
-                       const std::span<const Formula::Arguments> places)
-{
-  SignalCollector signals;
-  for (const TimedFormula &formula : formulas)
-    for (const Formula::Arguments &place : places)
-      signals.add(formula, place);
-
-  for (const auto &[value, text] : signals.stepped)
-    append_switches(signals.signal(value), text, end, switch_times);
-  std::ranges::sort(switch_times);
-  const auto are_one = [&](const double a, const double b) { return b - a < 4 * time_resolution * end; };
-  switch_times.erase(std::unique(switch_times.begin(), switch_times.end(), are_one), switch_times.end());
-
-  std::vector<double> ends{0};
-  std::ranges::copy(switch_times, std::back_inserter(ends));
-  ends.push_back(end);
-  for (const auto &[value, text] : signals.smooth)
-    if (std::vector<double> own = mark_changes(signals.signal(value), text, ends); own.size() > ends.size())
-      marks.push_back(std::move(own));
+  changes.push_back({signal, seen.width(), std::move(marks)});
 }
 
 double TimeCourse::shortest_change(const double from, const double to) const
 {
   const double margin = 1e-6 * (to - from);
+  const auto is_given = [&](const std::vector<double> &marks, const double time)
+  { return time == 0 || time == marks.back() || std::ranges::binary_search(switch_times, time); };
   double shortest = INFINITY;
-  for (const std::vector<double> &own : marks)
-    for (auto next = std::upper_bound(own.begin() + 1, own.end(), from + margin);
-         next != own.end() && next[-1] < to - margin; ++next)
-      // One that only lies between two switches tells nothing.
-      if (!std::ranges::binary_search(switch_times, *next) ||
-          !std::ranges::binary_search(switch_times, next[-1]))
+  for (const Change &change : changes)
+    for (auto next = std::upper_bound(change.marks.begin() + 1, change.marks.end(), from + margin);
+         next != change.marks.end() && next[-1] < to - margin; ++next)
+      if (!is_given(change.marks, *next) || !is_given(change.marks, next[-1])) // Else it was never halved.
         shortest = std::min(shortest, *next - next[-1]);
   return shortest;
 }
 
-void append_time_state(const Formula &formula, std::vector<double> &state)
+double TimeCourse::sag(const double from, const double to) const
 {
-  const std::vector<FormulaStep> &steps = formula.all_steps();
-  const std::vector<Reach> reaches = reaches_of(steps);
-  std::vector<double> values;
-  for (const FormulaStep &step : steps)
-  {
-    std::array<double, 3> operands{};
-    for (unsigned int k = 0; k < step.n_operands(); ++k)
-    {
-      operands[k] = values[step.operands[k]];
-      if (const Reach &of_operand = reaches[step.operands[k]];
-          reaches[values.size()].space && of_operand.time && !of_operand.space)
-        state.push_back(operands[k]);
-    }
-    values.push_back(step.operation == StepKind::time ? *step.clock
-                     : step.n_operands() == 0         ? step.constant
-                                                      : step.value_of(operands));
-  }
-  if (!reaches.back().space)
-    state.push_back(values.back());
-}
-
-Formula at_time(const Formula &formula, const double time)
-{
-  FormulaBuilder builder;
-  std::vector<FormulaBuilder::Value> values;
-  for (FormulaStep step : formula.all_steps())
-  {
-    for (auto &operand : std::span(step.operands).first(step.n_operands()))
-      operand = values[operand];
-    values.push_back(step.operation == StepKind::time ? builder.constant(time) : builder.add(step));
-  }
-  return builder.formula(values.back());
-}
-
-bool moves_in_space(const Formula &formula)
-{
-  const std::vector<FormulaStep> &steps = formula.all_steps();
-  const std::vector<Reach> reaches = reaches_of(steps);
-  const auto is_mixed = [&](const std::size_t i) { return reaches[i].time && reaches[i].space; };
-  for (std::size_t i = 0; i < steps.size(); ++i)
-    if (!is_arithmetic(steps[i]) &&
-        is_mixed(steps[i].operation == StepKind::divide ? steps[i].operands[1] : i))
-      return true;
-  return false;
+  double largest = 0;
+  for (const auto &[signal, range, marks] : changes)
+    if (range > 0 && !signal.varies_in_space())
+      if (const double share =
+              std::abs(signal.at((from + to) / 2) - (signal.at(from) + signal.at(to)) / 2) / range;
+          std::isfinite(share))
+        largest = std::max(largest, share);
+  return largest;
 }
 } // namespace dmlpg::internal

@@ -63,8 +63,8 @@ struct BoundaryPart
   /** If a `Condition` ends within faces: whether it holds at a point. The load is zero where not. */
   std::function<bool(const Point<dim> &, const Tensor<1, dim> &normal, Index cell)> is_meant;
 
-  /** If the load holds numbers that were read at one time: reads them again. */
-  std::function<void()> follow_clock;
+  /** Each renews what the load holds for one time: its totals, or the pieces of one that moves. */
+  std::vector<std::function<void()>> clock_followers;
 
   bool is_support() const
   {
@@ -138,6 +138,7 @@ struct Problem
   std::vector<Resultant<dim>> volume_resultants;
 
   std::shared_ptr<const Subdivision<dim>> rough_cells; // As BoundaryPart::rough.
+  std::vector<std::function<void()>> clock_followers;  // Likewise.
   std::vector<UnresolvedData> unresolved;
 
   /** Where loads act on a part of a `Material` section, that part is a material of its own. This then has

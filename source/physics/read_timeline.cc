@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "parameters/formula_batch.h"
 #include "parameters/section_data.h"
+#include "parameters/time_parts.h"
 #include "physics/equations/typed_law.h"
 #include "physics/laws/coefficient.h"
 #include "physics/laws/elasticity.h"
@@ -122,20 +123,14 @@ std::function<std::vector<double>()> state_of_sections(const std::vector<Section
   };
 }
 
-/** The middle of the body's box and of each of its sides, with the normal there. */
 template <int dim>
-std::vector<Formula::Arguments> watched_places(const Mesh<dim> &mesh)
+std::array<Interval, 3> box_of(const Mesh<dim> &mesh)
 {
-  const auto [low, high] = mesh.bounds();
-  const Point<dim> centre = (low + high) / 2;
-  std::vector<Formula::Arguments> places{to_arguments<dim>(centre, Point<dim>::unit_vector(0))};
+  std::array<Interval, 3> box{};
+  box.back() = {0, 0};
   for (unsigned int i = 0; i < dim; ++i)
-    for (const double side : {-1., 1.})
-    {
-      const Tensor<1, dim> normal = side * Point<dim>::unit_vector(i);
-      places.push_back(to_arguments<dim>(centre + (high[i] - centre[i]) * normal, normal));
-    }
-  return places;
+    box[i] = {mesh.bounds().first[i], mesh.bounds().second[i]};
+  return box;
 }
 
 void refuse_in_time(const Section &section, const std::string &key, const std::string &what,
@@ -268,7 +263,7 @@ std::shared_ptr<const Timeline<dim>> complete_timeline(const ParameterFile &file
                                                        const double refinement, Timeline<dim> timeline)
 {
   timeline.stepping = read_stepping(file, refinement);
-  timeline.course = TimeCourse(file.timed_formulas(), timeline.stepping.end, watched_places(mesh));
+  timeline.course = TimeCourse(file.timed_formulas(), timeline.stepping.end, box_of(mesh));
   timeline.set_clock = [clock = file.clock()](const double time) { *clock = time; };
 
   std::vector<Section> volume = file.sections("Load"), boundary = file.sections("Boundary");

@@ -45,9 +45,11 @@ template <int dim>
 void set_time(const Problem<dim> &problem, const double time)
 {
   problem.timeline->set_clock(time);
+  for (const std::function<void()> &follow : problem.clock_followers)
+    follow();
   for (const BoundaryPart<dim> &part : problem.boundaries)
-    if (part.follow_clock)
-      part.follow_clock();
+    for (const std::function<void()> &follow : part.clock_followers)
+      follow();
 }
 
 /** The time whose data the results at the end have. A switch at the very end has not yet happened. */

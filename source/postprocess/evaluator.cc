@@ -275,6 +275,42 @@ void Evaluator<dim>::evaluate(EvaluatedRun<dim> &run) const
   if (run.has_unknowns())
     mark_negligible(records, ratios);
   run.for_each_frame([this](EvaluatedRun<dim> &frame) { evaluate_frame(frame); });
+  judge_modes(run);
+}
+
+template <int dim>
+EvaluatedRun<dim> Evaluator<dim>::evaluate_mode(const EvaluatedRun<dim> &run,
+                                                const typename Solution<dim>::WatchedMode &mode) const
+{
+  const std::shared_ptr<const Problem<dim>> problem = without_loads(run.solved->problem());
+  EvaluatedRun<dim> shape(Run<dim>{.method = run.record.method,
+                                   .problem = problem,
+                                   .solution = {.field = mode.field,
+                                                .node_degree = run.solved->run().solution.node_degree,
+                                                .is_static = false,
+                                                .problem = problem}});
+  estimate_frame(shape);
+  return shape;
+}
+
+/** The error of an eigenvalue is about the square of that in the stress of its mode. */
+template <int dim>
+void Evaluator<dim>::judge_modes(EvaluatedRun<dim> &run) const
+{
+  constexpr double noticeable = 0.03;
+  const PostprocessClock clock({&run.record});
+  NamedNumbers &errors = run.record.mode_errors;
+  for (const typename Solution<dim>::WatchedMode &mode : run.solved->run().solution.watched_modes)
+    if (estimates && !mode.tolerance && mode.field->has_estimate())
+      errors.emplace_back(mode.subject,
+                          std::pow(evaluate_mode(run, mode).record.estimated_error.value_or(0), 2));
+  if (const auto first =
+          std::ranges::find_if(errors, [](const auto &error) { return error.second > noticeable; });
+      first != errors.end())
+    run.record.warnings.push_back(
+        fmt::format("With {}, the cells are too large for the mode of {}, which may be too high by {:.0f}% "
+                    "or far more. Use smaller cells, or set a Tolerance in its section.",
+                    run.record.method, first->first, 100 * std::min(first->second, 1.)));
 }
 
 template <int dim>

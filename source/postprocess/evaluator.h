@@ -74,10 +74,15 @@ public:
   void estimate_frame(EvaluatedRun<dim> &run) const;
   bool has_estimates() const { return estimates; }
 
+  /** A watched mode of a run as a run of its own, with its estimate. Its field has one. */
+  EvaluatedRun<dim> evaluate_mode(const EvaluatedRun<dim> &run,
+                                  const typename Solution<dim>::WatchedMode &mode) const;
+
   const Probes<dim> &probes() const { return points; }
 
 private:
   void evaluate_frame(EvaluatedRun<dim> &run) const;
+  void judge_modes(EvaluatedRun<dim> &run) const;
 
   Probes<dim> points;
   StressIntensities<dim> cracks;

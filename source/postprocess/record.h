@@ -127,7 +127,6 @@ struct PassRecord
   std::vector<SingularRecord> singular_places;
   double singular_radius = 0;        // The largest of theirs.
   std::optional<Peak> excluded_peak; // The largest intensity within those radii.
-  NamedNumbers mode_errors;          // Estimated, of the frequencies and factors that have a tolerance.
 };
 
 /** What a `Boundary`, a `Load` or `Physics` applies. */
@@ -189,6 +188,8 @@ struct RunRecord
   unsigned int n_rigid_modes = 0;       // The first so many.
   std::vector<Triple> effective_masses; // For each mode.
   std::vector<double> buckling_factors;
+  NamedNumbers
+      mode_errors; // Estimated, of the factors, and of frequencies under prestress or with a tolerance.
   std::vector<HarmonicRecord> harmonic;
   std::shared_ptr<const std::vector<StepRecord>>
       history;            // Null if the problem is steady, and otherwise not empty.

@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "output/table.h"
+#include "physics/boundaries/entity_shape.h"
 #include "physics/timeline.h"
 #include "postprocess/norms.h"
 #include "postprocess/peaks.h"
@@ -19,6 +20,37 @@ constexpr double faded_share = 0.1;
 
 /** In a phase, an amplitude, or the steps before a peak. */
 constexpr double noticeable_error = 0.1;
+
+/** What peaks when a state is the hardest for the cells: a solid's stress, or the spread of a scalar. */
+double severity(const RunRecord &state)
+{
+  return state.peaks.min_value ? state.peaks.value.value - state.peaks.min_value->value
+                               : state.peaks.intensity.value;
+}
+
+/** Below so many radians of a shear wave, a cell shows it. */
+constexpr double most_radians_in_cell = 3;
+
+/** That which half of the cells are too large for, by their shortest edges. */
+template <int dim>
+double highest_resolved_frequency(const Problem<dim> &problem)
+{
+  const Mesh<dim> &mesh = *problem.mesh;
+  std::vector<double> frequencies;
+  for (Index cell = 0; cell < mesh.n_cells(); cell += 1 + mesh.n_cells() / 1000)
+  {
+    const std::span<const Index> vertices = mesh.cell_nodes(cell);
+    const Point<dim> x = vertex_mean(mesh, cell);
+    double edge = INFINITY;
+    for (const Index other : vertices.subspan(1))
+      edge = std::min(edge, mesh.node(other).distance(mesh.node(vertices[0])));
+    const double speed = std::sqrt(problem.material(cell).tangent(x)[0][1][0][1] /
+                                   problem.densities[problem.cell_materials[cell]](x));
+    frequencies.push_back(most_radians_in_cell * speed / edge / (2 * std::numbers::pi));
+  }
+  std::ranges::sort(frequencies);
+  return frequencies[frequencies.size() / 2];
+}
 
 std::string format_duration(const double seconds)
 {
@@ -93,8 +125,7 @@ void Chronicle<dim>::observe(Instant<dim> instant)
   if (instant.energy)
     step.energy = problem->thickness * *instant.energy;
   phase = instant.phase;
-  if (problem->n_components() == dim &&
-      (!at_peak || step.state.peaks.intensity.value > (*steps)[peak_step].state.peaks.intensity.value))
+  if (!at_peak || severity(step.state) > severity((*steps)[peak_step].state))
   {
     at_peak = instant.frames.front();
     peak_step = steps->size();
@@ -167,9 +198,11 @@ void Chronicle<dim>::observe(Response<dim> response)
 
   // A natural frequency is off by half the square of the error in the stress.
   const double estimate = record.estimated_error.value_or(0);
-  most_doubtful = std::max(most_doubtful, {std::max(response.sensitivity * estimate * estimate / 2,
-                                                    estimate > largest_usable_error ? estimate : 0),
-                                           response.frequency});
+  const bool is_unresolved = estimate > largest_usable_error ||
+                             response.frequency > highest_resolved_frequency(*response.real.problem);
+  most_doubtful = std::max(most_doubtful,
+                           {std::max(response.sensitivity * estimate * estimate / 2, is_unresolved ? 1. : 0.),
+                            response.frequency});
   if (!largest_response || response.largest_amplitude > largest_response->largest_amplitude)
     largest_response = std::move(response);
 }
@@ -177,17 +210,24 @@ void Chronicle<dim>::observe(Response<dim> response)
 template <int dim>
 void Chronicle<dim>::judge_history(EvaluatedRun<dim> &run) const
 {
+  const double most_severe = severity((*steps)[peak_step].state);
   Squares largest;
   const StepRecord *worst = &steps->back();
   for (const StepRecord &step : *steps)
   {
+    if (severity(step.state) < faded_share * faded_share * most_severe)
+      continue;
     const Squares &own = step.state.estimate_squares;
     largest = {std::max(largest.error, own.error), std::max(largest.norm, own.norm),
                std::max(largest.scale, own.scale)};
     worst = own.error > worst->state.estimate_squares.error ? &step : worst;
   }
-  const bool has_faded = steps->back().state.estimate_squares.norm < faded_share * faded_share * largest.norm;
+  const bool has_faded =
+      steps->back().state.estimate_squares.norm < faded_share * faded_share * largest.norm ||
+      severity(steps->back().state) < faded_share * faded_share * most_severe;
   run.for_each_frame([&](EvaluatedRun<dim> &frame) { frame.record.has_faded = has_faded; });
+  if (has_faded && most_severe > 0) // What is left may be round-off, so the largest state sets the scale.
+    run.record.equilibrium_defect *= severity(steps->back().state) / most_severe;
 
   const auto output_error = [](const StepRecord &step)
   { return step.state.field_file.empty() ? 0 : step.time_error.value_or(0); };
@@ -219,7 +259,11 @@ template <int dim>
 void Chronicle<dim>::judge_peak(RunRecord &run)
 {
   const StepRecord &step = (*steps)[peak_step];
-  if (!at_peak || &step == &steps->back())
+  // The outputs have been judged. A sudden temperature has its whole spread at once, and keeps it.
+  constexpr double least_excess = 1.05;
+  const auto shows_it = [&](const StepRecord &other)
+  { return !other.state.field_file.empty() && least_excess * severity(other.state) >= severity(step.state); };
+  if (!at_peak || std::ranges::any_of(*steps, shows_it))
     return;
   const Problem<dim> &problem = *at_peak->problem;
   double error = 0;
@@ -231,8 +275,9 @@ void Chronicle<dim>::judge_peak(RunRecord &run)
   }
   if (error > largest_usable_error || step.time_error > noticeable_error)
     run.warnings.push_back(
-        fmt::format("The largest stress comes at the time {:.4g}, when the {} too large to trust it.",
-                    step.time, error > largest_usable_error ? "cells are" : "steps are"));
+        fmt::format("The largest {} comes at the time {:.4g}, when the {} too large to trust it.",
+                    step.state.peaks.min_value ? "spread of the values" : "stress", step.time,
+                    error > largest_usable_error ? "cells are" : "steps are"));
 }
 
 template <int dim>

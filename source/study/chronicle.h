@@ -45,7 +45,7 @@ private:
   std::shared_ptr<std::vector<StepRecord>> steps = std::make_shared<std::vector<StepRecord>>();
   unsigned int n_outputs = 0;
   double phase = 0;
-  std::optional<Solution<dim>> at_peak; // Of a solid's stress.
+  std::optional<Solution<dim>> at_peak; // The hardest state for the cells.
   std::size_t peak_step = 0;
 
   Clock::time_point start = Clock::now();

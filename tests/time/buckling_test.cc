@@ -170,5 +170,41 @@ TEST(ModeTolerance, IsMetForFactorsAndFrequencies)
   }
   EXPECT_GT(number(walls.run("fem", 0), "/frequencies/2"), 1.26);
 }
+
+TEST(EffectiveMasses, ThoseOfARepeatedFrequencyAddUp)
+{
+  // The first mode of a slender cantilever moves 61.3% of its mass.
+  const Solved solved =
+      solve(grid("20, 1, 1", "40, 1, 1") + unit_solid + subsection("Boundary 0", {"Displacement = 0; 0; 0"}) +
+            subsection("Modes", {"Count = 2"}));
+  for (const nlohmann::json &run : solved.results.at("runs"))
+    for (const int axis : {1, 2})
+      EXPECT_NEAR(number(run, fmt::format("/effective_masses/0/{}", axis)) +
+                      number(run, fmt::format("/effective_masses/1/{}", axis)),
+                  0.613 * 40, 0.1);
+}
+
+TEST(Prestress, AnotherSmallLoadDoesNotHideASpin)
+{
+  expect_relative(solve_example("time/spinning_blade", {"Physics/Body force=0; 0; 1e-11*x^2"}),
+                  "/frequencies/0", number(solve_example("time/spinning_blade").run("fem"), "/frequencies/0"),
+                  1e-3);
+}
+
+TEST(Buckling, CellsThatAreTooLargeForTheModeAreTold)
+{
+  // The static stress is exact on any mesh.
+  const std::string pushed = column + subsection("Boundary 1", {"Force = -1e-5; 0"});
+  EXPECT_THAT(solve(pushed + subsection("Method linear", {"Type = fem", "Degree = 1"})).log,
+              HasSubstr("too large for the mode of buckling factor 1"));
+  EXPECT_THAT(solve(pushed).log, Not(HasSubstr("warning")));
+}
+
+TEST(Buckling, APulledWireHasNoFactor)
+{
+  expect_in_all_runs(solve(column + subsection("Boundary 1", {"Displacement = 0.01; 0"}) + fem_alone, {},
+                           {"Geometry/Grid arguments=20, 1 : 0, 0 : 1000, 0.2 : true"}),
+                     "/buckling_factors", {});
+}
 } // namespace
 } // namespace dmlpg::test

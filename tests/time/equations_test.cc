@@ -113,5 +113,16 @@ TEST(EquationsInTime, WhatCannotWorkIsRefused)
   EXPECT_THAT(input_error(swinging_bowl("-u_t"), {}, {"Boundary rest/Inflow=-u_t"}),
               HasSubstr("only the values of the unknowns"));
 }
+
+TEST(EquationsInTime, NoStepSkipsALatentHeat)
+{
+  // Melting takes the heat 2 of the 5 that come in.
+  const Solved solved =
+      solve(grid("2, 1", "1, 0.5") + own_equations + fem_alone +
+            subsection("Unknown u",
+                       {"Flux = u_x; u_y", "Source = 1 - (1 + if(abs(u - 0.53) < 0.01, 100, 0))*u_t"}) +
+            subsection("Probe p", {"Point = 0.5, 0.1"}) + subsection("Time", {"End = 5"}));
+  expect_in_all_runs(solved, "/probes/p/values/u", {3}, 1e-2);
+}
 } // namespace
 } // namespace dmlpg::test

@@ -99,5 +99,11 @@ TEST(Harmonic, WhatDoesNotGoWithItIsRefusedByName)
                 HasSubstr(message))
         << keys[0];
 }
+
+TEST(Harmonic, AFrequencyAboveAllOfTheMeshIsTold)
+{
+  EXPECT_THAT(solve(shaken + subsection("Harmonic", {"Frequencies = 1000", "Damping ratio = 0.02"})).log,
+              HasSubstr("too short for the cells"));
+}
 } // namespace
 } // namespace dmlpg::test

@@ -197,5 +197,33 @@ TEST(HeatInTime, AStepThatIsTooLongIsTold)
   EXPECT_THAT(solve(text, {}, {"Time/Step=0.2"}).log, HasSubstr("The steps in time leave an error"));
   EXPECT_THAT(solve(text, {}, {"Time/Step=0.002"}).log, Not(HasSubstr("warning")));
 }
+
+TEST(HeatInTime, AnInsulatedBodyKeepsItsHeatForAges)
+{
+  expect_in_all_runs(
+      solve(slab + subsection("Time", {"End = 1e13"}), {}, {"Physics/Initial temperature=2*x"}),
+      "/probes/p/temperature", {1}, 1e-6);
+}
+
+TEST(HeatInTime, TheHeatOfAShortOrMovingSourceArrivesWhole)
+{
+  // Each adds the heat 1 to a background that adds 0.05.
+  for (const char *source :
+       {"Boundary 3/Heat flux=0.01 + if(abs(x - 0.28) < 0.02 && t > 0.31 && t < 0.32, 2500, 0)",
+        "Physics/Heat source=0.01 + if(abs(x - 4*(t - 2.1)) < 0.1 && abs(y - 0.25) < 0.1, 100, 0)"})
+    expect_in_all_runs(solve(grid("4, 4", "1, 1") + heat_model + unit_conductor + fem_alone +
+                                 subsection("Probe p", {"Point = 0.5, 0.5"}) +
+                                 subsection("Time", {"End = 5"}),
+                             {}, {source}),
+                       "/probes/p/temperature", {1.05}, 5e-3);
+}
+
+TEST(HeatInTime, AFlashThatTheCellsCannotShowIsTold)
+{
+  EXPECT_THAT(solve(slab + subsection("Boundary 0", {"Heat flux = if(t > 0.11 && t < 0.11001, 1e5, 0)"}) +
+                    subsection("Time", {"End = 1"}))
+                  .log,
+              HasSubstr("when the cells are too large"));
+}
 } // namespace
 } // namespace dmlpg::test

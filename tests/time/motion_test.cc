@@ -164,7 +164,41 @@ TEST(AtRest, ASolidFollowsItsTemperatureAndItsOwnLoads)
        "Material m/Conductivity=1", "Material m/Specific heat=1", "Material m/Thermal expansion=0.5"});
   expect_history(
       solved, "/probes/tip/displacement/0",
-      [](const double t) { return t * t / 2 - (t > 1.2340001 ? 2 : 0); }, 2e-3);
+      [](const double t) { return t * t / 2 - (t > 1.234 + 1e-12 ? 2 : 0); }, 2e-3);
+}
+
+TEST(AtRest, TheHistoryHasThePeakOfAnyLoad)
+{
+  for (const char *pulse : {"if(t > 1.1, max(0, 1 - (t - 1.1)/0.2), 0)", "max(0, 1 - ((t - 1.23)/0.1)^2)",
+                            "1/(1 + ((t - 3.21)/0.01)^2)"})
+  {
+    const Solved solved =
+        solve(rod + clamped + subsection("Boundary 1", {fmt::format("Traction = {}; 0", pulse)}) +
+              subsection("Time", {"End = 10"}));
+    expect_in_all_runs(solved, "/envelope/max_displacement", {1}, 2e-3);
+    expect_in_all_runs(solved, "/equilibrium_defect", {0}, 1e-6);
+    EXPECT_THAT(solved.log, Not(HasSubstr("warning"))) << pulse;
+  }
+}
+
+TEST(Motion, RoundOffDoesNotBrakeAStiffFreeBody)
+{
+  const Solved solved = solve(
+      grid("8, 2", "10, 2.5") + plane_stress + solid("210000", "0.3") +
+          subsection("Probe p", {"Point = 5, 1"}) + subsection("Time", {"End = 1", "Inertia = true"}),
+      {}, {"Material solid/Density=7.85e-9", "Physics/Initial velocity=1000; 0", "Physics/Gravity=0; -9810"});
+  expect_in_all_runs(solved, "/probes/p/displacement", {1000, -4905}, 1e-2);
+}
+
+TEST(Motion, ALargeStaticStrainDoesNotHideAVibration)
+{
+  const Solved solved =
+      solve(rod + clamped + subsection("Boundary 1", {"Traction = 1000; 0"}) + fem_alone +
+                subsection("Time", {"End = 5", "Inertia = true"}),
+            {}, {"Physics/Initial displacement=1000*x; 0", "Physics/Initial velocity=sin(pi*x/2); 0"});
+  expect_history(
+      solved, "/probes/tip/displacement/0",
+      [](const double t) { return 1000 + 2 / pi * std::sin(pi * t / 2); }, 2e-3);
 }
 } // namespace
 } // namespace dmlpg::test

@@ -18,6 +18,7 @@ struct GeometricStiffness
 {
   Operator matrix;
   double largest_factor; // At which a stress equals the shear modulus. Beyond it, no linear theory holds.
+  bool only_stiffens;    // Whatever round-off makes of its matrix.
 };
 
 template <int dim>
@@ -37,12 +38,16 @@ GeometricStiffness geometric_stiffness(Computation<dim> &computation,
         "the body load is that of a spin{}, which also softens the body. Coriolis' force is left out.",
         problem.densities.empty() ? "" : fmt::format(" at {:.6g} radians per unit time", form.fastest_spin)));
   if (form.has_other_gradient)
-    computation.warn("A body load grows in space, but not as a centrifugal one, so it does not soften the "
-                     "body. For a spin about z, write both components: Gravity = w^2*x; w^2*y; 0.");
+    computation.warn(
+        "A body load varies in space, but not as a centrifugal one, so it does not soften the body. If it "
+        "spins, the results are too stiff. A spin about z is Gravity = w^2*x; w^2*y; 0.");
   if (problem.has_hoop_strain())
-    log::notice("a ring buckles and vibrates here only in axisymmetric shapes. One with waves around it may "
-                "come much sooner, and needs 3D.");
-  return {computation.linearize(form), 1 / form.largest_strain()};
+    log::notice("a body of revolution buckles and vibrates here only in axisymmetric shapes. One with waves "
+                "around it may come much sooner, and needs 3D.");
+  constexpr double noise_in_stress = 1e-4;
+  const auto [strain, compression] = form.largest_strains();
+  return {computation.linearize(form), 1 / strain,
+          compression <= noise_in_stress * strain && form.fastest_spin == 0};
 }
 
 /**
@@ -120,11 +125,12 @@ void buckle(Computation<dim> &computation, typename Computation<dim>::Frame &fra
   const EigenRequests &wanted = computation.problem().wanted;
   const GeometricStiffness geometric = geometric_stiffness(computation, frame);
   std::vector<FoundMode> modes;
-  if (std::isfinite(geometric.largest_factor))
+  if (!geometric.only_stiffens && std::isfinite(geometric.largest_factor))
     if (const std::optional<double> lowest =
             estimate_lowest_factor(computation, geometric.matrix, geometric.largest_factor))
       modes =
-          buckling_modes(computation, geometric.matrix, share_of_shift * *lowest, wanted.n_buckling_factors);
+          buckling_modes(computation, geometric.matrix, share_of_shift * *lowest,
+                         count_with_spares(computation, wanted.n_buckling_factors, wanted.factor_tolerance));
   std::erase_if(modes, [&](const FoundMode &found)
                 { return !(found.mode.value > 0 && found.mode.value < geometric.largest_factor); });
 
@@ -133,20 +139,17 @@ void buckle(Computation<dim> &computation, typename Computation<dim>::Frame &fra
     computation.warn(fmt::format(
         "The loads{} have {} buckling factor{} before a stress would reach the shear modulus.{}", in_frame,
         modes.empty() ? "no" : fmt::format("only {}", modes.size()), modes.size() > 1 ? "s" : "",
-        modes.empty() ? " They pull rather than press, or the body is too stocky to buckle." : ""));
+        modes.empty() ? " They pull rather than press, or the body is too stocky to buckle, or its cells are "
+                        "too large to show that."
+                      : ""));
   if (!modes.empty() && modes.front().mode.value < 1)
     computation.warn(
         fmt::format("The body buckles at {:.3g} times its loads{}, so it never reaches the static result.",
                     modes.front().mode.value, in_frame));
+  watch_modes(computation, modes, wanted.n_buckling_factors, "buckling factor", in_frame,
+              wanted.factor_tolerance);
   for (FoundMode &found : modes)
-  {
     frame.buckling_modes.push_back(std::move(found.mode));
-    if (wanted.factor_tolerance)
-      computation.found.watched_modes.push_back(
-          {fmt::format("buckling factor {}{}", frame.buckling_modes.size(), in_frame),
-           frame.buckling_modes.back().value, *wanted.factor_tolerance,
-           computation.method().field(computation.space(), found.values)});
-  }
 }
 } // namespace
 
@@ -160,12 +163,13 @@ void Buckling<dim>::run(DiscreteProblem<dim> &problem) const
 template <int dim>
 Operator prestressed_stiffness(Computation<dim> &computation)
 {
-  const Operator geometric = geometric_stiffness(computation, computation.frames.front()).matrix;
-  if (const std::optional<double> factor = estimate_lowest_factor(computation, geometric, 1))
+  const GeometricStiffness geometric = geometric_stiffness(computation, computation.frames.front());
+  if (const std::optional<double> factor =
+          estimate_lowest_factor(computation, geometric.matrix, geometric.only_stiffens ? 0 : 1))
     throw SolveError(fmt::format("the body buckles at {:.3g} times its loads, so it has no modes under their "
                                  "prestress. Lower the loads, or remove \"Prestress\".",
                                  *factor));
-  return computation.stiffness() + geometric;
+  return computation.stiffness() + geometric.matrix;
 }
 
 template class Buckling<2>;

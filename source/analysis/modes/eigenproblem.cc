@@ -210,6 +210,22 @@ private:
     }
   }
 
+  /** Any basis of modes with one value will do, and Davidson's is not orthogonal. Their effective masses need
+   * one that is. */
+  NodalVector orthogonal_to_its_like(NodalVector shape, const double value, const bool is_rigid) const
+  {
+    constexpr double same_value = 0.01;
+    const Operator inner_product = b.parts().collocation_weights ? elements_of(b) : b;
+    for (const FoundMode &other : modes)
+      if (!a.parts().is_symmetric() &&
+          (is_rigid || (!other.mode.is_rigid && std::abs(other.mode.value - value) < same_value * value)))
+      {
+        const NodalVector dual = inner_product * other.values;
+        shape.add(-(shape * dual) / (other.values * dual), other.values);
+      }
+    return shape;
+  }
+
   /** The supports tell how many modes are rigid. Their frequencies cannot, since those are round-off. */
   void keep(const Eigenpairs &pairs, const Constraints &ties)
   {
@@ -219,6 +235,7 @@ private:
       const bool is_rigid = k < n_rigid;
       NodalVector shape = pairs.vectors[k];
       ties.distribute(shape);
+      shape = orthogonal_to_its_like(shape, result.real(), is_rigid);
       modes.push_back(
           {{result.real(),
             normalized_shape<dim>(computation.method().values_at_nodes(computation.space(), shape)), is_rigid,
@@ -271,6 +288,35 @@ std::vector<FoundMode> lowest_modes(Computation<dim> &computation, const Pencil 
   return std::move(problem.modes);
 }
 
+template <int dim>
+unsigned int count_with_spares(Computation<dim> &computation, const unsigned int count,
+                               const std::optional<double> &tolerance)
+{
+  constexpr unsigned int n_spares = 6;
+  return tolerance ? std::max(count, std::min(count + n_spares,
+                                              most_eigenpairs(computation.nodes().constraints().n_free())))
+                   : count;
+}
+
+template <int dim>
+void watch_modes(Computation<dim> &computation, std::vector<FoundMode> &modes, const unsigned int count,
+                 const std::string &noun, const std::string &suffix, const std::optional<double> &tolerance)
+{
+  for (unsigned int k = 0; k < modes.size(); ++k)
+    if (const FoundMode &found = modes[k]; !found.mode.is_rigid)
+      computation.found.watched_modes.push_back(
+          {fmt::format("{} {}{}", noun, k + 1, suffix), found.mode.value, tolerance,
+           k < count ? std::nullopt : std::optional(modes[count - 1].mode.value),
+           computation.method().field(computation.space(), found.values)});
+  modes.resize(std::min<std::size_t>(modes.size(), count));
+}
+
+template unsigned int count_with_spares(Computation<2> &, unsigned int, const std::optional<double> &);
+template unsigned int count_with_spares(Computation<3> &, unsigned int, const std::optional<double> &);
+template void watch_modes(Computation<2> &, std::vector<FoundMode> &, unsigned int, const std::string &,
+                          const std::string &, const std::optional<double> &);
+template void watch_modes(Computation<3> &, std::vector<FoundMode> &, unsigned int, const std::string &,
+                          const std::string &, const std::optional<double> &);
 template std::vector<FoundMode> lowest_modes(Computation<2> &, const Pencil &, unsigned int *);
 template std::vector<FoundMode> lowest_modes(Computation<3> &, const Pencil &, unsigned int *);
 } // namespace dmlpg::internal

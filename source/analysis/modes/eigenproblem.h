@@ -40,6 +40,17 @@ template <int dim>
 std::vector<FoundMode> lowest_modes(Computation<dim> &computation, const Pencil &pencil,
                                     unsigned int *n_solves = nullptr);
 
+/** With a tolerance, some modes more than are wanted: finer cells may bring one of them down among those. */
+template <int dim>
+unsigned int count_with_spares(Computation<dim> &computation, unsigned int count,
+                               const std::optional<double> &tolerance);
+
+/** Gives the computation the fields of the elastic modes, whose errors are to be estimated, and drops those
+ * beyond `count`. */
+template <int dim>
+void watch_modes(Computation<dim> &computation, std::vector<FoundMode> &modes, unsigned int count,
+                 const std::string &noun, const std::string &suffix, const std::optional<double> &tolerance);
+
 /** Pᵀ A P. */
 LinearOperator on_free_unknowns(const Operator &matrix, const Constraints &constraints);
 } // namespace dmlpg::internal

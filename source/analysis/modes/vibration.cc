@@ -4,8 +4,6 @@
 #include "analysis/modes/eigenproblem.h"
 #include "physics/boundaries/entity_shape.h"
 
-#include <fmt/format.h>
-
 namespace dmlpg::internal
 {
 namespace
@@ -55,7 +53,9 @@ void FreeVibration<dim>::run(DiscreteProblem<dim> &given) const
   // A = K + shift M and B = unit M, so that ω² = unit λ - shift. The shift makes a free body's A regular.
   Computation<dim> &computation = given.definition();
   const Problem<dim> &problem = computation.problem();
-  const unsigned int n_rigid = std::min(problem.wanted.n_modes, problem.n_rigid_modes);
+  const unsigned int count = count_with_spares(computation, problem.wanted.n_modes,
+                                               problem.wanted.frequency_tolerance),
+                     n_rigid = std::min(count, problem.n_rigid_modes);
   const double unit = unit_eigenvalue(problem), shift = n_rigid > 0 ? 1e-3 * unit : 0;
   const Operator a = problem.wanted.has_prestress ? prestressed_stiffness(computation)
                      : shift > 0                  ? computation.stiffness() + shift * computation.mass()
@@ -72,7 +72,7 @@ void FreeVibration<dim>::run(DiscreteProblem<dim> &given) const
   const Pencil pencil{.a = a,
                       .b = unit * computation.mass(),
                       .solver = own_solver ? *own_solver : computation.stiffness_inverse(),
-                      .count = problem.wanted.n_modes,
+                      .count = count,
                       .n_rigid = n_rigid,
                       .section = "Modes",
                       .noun = "frequency",
@@ -81,15 +81,14 @@ void FreeVibration<dim>::run(DiscreteProblem<dim> &given) const
                       .sensitivity = [&](const double value)
                       { return std::abs(value / (value - shift / unit)) / 2; }};
 
-  for (FoundMode &found :
-       lowest_modes(computation, pencil, problem.is_at_rest ? &computation.iterations : nullptr))
+  std::vector<FoundMode> modes =
+      lowest_modes(computation, pencil, problem.is_at_rest ? &computation.iterations : nullptr);
+  if (problem.wanted.frequency_tolerance || problem.wanted.has_prestress)
+    watch_modes(computation, modes, problem.wanted.n_modes, "frequency", "",
+                problem.wanted.frequency_tolerance);
+  for (FoundMode &found : modes)
   {
     found.mode.effective_masses = effective_masses(computation, found);
-    if (const std::optional<double> tolerance = problem.wanted.frequency_tolerance;
-        tolerance && !found.mode.is_rigid)
-      computation.found.watched_modes.push_back(
-          {fmt::format("frequency {}", computation.found.modes.size() + 1), found.mode.value, *tolerance,
-           computation.method().field(computation.space(), found.values)});
     computation.found.modes.push_back(std::move(found.mode));
   }
 }

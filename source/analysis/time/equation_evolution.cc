@@ -1,6 +1,7 @@
 #include "analysis/time/equation_evolution.h"
 
 #include "analysis/time/initial_values.h"
+#include "analysis/time/missed_peaks.h"
 #include "parameters/formula.h"
 #include "physics/timeline.h"
 #include "physics/volume_loads.h"
@@ -34,7 +35,8 @@ NodalVector EquationEvolution<dim>::initial(const unsigned int derivative) const
 template <int dim>
 NodalVector EquationEvolution<dim>::prescribed(const double time)
 {
-  set_time(discrete.equations().any_problem(), time);
+  for (const typename Equations<dim>::Block &block : discrete.equations().blocks)
+    set_time(*block.problem, time);
   return discrete.prescribed();
 }
 
@@ -118,6 +120,23 @@ double EquationEvolution<dim>::time_of_spreading(const NodalVector &jump) const
   }
   const double time = stored / (whole - stored / tau);
   return std::isfinite(time) ? std::max(time, 0.) : 0;
+}
+
+template <int dim>
+std::vector<Extent> EquationEvolution<dim>::missed_change(const NodalVector &from, const NodalVector &to,
+                                                          const double step) const
+{
+  const Equations<dim> &equations = discrete.equations();
+  if (equations.is_linear() || order() != 1)
+    return {};
+  const CoupledSpace &space = discrete.space();
+  const std::vector<double> missed = missed_by_step(
+      equations, *discrete.nodes(0).layout(), space.partition.gather(from), space.partition.gather(to), step);
+  std::vector<Extent> result;
+  for (unsigned int c = 0; c < missed.size(); ++c)
+    if (equations.unknowns[c].order > 0)
+      result.push_back({missed[c], 0});
+  return result;
 }
 
 template class EquationEvolution<2>;

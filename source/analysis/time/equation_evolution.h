@@ -24,6 +24,8 @@ public:
   NodalVector solve_for_error(const Stage &stage) override;
   std::vector<Extent> extents(const NodalVector &values) const override;
   double time_of_spreading(const NodalVector &jump) const override;
+  std::vector<Extent> missed_change(const NodalVector &from, const NodalVector &to,
+                                    double step) const override;
 
   std::optional<Newton<dim>> newton; // Of the last stage.
   unsigned int n_iterations = 0, n_newton_steps = 0;

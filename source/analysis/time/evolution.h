@@ -51,6 +51,14 @@ public:
    * unknown. */
   virtual double time_of_spreading(const NodalVector &jump) const = 0;
 
+  /** What a step between these values has missed of a law with a narrow peak in the unknowns, as extents().
+   * Empty for none. */
+  virtual std::vector<Extent> missed_change(const NodalVector & /*from*/, const NodalVector & /*to*/,
+                                            double /*step*/) const
+  {
+    return {};
+  }
+
   /** For each group of unknowns that has a derivative. */
   virtual std::vector<Extent> extents(const NodalVector &values) const = 0;
 };

@@ -5,6 +5,7 @@
 #include "forms/forms.h"
 #include "forms/some_loads.h"
 #include "mesh/cell_points.h"
+#include "solver/coupled/coupled_operator.h"
 #include "solver/round_off.h"
 
 namespace dmlpg::internal
@@ -17,16 +18,9 @@ constexpr double after_good_guess = 1e-3, after_other_guess = 1e-8, for_an_error
 /** A step that is halved often goes back. */
 constexpr std::size_t most_kept_matrices = 2;
 
-std::vector<NodalVector> orthonormal(std::vector<NodalVector> vectors)
-{
-  for (std::size_t k = 0; k < vectors.size(); ++k)
-  {
-    for (std::size_t j = 0; j < k; ++j)
-      vectors[k].add(-(vectors[j] * vectors[k]), vectors[j]);
-    vectors[k] /= vectors[k].l2_norm();
-  }
-  return vectors;
-}
+/** Of the time, over that in which the stiffness acts between two nodes. Below it, round-off cannot move a
+ * free body. */
+constexpr double longest_harmless_time = 1e9;
 } // namespace
 
 template <int dim>
@@ -54,10 +48,15 @@ LinearEvolution<dim>::LinearEvolution(Computation<dim> &computation)
     return;
   capacity = make_capacity(*problem);
   mass = computation.linearize_own(*capacity).tangent;
-  rigid_motions = computation.nodes().rigid_motions();
-  if (problem->has_hoop_strain())
-    rigid_motions = {rigid_motions.at(1)};
-  rigid_motions = orthonormal(std::move(rigid_motions));
+  rigid_motions = RigidMotions(computation.nodes(), false);
+  if (const double length = std::pow(timeline.stepping.end, order()) /
+                            time_of_spreading(noise(computation.nodes().partition()));
+      problem->n_rigid_modes > 0 && length > longest_harmless_time)
+  {
+    if (!stiffness.parts().has_own_matrix()) // Its test functions do not sum to one.
+      (free_motions = RigidMotions(computation.nodes(), true)).weigh(*mass);
+    drift = free_motions.size() < problem->n_rigid_modes ? std::min(1e-16 * length, 1.) : 0;
+  }
   if (order() == 2 && !(stiffness.parts().is_self_adjoint() && mass->parts().is_self_adjoint()))
     throw InputError("inertia does not work with this method. Its matrices are not symmetric, so some of its "
                      "modes could grow without bound. Take Type = fem, or dmlpg with Weak form = dmlpg6.");
@@ -158,12 +157,26 @@ NodalVector LinearEvolution<dim>::with_supports(NodalVector values, const NodalV
 }
 
 template <int dim>
+double LinearEvolution<dim>::factor_on_mass(const double tau) const
+{
+  return (order() == 1 ? 1 : 1 / tau + timeline.mass_damping) / tau;
+}
+
+template <int dim>
+NodalVector LinearEvolution<dim>::stored_rates(const Stage &stage, NodalVector change) const
+{
+  change *= factor_on_mass(stage.tau);
+  if (order() == 2)
+    change.add(-1 / stage.tau, stage.rates);
+  return change;
+}
+
+template <int dim>
 Operator LinearEvolution<dim>::stage_operator(const double tau) const
 {
   if (order() == 0)
     return stiffness;
-  return (1 + timeline.stiffness_damping / tau) * stiffness +
-         (order() == 1 ? 1 : 1 / tau + timeline.mass_damping) / tau * mass.value();
+  return (1 + timeline.stiffness_damping / tau) * stiffness + factor_on_mass(tau) * mass.value();
 }
 
 template <int dim>
@@ -205,18 +218,16 @@ template <int dim>
 NodalVector LinearEvolution<dim>::internal_forces(const bool of_elements, const Stage &stage,
                                                   const NodalVector &change, double *energy) const
 {
-  NodalVector strained = stage.values, stored = change;
+  NodalVector strained = stage.values;
   strained.add(1 + timeline.stiffness_damping / stage.tau, change);
+  strained = free_motions.removed_from(strained);
   NodalVector forces = (of_elements ? elements_of(stiffness) : stiffness) * strained;
   if (energy != nullptr)
     *energy = std::abs(forces * strained);
   if (order() == 0)
     return forces;
 
-  stored /= stage.tau;
-  if (order() == 2)
-    stored.sadd(1 / stage.tau + timeline.mass_damping, -1 / stage.tau, stage.rates);
-  if (!stored.all_zero())
+  if (const NodalVector stored = stored_rates(stage, change); !stored.all_zero())
     forces += (of_elements ? elements_of(mass.value()) : mass.value()) * stored;
   return forces;
 }
@@ -224,7 +235,8 @@ NodalVector LinearEvolution<dim>::internal_forces(const bool of_elements, const 
 template <int dim>
 bool LinearEvolution<dim>::reuse_last_change(const Stage &stage, StageMatrix &matrix) const
 {
-  if (order() != 1 || !stage.has_good_guess || !matrix.has_one_lifting || !matrix.solver.is_near_elements())
+  if (order() != 1 || !stage.has_good_guess || !matrix.has_one_lifting || free_motions.size() > 0 ||
+      !matrix.solver.is_near_elements())
     return false;
   const auto with_product = [&](const NodalVector &values)
   {
@@ -285,6 +297,9 @@ NodalVector LinearEvolution<dim>::solve(const Stage &stage)
                                                  : after_other_guess;
   const Iterate found = matrix.repeated.solve(residual, {accuracy, std::sqrt(largest_energy)});
   change += found.values;
+  if (free_motions.size() > 0)
+    change.add(1 / factor_on_mass(stage.tau),
+               free_motions.answer_to(NodalVector(side.loads) -= mass.value() * stored_rates(stage, change)));
   if (!reuses)
     matrix.last_change.reset();
   else
@@ -314,10 +329,7 @@ NodalVector LinearEvolution<dim>::solve_for_error(const Stage &stage)
 template <int dim>
 std::vector<Extent> LinearEvolution<dim>::extents(const NodalVector &values) const
 {
-  NodalVector rest = values;
-  for (const NodalVector &motion : rigid_motions)
-    rest.add(-(motion * values), motion);
-  return {{values.linfty_norm(), rest.linfty_norm()}};
+  return {{values.linfty_norm(), rigid_motions.removed_from(values).linfty_norm()}};
 }
 
 template <int dim>
@@ -335,7 +347,8 @@ Solution<dim> LinearEvolution<dim>::solution(const Motion &motion)
     strained.add(timeline.stiffness_damping, motion.rates);
     rates.add(timeline.mass_damping, motion.rates);
   }
-  const NodalVector forces = stiffness * strained, stored = mass ? *mass * rates : rates;
+  const NodalVector forces = stiffness * free_motions.removed_from(strained),
+                    stored = mass ? *mass * rates : rates;
   const Storage<dim> storage{
       mass ? *capacity : *equilibrium, rates, stored,
       mass ? (elements_of(*mass) * motion.values).l1_norm() / std::pow(timeline.stepping.end, order()) : 0};
@@ -346,13 +359,14 @@ Solution<dim> LinearEvolution<dim>::solution(const Motion &motion)
 template <int dim>
 double LinearEvolution<dim>::energy(const Motion &motion) const
 {
-  return (motion.rates * (mass.value() * motion.rates) + motion.values * (stiffness * motion.values)) / 2;
+  const NodalVector strained = free_motions.removed_from(motion.values);
+  return (motion.rates * (mass.value() * motion.rates) + strained * (stiffness * strained)) / 2;
 }
 
 template <int dim>
 double LinearEvolution<dim>::round_off(const Motion &motion) const
 {
-  return order() > 0 ? 0
+  return order() > 0 ? drift
                      : RoundOff(stiffness, constraints)
                            .of_solution(motion.values, stiffness * motion.values, side, nullptr, true);
 }

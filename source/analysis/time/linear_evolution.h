@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analysis/computation.h"
+#include "analysis/time/rigid_motions.h"
 #include "analysis/time/schemes.h"
 #include "physics/timeline.h"
 #include "solver/repeated_solver.h"
@@ -65,12 +66,16 @@ private:
 
   void update_data(double time);
   std::vector<double> film_state() const;
+  double factor_on_mass(double tau) const;
   Operator stage_operator(double tau) const;
   StageMatrix &matrix_for(double tau);
 
   /** Makes `last_change` a guess that meets the supports, mostly without a product. False if that does not
    * pay. */
   bool reuse_last_change(const Stage &stage, StageMatrix &matrix) const;
+
+  /** What the mass acts on. */
+  NodalVector stored_rates(const Stage &stage, NodalVector change) const;
 
   /** The forces of stiffness, damping and storage, for u = `stage.values` + change. */
   NodalVector internal_forces(bool of_elements, const Stage &stage, const NodalVector &change,
@@ -83,7 +88,12 @@ private:
   std::unique_ptr<const Form<dim>> equilibrium, capacity;
   Operator stiffness;
   std::optional<Operator> mass;
-  std::vector<NodalVector> rigid_motions; // Orthonormal.
+  RigidMotions rigid_motions;
+
+  /** Those that only the mass holds, if it is so small that the round-off of K would brake them. They are
+   * kept out of K. */
+  RigidMotions free_motions;
+  double drift = 0; // The relative error that such round-off leaves in any others.
 
   RightHandSide side;
   NodalVector volume_loads, boundary_loads;

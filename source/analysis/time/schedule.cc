@@ -30,14 +30,15 @@ std::vector<Stop> stops_of(const Stepping &stepping, const TimeCourse &course)
   return stops;
 }
 
-Schedule::Schedule(const Stepping &stepping, const TimeCourse &course, const double share_of_change)
+Schedule::Schedule(const Stepping &stepping, const TimeCourse &course, const Duty duty)
     : course(course),
       stops(stops_of(stepping, course)),
       is_fixed(stepping.step > 0),
+      duty(duty),
       margin(time_resolution * stepping.end),
       shortest(20 * margin),
       longest(stepping.end / 19),
-      share_of_change(share_of_change)
+      tolerance(stepping.tolerance)
 {
   heed_limits();
 }
@@ -73,11 +74,33 @@ bool Schedule::shorten(const unsigned int n_halvings)
   return level > before;
 }
 
+bool Schedule::may_miss_data() const
+{
+  constexpr double most_changes = 4.5, most_sag = 0.05; // A ramp is four changes.
+  return step() > most_changes * course.shortest_change(time(), time() + step()) ||
+         (duty == Duty::sample && course.sag(first_time(), last_time()) > most_sag);
+}
+
+bool Schedule::is_too_long() const
+{
+  // Between two switches. A load that moves has no one peak that the course could tell.
+  constexpr double fewest_samples = 8, fewest_of_moving = 64;
+  if (step() >
+      std::min(longest, (duty == Duty::glance ? 2 : 1) * course.shortest_change(time(), time() + step())))
+    return true;
+  if (duty != Duty::sample)
+    return false;
+  const std::vector<double> &switches = course.switches();
+  const auto coming = std::ranges::upper_bound(switches, first_time());
+  const double way = (coming == switches.end() ? stops.back().time : *coming) -
+                     (coming == switches.begin() ? 0 : coming[-1]);
+  return course.sag(first_time(), last_time()) > tolerance ||
+         step() > 1.001 * way / (course.has_moving_data() ? fewest_of_moving : fewest_samples);
+}
+
 void Schedule::heed_limits()
 {
-  while (!is_fixed &&
-         step() > std::min(longest, share_of_change * course.shortest_change(time(), time() + step())) &&
-         shorten(1))
+  while (!is_fixed && is_too_long() && shorten(1))
   {
   }
 }

@@ -20,8 +20,16 @@ std::vector<Stop> stops_of(const Stepping &stepping, const TimeCourse &course);
 class Schedule
 {
 public:
-  /** A step is at most this share of the time in which the data change. The course must outlive it. */
-  Schedule(const Stepping &stepping, const TimeCourse &course, double share_of_change);
+  /** What the steps must do for the data. */
+  enum class Duty
+  {
+    glance, // Show how large the solution gets.
+    follow, // Let no change pass between the stages.
+    sample  // Meet each peak, for a body at rest, which has no estimate to shorten its steps.
+  };
+
+  /** The course must outlive it. */
+  Schedule(const Stepping &stepping, const TimeCourse &course, Duty duty);
 
   bool has_ended() const { return next == stops.size(); }
   double time() const { return at(position); }
@@ -32,6 +40,9 @@ public:
   Stop end() const;
   double first_time() const { return time() + margin; }
   double last_time() const;
+
+  /** Whether the data change so much within the step that it may miss a part. */
+  bool may_miss_data() const;
 
   /** Returns false if the step is the shortest already. */
   bool shorten(unsigned int n_halvings);
@@ -44,12 +55,14 @@ private:
 
   double at(std::uint64_t place) const;
   std::uint64_t stride() const { return std::uint64_t(1) << (finest_level - level); }
+  bool is_too_long() const;
   void heed_limits();
 
   const TimeCourse &course;
   std::vector<Stop> stops;
   bool is_fixed;
-  double margin, shortest, longest, share_of_change;
+  Duty duty;
+  double margin, shortest, longest, tolerance;
   std::size_t next = 0;       // The stop ahead.
   std::uint64_t position = 0; // On the way to it, in steps of the finest level.
   unsigned int level = 0;

@@ -8,17 +8,21 @@ namespace dmlpg::internal
 {
 namespace
 {
-/** Of the time in which the data change by a third. A body at rest has no estimate to shorten its steps. */
-constexpr double share_for_stages = 1, share_for_samples = 0.25;
+/** A variation or a change that is a smaller share of the whole counts as this one. A solid's strain may be
+ * far smaller. */
+constexpr double least_variation = 1e-4, least_deformation = 1e-6;
 
-/** Of the whole solution: a variation that is smaller, or a change by round-off, does not count. */
-constexpr double least_variation = 1e-4, least_change = 1e-9;
+/** Of the largest value: what round-off alone gives an estimate. */
+constexpr double noise_in_estimate = 1e-13;
 
 /** Of the largest unknown, and of the size that the solution reaches later. */
 constexpr double least_unknown = 1e-7, least_early_size = 1e-3;
 
 /** Steps that are too long though none can be shorter. A shock takes a few. */
 constexpr unsigned int most_forced_steps = 50;
+
+/** In a first fixed step, relative to the solution. The next one is then damped too. */
+constexpr double error_of_shock = 0.02;
 
 /** Of fixed steps. */
 constexpr double noticeable_time_error = 0.02;
@@ -29,9 +33,10 @@ Stepper::Stepper(Evolution &evolution, const Stepping &stepping, const TimeCours
     : evolution(evolution),
       stepping(stepping),
       course(course),
-      schedule(stepping, course,
-               has_follower || evolution.order() == 0 ? share_for_samples : share_for_stages),
+      samples(has_follower || order == 0),
+      schedule(stepping, course, samples ? Schedule::Duty::sample : Schedule::Duty::follow),
       first_values(evolution.initial(0)),
+      first_extents(evolution.extents(first_values)),
       zeros(first_values)
 {
   zeros = 0;
@@ -85,7 +90,7 @@ void Stepper::look_ahead()
   Motion motion = now;
   try
   {
-    for (Schedule ahead(rough, course, 2 * share_for_stages); !ahead.has_ended(); ahead.advance(1))
+    for (Schedule ahead(rough, course, Schedule::Duty::glance); !ahead.has_ended(); ahead.advance(1))
     {
       restart(ahead, motion);
       motion = try_step(ahead, motion).motion;
@@ -106,21 +111,27 @@ void Stepper::include_in_scales(const NodalVector &values, const double share)
   scales.resize(own.size());
   for (std::size_t k = 0; k < own.size(); ++k)
   {
-    scales[k].varying = std::max(scales[k].varying, share * own[k].varying);
-    scales[k].whole =
-        std::max({scales[k].whole, scales[k].varying, share * changes[k].whole, least_change * own[k].whole});
+    // A swing from one side to the other counts as its amplitude.
+    const auto change = [&](double Extent::*const part)
+    { return share * std::min(changes[k].*part, std::max(own[k].*part, first_extents[k].*part)); };
+    scales[k].varying =
+        std::max({scales[k].varying, change(&Extent::varying), share * least_variation * own[k].varying});
+    scales[k].whole = std::max({scales[k].whole, scales[k].varying, change(&Extent::whole)});
+    scales[k].noise = std::max(scales[k].noise, share * noise_in_estimate * own[k].whole);
   }
 }
 
 double Stepper::relative_size(const std::vector<Extent> &error) const
 {
-  const double floor = least_unknown * std::ranges::max(scales, {}, &Extent::whole).whole;
+  const double floor = least_unknown * std::ranges::max(scales, {}, &Scale::whole).whole;
   double largest = 0;
   for (auto scale = scales.begin(); const Extent &extent : error)
   {
     if (const double whole = std::max(scale->whole, floor); whole > 0)
-      largest = std::max({largest, extent.whole / whole,
-                          extent.varying / std::max(scale->varying, least_variation * whole)});
+      largest = std::max(
+          {largest, (extent.whole - scale->noise) / whole,
+           (extent.varying - scale->noise) /
+               std::max(scale->varying, (order == 2 ? least_deformation : least_variation) * whole)});
     ++scale;
   }
   return largest;
@@ -179,6 +190,16 @@ TakenStep Stepper::accepted_step(unsigned int &n_doublings)
     if (estimates)
       include_in_scales(taken->motion.values);
     n_doublings = order == 0 ? 1 : 0;
+    const double missed =
+        estimates
+            ? relative_size(evolution.missed_change(start.values, taken->motion.values, schedule.step()))
+            : 0;
+    if (is_adaptive && missed > stepping.tolerance && schedule.shorten(1))
+      continue;
+    if (missed > noticeable_time_error && !law_missed_at)
+      law_missed_at = schedule.time();
+    if (stepping.step > 0 && schedule.may_miss_data() && !data_missed_at)
+      data_missed_at = schedule.time();
     if (!is_adaptive)
       return std::move(*taken);
 
@@ -207,15 +228,14 @@ TakenStep Stepper::accepted_step(unsigned int &n_doublings)
 void Stepper::carry_error(const Motion &local)
 {
   const auto solve = [&](const Stage &stage) { return evolution.solve_for_error(stage); };
-  if (evolution
-          .is_dissipative()) // One stage lets it fade less than the step would, at a fraction of the cost.
+  // In a diffusion, one stage lets it fade less than the step would, at a fraction of the cost.
+  if (evolution.is_dissipative())
     carried.values +=
         solve({.tau = implicit_share * schedule.step(), .values = carried.values, .guess = zeros});
   else
     carried = take_step(start_of_motion(), carried, order, 0, schedule.step(), 0, solve).motion;
 
   // The supports have no error.
-
   carried.values += evolution.with_supports(local.values, zeros);
   if (order == 2)
     carried.rates += evolution.with_supports(local.rates, zeros);
@@ -227,6 +247,28 @@ void Stepper::carry_error(const Motion &local)
   errors.push_back(std::move(extents));
 }
 
+bool Stepper::shows_shock(const TakenStep &taken) const
+{
+  const std::vector<Extent> local = evolution.extents(taken.error.values),
+                            values = evolution.extents(taken.motion.values),
+                            changes = evolution.extents(NodalVector(taken.motion.values) -= now.values);
+  for (std::size_t k = 0; k < local.size(); ++k)
+    if (local[k].whole > error_of_shock * std::max(changes[k].whole, values[k].varying))
+      return true;
+  return false;
+}
+
+void Stepper::sample_after_switch()
+{
+  stop = {data_time = schedule.first_time()};
+  if (order == 0)
+    now.values += evolution.solve({.time = data_time, .tau = 1, .values = now.values, .guess = zeros});
+  else
+    evolution.prescribed(data_time); // It sets the clock.
+  if (estimates)
+    errors.push_back(errors.empty() ? evolution.extents(zeros) : errors.back());
+}
+
 bool Stepper::advance()
 {
   if (schedule.has_ended())
@@ -234,15 +276,19 @@ bool Stepper::advance()
   unsigned int n_doublings = 0;
   try
   {
+    has_sampled =
+        !has_sampled && samples && schedule.starts_afresh() && (stepping.step == 0 || schedule.time() > 0);
+    if (has_sampled)
+    {
+      sample_after_switch();
+      return true;
+    }
     TakenStep taken = accepted_step(n_doublings);
     if (estimates)
       carry_error(taken.error);
     if (estimates && order == 2)
       way += evolution.extents(now.values -= taken.motion.values).front().varying;
-    constexpr double error_of_shock = 0.02;
-    is_shocked =
-        order == 1 && !is_adaptive && schedule.starts_afresh() &&
-        taken.error.values.linfty_norm() > error_of_shock * (now.values -= taken.motion.values).linfty_norm();
+    is_shocked = order == 1 && !is_adaptive && schedule.starts_afresh() && shows_shock(taken);
     now = std::move(taken.motion);
   }
   catch (const SolveError &error)
@@ -284,13 +330,17 @@ std::vector<std::string> Stepper::warnings() const
   std::vector<std::string> texts;
   const double left = error().value_or(0);
   if (left > (is_adaptive ? 3 * stepping.tolerance : noticeable_time_error))
-    texts.push_back(fmt::format("The steps in time leave an error of about {:.2g}% of the largest change. {}",
-                                100 * std::min(left, 1.),
+    texts.push_back(fmt::format("The steps in time leave an error of {} of the largest change. {}",
+                                left < 0.5 ? fmt::format("about {:.2g}%", 100 * left) : "half or more",
                                 is_adaptive ? "Lower Time/Tolerance." : "Shorten Time/Step, or remove it."));
-  if (const double change = course.shortest_change(0, stepping.end); stepping.step > 2 * change)
-    texts.push_back(fmt::format("A formula changes by a third within the time {:.2g}, and the Step of {:.3g} "
-                                "may miss that. Shorten Time/Step, or remove it.",
-                                change, stepping.step));
+  if (data_missed_at)
+    texts.push_back(fmt::format("A formula changes fast within the step from the time {:.6g}, which may miss "
+                                "that. Shorten Time/Step, or remove it.",
+                                *data_missed_at));
+  if (law_missed_at)
+    texts.push_back(fmt::format("The step from the time {:.6g} passes over a narrow peak of a term in its "
+                                "unknown, such as a latent heat. Shorten Time/Step, or remove it.",
+                                *law_missed_at));
   if (torn_at)
     texts.push_back(fmt::format(
         "At the time {:.6g} a support jumps away from the body. With inertia that takes an infinite energy, "

@@ -14,7 +14,7 @@ class Stepper
 {
 public:
   /** The arguments must outlive it. With `has_follower`, the steps also sample the data for a body at rest.
-   */
+   * For that, the instant after a switch counts as a step of its own. */
   Stepper(Evolution &evolution, const Stepping &stepping, const TimeCourse &course, bool has_follower);
 
   /** Takes one step, and returns false if none was left. Throws a SolveError that names the time. */
@@ -48,6 +48,8 @@ private:
   /** The longest steps show how large the solution gets. A part that is far smaller need not be followed. */
   void look_ahead();
 
+  bool shows_shock(const TakenStep &taken) const;
+  void sample_after_switch();
   TakenStep accepted_step(unsigned int &n_doublings);
   void include_in_scales(const NodalVector &values, double share = 1);
   double relative_size(const std::vector<Extent> &error) const;
@@ -59,14 +61,21 @@ private:
   Evolution &evolution;
   const Stepping &stepping;
   const TimeCourse &course;
-  Schedule schedule;
   unsigned int order = evolution.order();
+  bool samples;
+  Schedule schedule;
   bool is_adaptive = order > 0 && stepping.step == 0;
   bool estimates = is_adaptive || (order > 0 && stepping.estimates);
 
-  NodalVector first_values, zeros;
+  NodalVector first_values;
+  std::vector<Extent> first_extents;
+  NodalVector zeros;
   Motion now;
-  std::vector<Extent> scales;
+  struct Scale
+  {
+    double whole = 0, varying = 0, noise = 0;
+  };
+  std::vector<Scale> scales; // The largest changes so far, of each group.
   Motion carried;
   double carried_size = 0;
   std::vector<std::vector<Extent>>
@@ -74,7 +83,10 @@ private:
   double recent_error = 0; // The largest of the last steps' own, over what they were allowed.
   double way = 0;          // That the motion has gone, apart from its rigid part.
   unsigned int n_forced_steps = 0;
-  bool is_shocked = false;       // A fixed first step was far too long, so the second must not ring either.
+  bool is_shocked = false; // A fixed first step was far too long, so the second must not ring either.
+  bool has_sampled = false;
+
+  std::optional<double> data_missed_at, law_missed_at; // The first times at which a step may have.
   std::optional<double> torn_at; // The first time at which the supports of a body with inertia jump.
 };
 } // namespace dmlpg::internal

@@ -122,7 +122,9 @@ void follow_thermal_stress(const MethodChoice<dim> &method,
                 });
     Instant<dim> instant{.frames = {solid.evolution->solution(motion)}};
     if (stepper.stop.time == problem->timeline->stepping.end)
-      tell_of_round_off(solid.evolution->round_off(motion), instant.frames[0]);
+      tell_of_round_off(
+          std::max(solid.evolution->round_off(motion), heat.evolution->round_off(stepper.motion())),
+          instant.frames[0]);
     for (const std::string &warning : temperature.warnings)
       instant.frames[0].warnings.push_back("For the temperature: " + warning);
     return instant;

@@ -101,12 +101,13 @@ void let_totals_follow_clock(const BoundarySection<dim> &boundary, const Problem
   if (std::ranges::none_of(fields_of(boundary), is_timed_total))
     return;
   const auto load = std::make_shared<typename BoundaryPart<dim>::Load>(part.load);
-  part.follow_clock = [load, boundary, problem, part]
-  {
-    BoundaryCondition<dim> condition;
-    problem.model->read_boundary(boundary, condition);
-    *load = summed_load(problem, part, condition);
-  };
+  part.clock_followers.emplace_back(
+      [load, boundary, problem, part]
+      {
+        BoundaryCondition<dim> condition;
+        problem.model->read_boundary(boundary, condition);
+        *load = summed_load(problem, part, condition);
+      });
   part.load = [load](const Point<dim> &x, const Tensor<1, dim> &normal, const Index cell)
   { return (*load)(x, normal, cell); };
 }

@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "parameters/expression_program.h"
-#include "parameters/time_course.h"
+#include "parameters/time_parts.h"
 #include "physics/boundaries/entity_shape.h"
 
 #include <fmt/format.h>
@@ -18,30 +18,68 @@ constexpr double most_unseen = 0.1, most_unseen_when_converged = 0.01;
 /** The estimate of what even the pieces miss is that of a lower rule, and so far too high. */
 constexpr double most_left = 0.02;
 
-/** A formula in the time stands for those that it is at some times. While a problem is read, the clock shows
- * its end. */
-std::vector<FieldOfKey> at_some_times(const std::vector<FieldOfKey> &fields)
+bool is_moving(const FieldOfKey &field)
+{
+  return !field.key.starts_with("Initial") && moves_in_space(field.program->formula.all_steps());
+}
+
+/** A formula in the time stands for its fixed fields. One that moves stands for those that it is at some
+ * times, of which the clock shows the last while a problem is read. */
+std::vector<FieldOfKey> without_time(const std::vector<FieldOfKey> &fields)
 {
   // None is a simple fraction, at which a swing would be zero.
   constexpr std::array shares_of_time{0.0013, 0.031, 0.173, 0.397, 0.619, 0.853, 1.};
   std::vector<FieldOfKey> steady;
   for (const FieldOfKey &field : fields)
   {
-    const Formula &formula = field.program->formula;
+    const ExpressionProgram &program = *field.program;
+    const std::vector<FormulaStep> &steps = program.formula.all_steps();
     const bool is_initial = field.key.starts_with("Initial");
-    const auto time =
-        std::ranges::find(formula.all_steps(), FormulaStep::Operation::time, &FormulaStep::operation);
-    if (!formula.has_time())
+    const auto add = [&](Formula formula)
+    {
+      if (!formula.is_constant())
+        steady.push_back({field.key,
+                          std::make_shared<const ExpressionProgram>(
+                              ExpressionProgram{std::move(formula), program.text, program.location}),
+                          is_initial});
+    };
+    if (!program.formula.has_time())
       steady.push_back({field.key, field.program, is_initial});
+    else if (is_initial)
+      add(at_time(program.formula, 0));
+    else if (!is_moving(field))
+      std::ranges::for_each(fixed_fields(program.formula), add);
     else
-      for (const double share : std::span(shares_of_time).first(is_initial ? 1 : shares_of_time.size()))
-        if (Formula then = at_time(formula, is_initial ? 0 : share * *time->clock); !then.is_constant())
-          steady.push_back({field.key,
-                            std::make_shared<const ExpressionProgram>(ExpressionProgram{
-                                std::move(then), field.program->text, field.program->location}),
-                            is_initial || moves_in_space(formula)});
+      for (const double share : shares_of_time)
+        add(at_time(
+            program.formula,
+            share * *std::ranges::find(steps, FormulaStep::Operation::time, &FormulaStep::operation)->clock));
   }
   return steady;
+}
+
+/** The same, but those that move stay as they are. Empty if none does. */
+std::vector<FieldOfKey> with_moving(const std::vector<FieldOfKey> &fields)
+{
+  std::vector<FieldOfKey> moving, others;
+  std::ranges::partition_copy(fields, std::back_inserter(moving), std::back_inserter(others), is_moving);
+  if (!moving.empty())
+    std::ranges::move(without_time(others), std::back_inserter(moving));
+  return moving;
+}
+
+/** Returns what cuts the pieces anew whenever the clock has gone on. */
+template <int dim>
+std::function<void()> keep_cutting(const std::shared_ptr<Subdivision<dim>> &rough, const Formula &moving,
+                                   const std::function<decltype(rough->pieces)()> &cut)
+{
+  const std::shared_ptr<const double> clock =
+      std::ranges::find(moving.all_steps(), FormulaStep::Operation::time, &FormulaStep::operation)->clock;
+  return [rough, cut, clock, last = std::make_shared<double>(NAN)]
+  {
+    if (std::exchange(*last, *clock) != *clock)
+      rough->pieces = cut();
+  };
 }
 
 template <int dim>
@@ -77,19 +115,30 @@ template <int dim>
 void survey_boundary(const Section &section, const std::span<const Formula> conditions,
                      BoundaryPart<dim> &part, Problem<dim> &problem)
 {
-  std::vector<FieldOfKey> fields = at_some_times(fields_of(section));
+  std::vector<FieldOfKey> fields = without_time(fields_of(section));
   const auto n_fields =
       std::size_t(std::stable_partition(fields.begin(), fields.end(),
                                         [](const FieldOfKey &field) { return field.key != "Condition"; }) -
                   fields.begin());
-  if ((n_fields == 0 && conditions.empty()) ||
+  std::vector<FieldOfKey> moving = with_moving(fields_of(section));
+  std::erase_if(moving, [](const FieldOfKey &field) { return field.key == "Condition"; });
+  if ((n_fields == 0 && conditions.empty() && moving.empty()) ||
       !std::ranges::all_of(part.entities, [](const Entity &e) { return e.dimension() == dim - 1; }))
     return;
 
-  part.rough = std::make_shared<const Subdivision<dim>>(
-      subdivide(*problem.mesh, part.entities, n_fields + (conditions.empty() ? 0 : 1),
-                [&](const std::size_t entity, const std::size_t k) -> const Formula &
-                { return k < n_fields ? fields[k].program->formula : conditions[entity]; }));
+  const auto cut =
+      [mesh = problem.mesh, entities = part.entities,
+       clips = std::vector(conditions.begin(), conditions.end())](const std::span<const FieldOfKey> some)
+  {
+    return subdivide(*mesh, entities, some.size() + (clips.empty() ? 0 : 1),
+                     [&](const std::size_t entity, const std::size_t k) -> const Formula &
+                     { return k < some.size() ? some[k].program->formula : clips[entity]; });
+  };
+  const auto rough = std::make_shared<Subdivision<dim>>(cut(std::span(fields).first(n_fields)));
+  part.rough = rough;
+  if (!moving.empty())
+    part.clock_followers.push_back(keep_cutting<dim>(rough, moving.front().program->formula,
+                                                     [cut, moving] { return cut(moving).pieces; }));
   for (std::size_t k = 0; k < n_fields; ++k)
     report_miss(fields[k], part.rough->misses[k], !part.film && !part.is_support(), problem);
   if (!conditions.empty() && part.rough->misses.back().left >= most_left)
@@ -115,13 +164,19 @@ void survey_volume(const std::vector<VolumeFields> &of_materials, Problem<dim> &
   AssertDimension(of_materials.size(), problem.materials.size());
   const Mesh<dim> &mesh = *problem.mesh;
   Subdivision<dim> all;
+  std::map<Entity, std::vector<ReferencePiece<dim>>> fixed_pieces;
+  std::vector<std::pair<std::vector<Entity>, std::vector<FieldOfKey>>>
+      moving; // The cells and the fields of such materials.
   for (std::size_t m = 0; m < of_materials.size(); ++m)
   {
-    std::vector<FieldOfKey> fields = at_some_times(of_materials[m].laws);
+    std::vector<FieldOfKey> fields = without_time(of_materials[m].laws);
     const std::size_t n_laws = fields.size();
-    std::ranges::move(at_some_times(of_materials[m].loads), std::back_inserter(fields));
+    std::ranges::move(without_time(of_materials[m].loads), std::back_inserter(fields));
+    std::vector<FieldOfKey> own_moving = of_materials[m].laws;
+    std::ranges::copy(of_materials[m].loads, std::back_inserter(own_moving));
+    own_moving = with_moving(own_moving);
     std::vector<Entity> cells;
-    for (Index cell = 0; cell < mesh.n_cells() && !fields.empty(); ++cell)
+    for (Index cell = 0; cell < mesh.n_cells() && !(fields.empty() && own_moving.empty()); ++cell)
       if (problem.cell_materials[cell] == m)
         cells.push_back(entity_of_cell(mesh, cell));
 
@@ -131,12 +186,32 @@ void survey_volume(const std::vector<VolumeFields> &of_materials, Problem<dim> &
 
     for (std::size_t k = 0; k < fields.size(); ++k)
       report_miss(fields[k], own.misses[k], k >= n_laws, problem);
+    if (own_moving.empty())
+      fixed_pieces.insert(own.pieces.begin(), own.pieces.end());
+    else
+      moving.emplace_back(cells, own_moving);
     all.pieces.merge(own.pieces);
     std::ranges::copy(own.jumps, std::back_inserter(all.jumps));
     std::ranges::copy(own.misses, std::back_inserter(all.misses));
   }
-  if (!all.pieces.empty())
-    problem.rough_cells = std::make_shared<const Subdivision<dim>>(std::move(all));
+  if (all.pieces.empty() && moving.empty())
+    return;
+  const auto rough = std::make_shared<Subdivision<dim>>(std::move(all));
+  problem.rough_cells = rough;
+  if (moving.empty())
+    return;
+  const auto cut = [body = problem.mesh, moving, fixed_pieces = std::move(fixed_pieces)]
+  {
+    auto pieces = fixed_pieces;
+    for (const auto &part : moving)
+      pieces.merge(subdivide(*body, part.first, part.second.size(),
+                             [&](std::size_t, const std::size_t k) -> const Formula &
+                             { return part.second[k].program->formula; })
+                       .pieces);
+    return pieces;
+  };
+  problem.clock_followers.push_back(
+      keep_cutting<dim>(rough, moving.front().second.front().program->formula, cut));
 }
 
 template <int dim>
@@ -145,7 +220,7 @@ std::vector<std::string> warnings_of_plain_rules(const Problem<dim> &problem)
   std::vector<std::string> warnings;
   const auto check = [&](const Subdivision<dim> *rough, const std::string &subject)
   {
-    if (rough == nullptr)
+    if (rough == nullptr || rough->misses.empty())
       return;
     constexpr double notable = 1e-3;
     if (const double miss = std::ranges::max(rough->misses, {}, &Subdivision<dim>::Miss::integral).integral;

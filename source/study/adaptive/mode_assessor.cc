@@ -12,21 +12,33 @@ constexpr double least_gain_to_confirm = 0.7, planned_gain = 0.5;
 
 /** An estimate this far below the root of the tolerance is confirmed by any other mesh. */
 constexpr double far_below = 0.05;
+
+/** Above the value on an earlier mesh. */
+constexpr double rise_of_a_lost_mode = 0.1;
 } // namespace
 
 template <int dim>
 Assessment<dim> ModeAssessor<dim>::assess(const typename Solution<dim>::WatchedMode &mode,
                                           const Evaluator<dim> &evaluator, EvaluatedRun<dim> &run)
 {
-  const std::shared_ptr<const Problem<dim>> problem = without_loads(run.solved->problem());
-  EvaluatedRun<dim> shape(Run<dim>{.method = run.record.method,
-                                   .problem = problem,
-                                   .solution = {.field = mode.field,
-                                                .node_degree = run.solved->run().solution.node_degree,
-                                                .is_static = false,
-                                                .problem = problem}});
-  evaluator.estimate_frame(shape);
-  const double estimate = shape.record.estimated_error.value(), sufficient = std::sqrt(mode.tolerance);
+  EvaluatedRun<dim> shape = evaluator.evaluate_mode(run, mode);
+  const double estimate = shape.record.estimated_error.value(), tolerance = mode.tolerance.value(),
+               sufficient = std::sqrt(tolerance);
+  if (mode.last_wanted)
+  {
+    // A mode that the cells cannot show is far stiffer than its estimate tells.
+    constexpr double margin = 5;
+    if (mode.value * (1 - margin * estimate * estimate) > *mode.last_wanted * (1 - tolerance))
+      return {};
+    of_stress.overall = planned_gain * estimate;
+    return {
+        .shortfalls = {mode.subject + " is too uncertain to be sure that it is not among the wanted ones"},
+        .next = planner.assess(shape, true).next};
+  }
+
+  if (milestone)
+    lowest = std::min(lowest, mode.value);
+  const double rise = mode.value / lowest - 1;
 
   if (!milestone)
     milestone = {mode.value, estimate};
@@ -37,25 +49,26 @@ Assessment<dim> ModeAssessor<dim>::assess(const typename Solution<dim>::WatchedM
     const double left = std::min(gain, 0.5) / (1 - std::min(gain, 0.5));
     milestone = {mode.value, estimate, left * std::abs(milestone->value / mode.value - 1)};
   }
-  const double error = std::max(
-      {estimate * estimate, milestone->change.value_or(0), std::abs(milestone->value / mode.value - 1)});
-  run.record.pass.value().mode_errors.emplace_back(mode.subject, error);
+  const double error =
+      std::max({estimate * estimate, milestone->change.value_or(0),
+                std::abs(milestone->value / mode.value - 1), rise > rise_of_a_lost_mode ? rise : 0});
+  run.record.mode_errors.emplace_back(mode.subject, error);
 
-  const bool is_met = error <= mode.tolerance && milestone->change;
+  const bool is_met = error <= tolerance && milestone->change;
   of_stress.overall =
       is_met ? std::max(estimate, sufficient / 2)
              : std::max(std::min(sufficient / 2, planned_gain * estimate), far_below * sufficient);
   Assessment<dim> planned = planner.assess(shape, true);
 
-  Assessment<dim> result{.excess = error / mode.tolerance,
+  Assessment<dim> result{.excess = error / tolerance,
                          .is_resolved = planned.is_resolved,
-                         .numbers = {{mode.subject, {mode.value}, mode.value, mode.tolerance}},
+                         .numbers = {{mode.subject, {mode.value}, mode.value, tolerance}},
                          .next = std::move(planned.next)};
   if (!is_met)
-    result.shortfalls.push_back(error > mode.tolerance
-                                    ? fmt::format("the estimated error of {} is {:.3g}, above {:g}",
-                                                  mode.subject, error, mode.tolerance)
-                                    : "no finer mesh has confirmed " + mode.subject);
+    result.shortfalls.push_back(
+        error > tolerance
+            ? fmt::format("the estimated error of {} is {:.3g}, above {:g}", mode.subject, error, tolerance)
+            : "no finer mesh has confirmed " + mode.subject);
   else if (!planned.is_resolved)
     result.shortfalls.push_back("the mesh does not yet follow the shape and the data");
   return result;

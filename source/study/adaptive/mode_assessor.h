@@ -16,7 +16,8 @@ public:
   ModeAssessor() = default;
   ModeAssessor(const ModeAssessor &) = delete;
 
-  /** Adds the estimated error to the run's pass. The mode's field has an estimate. All ranks call it. */
+  /** Adds the estimated error to the run. The mode has a tolerance, and its field an estimate. All ranks call
+   * it. */
   Assessment<dim> assess(const typename Solution<dim>::WatchedMode &mode, const Evaluator<dim> &evaluator,
                          EvaluatedRun<dim> &run);
 
@@ -31,5 +32,8 @@ private:
     std::optional<double> change;
   };
   std::optional<Milestone> milestone;
+
+  /** Of the passes after the first. Cells that are too large make a value too high, not too low. */
+  double lowest = INFINITY;
 };
 } // namespace dmlpg::internal

@@ -113,7 +113,7 @@ private:
     };
     run.for_each_frame(assess_frame);
     for (const typename Solution<dim>::WatchedMode &mode : modes)
-      if (mode.field->has_estimate())
+      if (mode.tolerance && mode.field->has_estimate())
       {
         has_estimate = true;
         standing.merge("", mode_assessors[mode.subject].assess(mode, tools.evaluator, run));
@@ -138,9 +138,9 @@ private:
       line += fmt::format(", peak {:.5g}", record.peaks.intensity.value);
     if (pass.estimated_peak_error)
       line += fmt::format(" ± {:.2g}%", 100 * *pass.estimated_peak_error);
-    if (!pass.mode_errors.empty())
+    if (!record.mode_errors.empty())
     {
-      const auto worst = std::ranges::max(pass.mode_errors, {}, &NamedNumbers::value_type::second);
+      const auto worst = std::ranges::max(record.mode_errors, {}, &NamedNumbers::value_type::second);
       line += fmt::format(", {} ± {:.2g}%", worst.first, 100 * worst.second);
     }
     for (const ProbeRecord &probe : record.probes)
