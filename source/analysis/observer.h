@@ -11,10 +11,12 @@ struct Instant
   double time = 0;
   bool is_output = false;
   std::optional<double> time_error; // Of all steps so far, relative to the largest change.
-  std::vector<double>
-      time_errors;              // At the end: that of each step again, now that the largest change is known.
-  std::optional<double> energy; // With inertia: kinetic and elastic, per unit thickness.
-  double phase = 0;             // About the angle through which an undamped motion has swung so far.
+
+  /** At the end: that of each step again, now that the largest change is known. */
+  std::vector<double> time_errors;
+
+  std::optional<double> energy;      // With inertia: kinetic and elastic, per unit thickness.
+  double phase = 0;                  // About the angle through which an undamped motion has swung so far.
   std::vector<Solution<dim>> frames; // One, or one for each unknown of equations.
 };
 

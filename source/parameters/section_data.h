@@ -36,8 +36,9 @@ struct SectionData
   Location location;
   std::vector<SectionEntry> entries;
   std::shared_ptr<const Definitions> definitions;
-  std::function<bool(const std::string &key, Section::Variables)>
-      takes_time; // As in SectionKind. May be empty.
+
+  /** As in SectionKind. May be empty. */
+  std::function<bool(const std::string &key, Section::Variables)> takes_time;
 
   static const SectionData &of(const Section &section) { return *section.data; }
 

@@ -19,6 +19,9 @@ using StepKind = FormulaStep::Operation;
 constexpr std::size_t most_tried_intervals = 4'000'000;
 constexpr double largest_share_of_change = 1. / 3;
 
+/** Of the whole time. A pole would be followed without end. */
+constexpr double shortest_followed = 1e-9;
+
 /** The parts of formulas that are constant between their switches, and the others that are not linear in the
  * time. */
 class SignalCollector
@@ -27,32 +30,42 @@ public:
   /** With a place, it takes the formula there. */
   void add(const TimedFormula &formula, const std::optional<Formula::Arguments> &place)
   {
-    const std::vector<Reach> reaches = reaches_of(formula.steps);
+    const std::vector<Dependence> dependences = dependences_of(formula.steps);
     std::vector<FormulaBuilder::Value> values;
     for (FormulaStep step : formula.steps)
     {
-      const Reach &reach = reaches[values.size()];
-      const bool is_scaling = (step.operation == StepKind::multiply && !reaches[step.operands[0]].time) ||
+      const Dependence &depends_on = dependences[values.size()];
+      const bool is_scaling = (step.operation == StepKind::multiply && !dependences[step.operands[0]].time) ||
                               ((step.operation == StepKind::multiply || step.operation == StepKind::divide) &&
-                               !reaches[step.operands[1]].time);
+                               !dependences[step.operands[1]].time);
       for (auto &operand : std::span(step.operands).first(step.n_operands()))
+      {
+        if (const Dependence &part = dependences[operand];
+            part.time && !part.symbol && (depends_on.symbol || part.space != depends_on.space))
+          wholes.emplace(values[operand], formula.text);
         operand = values[operand];
+      }
       if (step.operation == StepKind::time)
         values.push_back(builder.variable(Signal::time_variable));
       else if (step.operation == StepKind::variable &&
-               !reach.symbol) // All parts of the normal have one range.
+               !depends_on.symbol) // All parts of the normal have one range.
         values.push_back(place ? builder.constant((*place)[step.which])
                                : builder.variable(std::min<unsigned int>(step.which, 3)));
       else
         values.push_back(builder.add(step));
-      if (reach.time && !reach.symbol && !is_scaling && (place || reach.space))
+      if (depends_on.time && !depends_on.symbol && !is_scaling && (place || depends_on.space))
         classify(values.back(), formula.text, !place);
     }
+    if (!dependences.back().symbol)
+      wholes.emplace(values.back(), formula.text);
   }
 
   Formula formula(const FormulaBuilder::Value value) const { return builder.formula(value); }
 
   std::map<FormulaBuilder::Value, std::string> stepped, smooth; // Each with its formula's text.
+
+  /** The formulas themselves, and their largest parts without the unknowns or without the place. */
+  std::map<FormulaBuilder::Value, std::string> wholes;
 
 private:
   /** A Signal follows the highest value in the box, so the lowest takes another. */
@@ -123,6 +136,31 @@ void append_switches(const Signal &signal, const std::string &text, const double
   }
 }
 
+/** Whether the integral over these times, which no step enters, is notable beside the values around them. */
+bool hides_pulse(const Signal &signal, const Interval &times, const double end)
+{
+  constexpr double notable_share = 1e-4;
+  constexpr std::size_t most_tried = 400;
+  const double around = std::max(times.low > 0 ? std::abs(signal.at(times.low)) : 0,
+                                 std::abs(signal.at(times.high))),
+               notable = notable_share * around * end, narrowest = std::max(1e-20 * end, 1e-14 * times.low);
+  std::vector<Interval> open{times};
+  for (std::size_t n_tried = 0; n_tried < most_tried && !open.empty(); ++n_tried)
+  {
+    const Interval now = open.back(), range = signal.over(now);
+    open.pop_back();
+    if (now.width() < narrowest || std::max(-range.low, range.high) * now.width() <= notable)
+      continue;
+    const auto at = [&](const double share)
+    { return std::abs(signal.at(std::lerp(now.low, now.high, share))); };
+    if (const double integral = std::min(at(0.25), at(0.75)) * now.width() / 2;
+        std::isfinite(integral) && integral > notable)
+      return true;
+    const double middle = (now.low + now.high) / 2;
+    open.insert(open.end(), {{now.low, middle}, {middle, now.high}});
+  }
+  return false;
+}
 } // namespace
 
 bool Signal::varies_in_space() const
@@ -184,12 +222,36 @@ TimeCourse::TimeCourse(const std::vector<TimedFormula> &formulas, const double e
   ends.push_back(end);
   for (const auto &[value, text] : signals.smooth)
     follow(Signal(signals.formula(value), box), text, ends);
+
+  for (const auto &[value, text] : signals.wholes)
+    refuse_unseen_pulses(Signal(signals.formula(value), box), text, end);
+}
+
+void TimeCourse::refuse_unseen_pulses(const Signal &signal, const std::string &text, const double end) const
+{
+  const auto check = [&](const double time, const double reach)
+  {
+    if (hides_pulse(signal, {std::max(0., time - reach), std::min(end, time + reach)}, end))
+      throw InputError(
+          fmt::format("{} has a pulse at the time {:.6g} that is too short beside the End for steps to "
+                      "follow it. Make it last 1e-8 of the End or more, with the same integral.",
+                      quote(text), time));
+  };
+  constexpr double unseen_at_switch = 10 * time_resolution;
+  check(0, unseen_at_switch * end);
+  for (const double time : switch_times)
+    check(time, unseen_at_switch * end);
+  const auto is_switch = [&](const double time) { return std::ranges::binary_search(switch_times, time); };
+  for (const Change &change : changes)
+    for (auto next = change.marks.begin() + 1; next != change.marks.end(); ++next)
+      if (*next - next[-1] <= shortest_followed * end && !is_switch(*next) && !is_switch(next[-1]))
+        check(*next, 2 * shortest_followed * end);
 }
 
 /** Halves the interval with the widest range, until that is small beside the values that have been seen. */
 void TimeCourse::follow(const Signal &signal, const std::string &text, std::vector<double> marks)
 {
-  constexpr double shortest_share = 1e-9; // At a pole.
+
   const double end = marks.back(), margin = time_resolution * end;
   Interval seen;
   std::priority_queue<std::array<double, 3>> open; // The range, the start and the end.
@@ -204,7 +266,7 @@ void TimeCourse::follow(const Signal &signal, const std::string &text, std::vect
         is_defined = true;
       }
     if (const double width = signal.over(inner).width();
-        is_defined && width > 1e-12 * std::abs(signal.at(inner.low)) && to - from > shortest_share * end)
+        is_defined && width > 1e-12 * std::abs(signal.at(inner.low)) && to - from > shortest_followed * end)
       open.push({width, from, to});
   };
   for (std::size_t k = 0; k + 1 < marks.size(); ++k)

@@ -2,7 +2,7 @@
 
 #include "parameters/formula_parser.h"
 
-/* How formulas vary in time. Interval arithmetic finds a pulse however short it is. */
+/* How formulas vary in time. Interval arithmetic finds the shortest pulses. */
 namespace dmlpg::internal
 {
 /** Of the whole time: instants that are closer are one. */
@@ -36,8 +36,7 @@ public:
   /** Of data that are known only by their switches. */
   explicit TimeCourse(std::vector<double> switches);
 
-  /** The box holds the body. Throws an InputError for a formula that switches or swings more often than steps
-   * could follow. */
+  /** The box holds the body. Throws an InputError for a formula that is too fast for steps to follow. */
   TimeCourse(const std::vector<TimedFormula> &formulas, double end, const std::array<Interval, 3> &body);
 
   /** The times of the jumps and kinks, and those at which a moving one enters or leaves the box. They ascend.
@@ -62,6 +61,7 @@ private:
   };
 
   void follow(const Signal &signal, const std::string &text, std::vector<double> marks);
+  void refuse_unseen_pulses(const Signal &signal, const std::string &text, double end) const;
 
   std::vector<double> switch_times;
   std::vector<Change> changes;

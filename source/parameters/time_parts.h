@@ -6,12 +6,12 @@
 namespace dmlpg::internal
 {
 /** What a step depends on. */
-struct Reach
+struct Dependence
 {
   bool time = false, space = false, symbol = false;
 };
 
-std::vector<Reach> reaches_of(const std::vector<FormulaStep> &steps);
+std::vector<Dependence> dependences_of(const std::vector<FormulaStep> &steps);
 
 /** The values of a formula's largest parts in the time alone. While they stay, it is the same field. */
 void append_time_state(const Formula &formula, std::vector<double> &state);

@@ -91,6 +91,11 @@ void check_eigen_loads(const ParameterFile &file, Problem<dim> &problem)
     problem.warnings.emplace_back("In buckling and prestress a Pressure keeps its direction, while a fluid's "
                                   "turns with the surface. Under a fluid, a ring or a long tube buckles at "
                                   "only 3/4 of this factor, and its frequencies shift by up to 4/3 as much.");
+  if (wanted.needs_stress() && std::ranges::any_of(file.sections("Boundary"), [](const Section &boundary)
+                                                   { return boundary.is_set("Force point"); }))
+    problem.warnings.emplace_back("In buckling and prestress a Force point only adds a fixed moment: its "
+                                  "lever does not turn with the body. A force that pushes on a lever buckles "
+                                  "the body far sooner. Model the lever as a stiff part of the body.");
 }
 
 /** Reads one problem from a file, step by step. */

@@ -21,7 +21,7 @@ using TreeLeaf = std::pair<TreeBox, Index>;
 constexpr Index cells_per_leaf = 8;
 
 template <int dim>
-struct Extent
+struct Span
 {
   Point<dim> low;
   Point<dim> high;
@@ -35,9 +35,9 @@ struct Extent
     }
   }
 
-  Extent widened(const double margin) const
+  Span widened(const double margin) const
   {
-    Extent wider = *this;
+    Span wider = *this;
     for (unsigned int i = 0; i < dim; ++i)
     {
       wider.low[i] -= margin;
@@ -64,10 +64,10 @@ struct Extent
 };
 
 template <int dim>
-Extent<dim> cell_extent(const Mesh<dim> &mesh, const Index cell)
+Span<dim> cell_extent(const Mesh<dim> &mesh, const Index cell)
 {
   const Point<dim> &first = mesh.node(mesh.cell_nodes(cell)[0]);
-  Extent<dim> extent{first, first};
+  Span<dim> extent{first, first};
   for (const Index node : mesh.cell_nodes(cell))
     extent.include(mesh.node(node));
   if (!mesh.is_curved(cell))
@@ -105,10 +105,10 @@ PointLocator<dim>::PointLocator(const Mesh<dim> &mesh) : mesh(&mesh)
   std::vector<TreeLeaf> leaves;
   for (Index first = 0; first < mesh.n_cells(); first += cells_per_leaf)
   {
-    Extent<dim> extent = cell_extent(mesh, first);
+    Span<dim> extent = cell_extent(mesh, first);
     for (Index cell = first + 1; cell < std::min(first + cells_per_leaf, mesh.n_cells()); ++cell)
     {
-      const Extent<dim> next = cell_extent(mesh, cell);
+      const Span<dim> next = cell_extent(mesh, cell);
       extent.include(next.low);
       extent.include(next.high);
     }
@@ -124,7 +124,7 @@ template <int dim>
 std::vector<CellPoint<dim>> PointLocator<dim>::cells_near(const Point<dim> &x, const double radius) const
 {
   std::vector<TreeLeaf> leaves;
-  tree->leaves.query(geometry::index::intersects(Extent<dim>{x, x}.widened(radius).box()),
+  tree->leaves.query(geometry::index::intersects(Span<dim>{x, x}.widened(radius).box()),
                      std::back_inserter(leaves));
 
   std::vector<CellPoint<dim>> found;

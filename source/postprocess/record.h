@@ -188,11 +188,15 @@ struct RunRecord
   unsigned int n_rigid_modes = 0;       // The first so many.
   std::vector<Triple> effective_masses; // For each mode.
   std::vector<double> buckling_factors;
-  NamedNumbers
-      mode_errors; // Estimated, of the factors, and of frequencies under prestress or with a tolerance.
+
+  /** Estimated, of the factors, and of frequencies under prestress or with a tolerance. */
+  NamedNumbers mode_errors;
+
   std::vector<HarmonicRecord> harmonic;
-  std::shared_ptr<const std::vector<StepRecord>>
-      history;            // Null if the problem is steady, and otherwise not empty.
+
+  /** Null if the problem is steady, and otherwise not empty. */
+  std::shared_ptr<const std::vector<StepRecord>> history;
+
   bool has_faded = false; // So little is left at the end that its relative error says nothing.
   Peaks peaks;
   double equilibrium_defect = 0;
@@ -205,8 +209,10 @@ struct RunRecord
   std::string field_file;
   std::string further_field_file; // In the chosen `Output format`; may be empty.
   std::vector<std::pair<std::string, std::string>> diagnostic_files; // What each is, and its name.
-  std::vector<std::pair<std::string, std::string>>
-      series_files; // Likewise, of a history or a harmonic response.
+
+  /** Likewise, of a history or a harmonic response. */
+  std::vector<std::pair<std::string, std::string>> series_files;
+
   std::vector<std::array<double, 2>> spectrum;
   std::optional<PassRecord> pass;
 

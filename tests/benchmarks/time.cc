@@ -10,6 +10,23 @@ using test::subsection;
 
 const std::vector<Method> methods_in_time{{"fem", 2}, {"dmlpg", 4}};
 
+struct HeatedBody
+{
+  std::string name;
+  double size_factor;
+  std::string hot, cooled;
+
+  std::string text(const bool is_in_time) const
+  {
+    return subsection("Geometry",
+                      {"File = " + (test::source_directory() / "prm" / (name + ".geo")).string()}) +
+           subsection("Physics", {"Model = heat", "Heat source = exp(x*y)"}) + test::unit_conductor +
+           subsection("Boundary " + hot, {is_in_time ? "Temperature = sin(3*t)" : "Temperature = 1"}) +
+           subsection("Boundary " + cooled, {"Film coefficient = 2", "Ambient temperature = 0"}) +
+           (is_in_time ? subsection("Time", {"End = 1", "Step = 0.01", "Outputs = 1"}) : "");
+  }
+};
+
 double seconds_with_postprocessing(const nlohmann::json &run)
 {
   return test::number(run, "/seconds/total") + test::number(run, "/seconds/postprocess");
@@ -69,27 +86,18 @@ void measure_steps()
   fmt::print("| Body | Method | Unknowns | Static solve, s | 100 steps, over that | With post-processing "
              "|\n|---|---|---|---|---|---|\n");
   const test::TemporaryDirectory directory;
-  for (const auto &[body, size_factor, hot, cooled] :
-       std::vector<std::tuple<std::string, double, std::string, std::string>>{
-           {"time/box", 0.17, "left", "right"}, {"hollow_sphere", 0.8, "inner", "x0"}})
+  for (const HeatedBody &body :
+       {HeatedBody{"time/box", 0.17, "left", "right"}, HeatedBody{"hollow_sphere", 0.8, "inner", "x0"}})
     for (const Method &method : methods_in_time)
     {
-      const auto solve = [&, size = size_factor, geometry = body, held = hot,
-                          film = cooled](const std::string &temperature, const std::string &time)
+      const auto solve = [&](const bool is_in_time)
       {
-        const std::string text =
-            subsection("Geometry",
-                       {"File = " + (test::source_directory() / "prm" / (geometry + ".geo")).string()}) +
-            subsection("Physics", {"Model = heat", "Heat source = exp(x*y)"}) + test::unit_conductor +
-            subsection("Boundary " + held, {"Temperature = " + temperature}) +
-            subsection("Boundary " + film, {"Film coefficient = 2", "Ambient temperature = 0"}) + time;
-        return run(Case{directory.write("heat.prm", text)}.with_size_factor(size), method,
-                   {.repeats = time.empty() ? 3U : 1U});
+        return run(
+            Case{directory.write("heat.prm", body.text(is_in_time))}.with_size_factor(body.size_factor),
+            method, {.repeats = is_in_time ? 1U : 3U});
       };
-      const nlohmann::json once = solve("1", ""),
-                           steps = solve("sin(3*t)",
-                                         subsection("Time", {"End = 1", "Step = 0.01", "Outputs = 1"}));
-      fmt::print("| `{}` | {} | {} | {:.2f} | {:.0f} | {:.0f} |\n", body, method.label(),
+      const nlohmann::json once = solve(false), steps = solve(true);
+      fmt::print("| `{}` | {} | {} | {:.2f} | {:.0f} | {:.0f} |\n", body.name, method.label(),
                  once.at("unknowns").get<int>(), test::number(once, "/seconds/total"),
                  test::number(steps, "/seconds/total") / test::number(once, "/seconds/total"),
                  seconds_with_postprocessing(steps) / seconds_with_postprocessing(once));
@@ -126,7 +134,8 @@ void race_in_time()
       modes +
       "w = sqrt((a^2 + b^2)/2); last = 1.125*2*pi/w; u = b*sin(a*x)*cos(b*y)*cos(w*t); v = "
       "-a*cos(a*x)*sin(b*y)*cos(w*t)\n" +
-      common + subsection("Physics", {"Plane = strain", "Initial displacement = u; v"}) + test::unit_solid +
+      common + subsection("Physics", {"Plane = strain", "Initial displacement = u; v"}) +
+      test::solid_of_unit_speed +
       subsection("Boundary walls", {"Names = left, right, top, bottom", "Symmetry = true"}) +
       subsection("Exact solution", {"Displacement = u; v"}) +
       subsection("Time", {"End = last", "Outputs = 1", "Inertia = true"});

@@ -9,7 +9,7 @@ namespace
 {
 /** A cantilever of the length 100 with E I = 1. Euler's load is π² / 4 L². */
 const std::string column =
-    grid("40, 2", "100, 1") + plane_stress +
+    box_of_cells("40, 2", "100, 1") + plane_stress +
     subsection("Material m", {"Young's modulus = 12", "Poisson's ratio = 0", "Density = 1"}) + clamped +
     subsection("Buckling", {"Count = 2"});
 constexpr double euler = pi * pi / 4e4;
@@ -92,7 +92,7 @@ TEST(Buckling, HeatOrAShorteningBucklesAClampedBar)
 TEST(Buckling, AClampedDiscBucklesAtBesselsRoot)
 {
   const Solved solved =
-      solve(grid("50, 2", "100, 1") + subsection("Physics", {"Plane = axisymmetric"}) +
+      solve(box_of_cells("50, 2", "100, 1") + subsection("Physics", {"Plane = axisymmetric"}) +
                 solid("12*0.91", "0.3") + subsection("Boundary 1", {"Displacement = -1e-3; free"}) +
                 subsection("Boundary pin", {"Condition = x > 97.9 && y < 1e-9", "Displacement = free; 0"}) +
                 subsection("Buckling", {"Count = 1"}),
@@ -119,6 +119,8 @@ TEST(Buckling, DoubtsAreTold)
               HasSubstr("never reaches the static result"));
   EXPECT_THAT(solve(column + subsection("Boundary 1", {"Pressure = 1e-5"})).log,
               HasSubstr("a Pressure keeps its direction"));
+  EXPECT_THAT(solve(column + subsection("Boundary 1", {"Force = -1e-5; 0", "Force point = 200, 0.5"})).log,
+              HasSubstr("its lever does not turn"));
   EXPECT_THAT(input_error(column), HasSubstr("\"Buckling\" needs a load"));
   EXPECT_THROW(solve(column + subsection("Boundary 1", {"Force = -1; 0"}) +
                      subsection("Modes", {"Count = 1", "Prestress = true"})),
@@ -137,6 +139,9 @@ TEST(Prestress, ASpinningBladeHasThePublishedFrequencies)
                     1e-3);
     expect_relative(solved, fmt::format("/frequencies/{}", k++), unit * flapping, 1e-3);
   }
+  expect_relative(
+      solve_example("time/spinning_blade", {"Physics/Gravity=(omega/1.2)^2*x; (omega/1.2)^2*y; 0"}),
+      "/frequencies/1", unit * 11.2023, 1e-3);
   EXPECT_THAT(solve_example("time/spinning_blade", {"Physics/Gravity=omega^2*x; 0; 0"}).log,
               HasSubstr("not as a centrifugal one"));
 }
@@ -154,7 +159,7 @@ TEST(EffectiveMasses, ThoseOfARodAreItsFourierCoefficients)
 TEST(ModeTolerance, IsMetForFactorsAndFrequencies)
 {
   // Between sliding walls the rod has the exact frequencies (2 k - 1) / 4.
-  const Solved walls = solve(grid("3, 1", "1, 0.1") + plane_stress + unit_solid + clamped +
+  const Solved walls = solve(box_of_cells("3, 1", "1, 0.1") + plane_stress + solid_of_unit_speed + clamped +
                              subsection("Boundary walls", {"Names = 2, 3", "Symmetry = true"}) +
                              subsection("Modes", {"Count = 3", "Tolerance = 1e-5"}));
   const Solved pushed =
@@ -175,8 +180,8 @@ TEST(EffectiveMasses, ThoseOfARepeatedFrequencyAddUp)
 {
   // The first mode of a slender cantilever moves 61.3% of its mass.
   const Solved solved =
-      solve(grid("20, 1, 1", "40, 1, 1") + unit_solid + subsection("Boundary 0", {"Displacement = 0; 0; 0"}) +
-            subsection("Modes", {"Count = 2"}));
+      solve(box_of_cells("20, 1, 1", "40, 1, 1") + solid_of_unit_speed +
+            subsection("Boundary 0", {"Displacement = 0; 0; 0"}) + subsection("Modes", {"Count = 2"}));
   for (const nlohmann::json &run : solved.results.at("runs"))
     for (const int axis : {1, 2})
       EXPECT_NEAR(number(run, fmt::format("/effective_masses/0/{}", axis)) +

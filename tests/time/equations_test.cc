@@ -31,7 +31,7 @@ TEST(EquationsInTime, HaveOrderTwo)
 
 TEST(EquationsInTime, TypedHeatIsHeat)
 {
-  const std::string common = grid("10, 2", "1, 0.2") + subsection("Probe p", {"Point = 0.3, 0.1"}) +
+  const std::string common = box_of_cells("10, 2", "1, 0.2") + subsection("Probe p", {"Point = 0.3, 0.1"}) +
                              subsection("Time", {"End = 0.1", "Step = 0.01"}) + tight_solver;
   const Solved heat =
       solve(common + heat_model + unit_conductor + subsection("Boundary 0", {"Temperature = 1"}) +
@@ -51,7 +51,7 @@ TEST(EquationsInTime, TypedHeatIsHeat)
 TEST(EquationsInTime, TwoUnknownsSwingWithinTheTolerance)
 {
   const Solved solved =
-      solve(grid("2, 2", "1, 1") + own_equations +
+      solve(box_of_cells("2, 2", "1, 1") + own_equations +
             subsection("Unknown a", {"Flux = a_x; a_y", "Source = b - a_t"}) +
             subsection("Unknown b", {"Flux = b_x; b_y", "Source = -a - b_t", "Initial value = 1"}) +
             subsection("Probe p", {"Point = 0.5, 0.5"}) + subsection("Time", {"End = 12"}) + fem_alone);
@@ -62,7 +62,7 @@ TEST(EquationsInTime, TwoUnknownsSwingWithinTheTolerance)
 TEST(EquationsInTime, AWaveStartsWithItsRate)
 {
   const Solved solved =
-      solve(grid("8, 2", "1, 0.25") + own_equations +
+      solve(box_of_cells("8, 2", "1, 0.25") + own_equations +
             subsection("Unknown u", {"Flux = u_x; u_y", "Source = -u_tt", "Initial rate = cos(pi*x)"}) +
             subsection("Probe p", {"Point = 0, 0.1"}) + subsection("Time", {"End = 1", "Step = 0.025"}));
   expect_history(
@@ -90,7 +90,7 @@ TEST(EquationsInTime, ABlowUpEndsTheRunAndKeepsItsHistory)
   // u = 1 / (1 - t)
   const TemporaryDirectory directory;
   const std::string text =
-      grid("1, 1", "1, 1") + own_equations +
+      box_of_cells("1, 1", "1, 1") + own_equations +
       subsection("Unknown u", {"Flux = u_x; u_y", "Source = u^2 - u_t", "Initial value = 1"}) +
       subsection("Time", {"End = 2", "Tolerance = 0.01"}) + fem_alone;
   const ProgramOutcome outcome =
@@ -118,11 +118,34 @@ TEST(EquationsInTime, NoStepSkipsALatentHeat)
 {
   // Melting takes the heat 2 of the 5 that come in.
   const Solved solved =
-      solve(grid("2, 1", "1, 0.5") + own_equations + fem_alone +
+      solve(box_of_cells("2, 1", "1, 0.5") + own_equations + fem_alone +
             subsection("Unknown u",
                        {"Flux = u_x; u_y", "Source = 1 - (1 + if(abs(u - 0.53) < 0.01, 100, 0))*u_t"}) +
             subsection("Probe p", {"Point = 0.5, 0.1"}) + subsection("Time", {"End = 5"}));
   expect_in_all_runs(solved, "/probes/p/values/u", {3}, 1e-2);
+}
+
+TEST(EquationsInTime, AMotionThatIsTheSameEverywhereIsFollowed)
+{
+  const Solved solved =
+      solve(box_of_cells("8, 1", "1, 0.125") + own_equations +
+            subsection("Unknown u", {"Flux = u_x; u_y", "Source = -u_tt - u", "Initial value = 1"}) +
+            subsection("Probe p", {"Point = 0.5, 0.1"}) + subsection("Time", {"End = 1"}));
+  expect_history(
+      solved, "/probes/p/values/u", [](const double t) { return std::cos(t); }, 1e-3);
+  EXPECT_THAT(solved.log, Not(HasSubstr("warning")));
+}
+
+TEST(EquationsInTime, AGrowthThatTheStepsMayMissIsTold)
+{
+  const std::string text =
+      box_of_cells("2, 1", "1, 0.5") + own_equations + fem_alone +
+      subsection("Unknown u", {"Flux = u_x; u_y", "Source = u*(1 - u) - u_t", "Initial value = 1e-8"}) +
+      subsection("Time", {"End = 40", "Outputs = 1"});
+  const auto is_told = HasSubstr("makes its unknown grow by itself");
+  EXPECT_THAT(solve(text, {}, {"Time/End=400", "Time/Step=200"}).log, is_told);
+  EXPECT_THAT(solve(text, {}, {"Time/End=20", "Unknown u/Source=(t - 10)*u - u_t"}).log, is_told);
+  EXPECT_THAT(solve(text).log, Not(is_told));
 }
 } // namespace
 } // namespace dmlpg::test

@@ -4,13 +4,13 @@ namespace dmlpg::test
 {
 namespace
 {
-const std::string slab =
-    grid("20, 2", "1, 0.1") + heat_model + unit_conductor + subsection("Probe p", {"Point = 0.3, 0.05"});
+const std::string slab = box_of_cells("20, 2", "1, 0.1") + heat_model + unit_conductor +
+                         subsection("Probe p", {"Point = 0.3, 0.05"});
 
 /** Insulated, so that its temperature is the integral of its source. */
 std::string heated_block(const std::string &source)
 {
-  return grid("3, 3", "1, 1") + subsection("Physics", {"Model = heat", "Heat source = " + source}) +
+  return box_of_cells("3, 3", "1, 1") + subsection("Physics", {"Model = heat", "Heat source = " + source}) +
          unit_conductor + subsection("Probe p", {"Point = 0.5, 0.5"}) + subsection("Time", {"End = 10"});
 }
 
@@ -134,7 +134,7 @@ TEST(HeatInTime, AFilmMayChange)
 {
   // A lump with T′ = -t (T - 300).
   const Solved solved = solve(
-      grid("4, 4", "1, 1") + subsection("Physics", {"Model = heat", "Initial temperature = 301"}) +
+      box_of_cells("4, 4", "1, 1") + subsection("Physics", {"Model = heat", "Initial temperature = 301"}) +
           unit_conductor + subsection("Boundary 0", {"Film coefficient = t", "Ambient temperature = 300"}) +
           subsection("Probe p", {"Point = 0.5, 0.5"}) + subsection("Time", {"End = 2"}) + fem_alone +
           subsection("Method dmlpg", {}) + subsection("Method cube", {"Subdomain = cube"}),
@@ -171,7 +171,7 @@ TEST(HeatInTime, ALongRodCoolsAsBesselsFunction)
 {
   constexpr double root = 2.404825557695773;
   const Solved solved =
-      solve(grid("8, 2", "1, 0.3") +
+      solve(box_of_cells("8, 2", "1, 0.3") +
             subsection("Physics", {"Model = heat", "Plane = axisymmetric", "Initial temperature = 1"}) +
             unit_conductor + subsection("Boundary 1", {"Temperature = 0"}) +
             subsection("Probe axis", {"Point = 0, 0.1"}) + subsection("Time", {"End = 0.3"}));
@@ -207,15 +207,13 @@ TEST(HeatInTime, AnInsulatedBodyKeepsItsHeatForAges)
 
 TEST(HeatInTime, TheHeatOfAShortOrMovingSourceArrivesWhole)
 {
+  const std::string text = box_of_cells("4, 4", "1, 1") + heat_model + unit_conductor + fem_alone +
+                           subsection("Probe p", {"Point = 0.5, 0.5"}) + subsection("Time", {"End = 5"});
   // Each adds the heat 1 to a background that adds 0.05.
   for (const char *source :
        {"Boundary 3/Heat flux=0.01 + if(abs(x - 0.28) < 0.02 && t > 0.31 && t < 0.32, 2500, 0)",
         "Physics/Heat source=0.01 + if(abs(x - 4*(t - 2.1)) < 0.1 && abs(y - 0.25) < 0.1, 100, 0)"})
-    expect_in_all_runs(solve(grid("4, 4", "1, 1") + heat_model + unit_conductor + fem_alone +
-                                 subsection("Probe p", {"Point = 0.5, 0.5"}) +
-                                 subsection("Time", {"End = 5"}),
-                             {}, {source}),
-                       "/probes/p/temperature", {1.05}, 5e-3);
+    expect_in_all_runs(solve(text, {}, {source}), "/probes/p/temperature", {1.05}, 5e-3);
 }
 
 TEST(HeatInTime, AFlashThatTheCellsCannotShowIsTold)
@@ -224,6 +222,19 @@ TEST(HeatInTime, AFlashThatTheCellsCannotShowIsTold)
                     subsection("Time", {"End = 1"}))
                   .log,
               HasSubstr("when the cells are too large"));
+}
+
+TEST(HeatInTime, APulseBelowTheResolutionOfTheTimeIsRefused)
+{
+  const std::string text = slab + fem_alone + subsection("Time", {"End = 3600"});
+  const auto source = [](const std::string &formula)
+  { return Overrides{"Physics/Heat source=1e-4 + " + formula}; };
+  for (const char *pulse : {"if(t > 1 && t < 1 + 1e-8, 1e8, 0)", "1e8*exp(-t/1e-8)",
+                            "1e8*exp(-((t - 7)/1e-8)^2)", "if(t < 1e-12, 1e12, 0)*if(x < 0.2, 1, 0)"})
+    EXPECT_THAT(input_error(text, {}, source(pulse)), HasSubstr("too short beside the End")) << pulse;
+  for (const char *harmless :
+       {"if(t > 1e-12, 1/3600, 0)", "1/(120*sqrt(t))", "if(t > 1 && t < 1 + 1e-5, 1e5, 0)"})
+    expect_in_all_runs(solve(text, {}, source(harmless)), "/probes/p/temperature", {1.36}, 3e-3);
 }
 } // namespace
 } // namespace dmlpg::test

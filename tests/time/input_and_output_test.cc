@@ -52,15 +52,15 @@ TEST(History, HasATableAPlotAndASeriesOfFields)
   const auto text_of = [&](const std::string &name) { return internal::read_bytes(solved.directory / name); };
 
   const std::vector<std::string> lines = internal::split(text_of(run.at("history_file")), '\n');
-  ASSERT_EQ(lines.size(), 1 + 8 + 1);
+  ASSERT_EQ(lines.size(), 1 + 9 + 1);
   EXPECT_THAT(lines[0], testing::AllOf(testing::StartsWith("time,tip_displacement_x,"),
                                        HasSubstr(",0_reaction_x,"), HasSubstr(",max_von_mises,")));
-  EXPECT_NEAR(std::stod(internal::split(lines[3], ',')[1]), 0.75, 1e-9);
+  EXPECT_NEAR(std::stod(internal::split(lines[4], ',')[1]), 0.75, 1e-9);
 
   const std::string series = text_of(run.at("series_file"));
   for (unsigned int k = 1; k <= 4; ++k)
   {
-    const std::string file = run.at("history").at(2 * k - 1).at("field_file");
+    const std::string file = run.at("history").at(2 * k).at("field_file");
     EXPECT_THAT(series, HasSubstr(fmt::format("timestep=\"{}\" part=\"0\" file=\"{}\"", k / 2., file)));
     EXPECT_THAT(text_of(file), HasSubstr("von_mises"));
   }
@@ -83,7 +83,7 @@ TEST(History, ARunThatIsKilledKeepsWhatItHasDone)
   EXPECT_NEAR(number(kept.at("history").back(), "/probes/tip/displacement/0"),
               number(kept.at("history").back(), "/time"), 1e-9);
   for (const nlohmann::json &name :
-       {kept.at("history_file"), kept.at("series_file"), kept.at("history").at(99).at("field_file")})
+       {kept.at("history_file"), kept.at("series_file"), kept.at("history").at(100).at("field_file")})
     EXPECT_TRUE(std::filesystem::exists(std::filesystem::path(out) / name.get<std::string>())) << name;
 }
 

@@ -19,7 +19,7 @@ const std::string swinging_square =
     "set Definitions = c = cos(3*t); s = -3*sin(3*t)\n" + triangles(5) +
     subsection("Physics", {"Plane = stress", "Body force = -9*x^2*c - 2*c; -9*y^2*c - 2*c",
                            "Initial displacement = x^2; y^2"}) +
-    unit_solid + subsection("Boundary right", {"Displacement = exact"}) +
+    solid_of_unit_speed + subsection("Boundary right", {"Displacement = exact"}) +
     subsection("Boundary rest", {"Names = left, bottom, top", "Traction = exact"}) +
     subsection("Exact solution", {"Displacement = x^2*c; y^2*c"}) + with_inertia({"End = 1"});
 
@@ -184,7 +184,7 @@ TEST(AtRest, TheHistoryHasThePeakOfAnyLoad)
 TEST(Motion, RoundOffDoesNotBrakeAStiffFreeBody)
 {
   const Solved solved = solve(
-      grid("8, 2", "10, 2.5") + plane_stress + solid("210000", "0.3") +
+      box_of_cells("8, 2", "10, 2.5") + plane_stress + solid("210000", "0.3") +
           subsection("Probe p", {"Point = 5, 1"}) + subsection("Time", {"End = 1", "Inertia = true"}),
       {}, {"Material solid/Density=7.85e-9", "Physics/Initial velocity=1000; 0", "Physics/Gravity=0; -9810"});
   expect_in_all_runs(solved, "/probes/p/displacement", {1000, -4905}, 1e-2);
@@ -199,6 +199,33 @@ TEST(Motion, ALargeStaticStrainDoesNotHideAVibration)
   expect_history(
       solved, "/probes/tip/displacement/0",
       [](const double t) { return 1000 + 2 / pi * std::sin(pi * t / 2); }, 2e-3);
+}
+
+TEST(Motion, ABodyThatMovesWithItsSupportTakesFewSteps)
+{
+  const Solved solved =
+      solve(rod + subsection("Boundary 0", {"Displacement = t; 0"}) + with_inertia({"End = 1"}), {},
+            {"Physics/Initial velocity=1; 0"});
+  expect_history(
+      solved, "/probes/tip/displacement/0", [](const double t) { return t; }, 1e-9);
+  EXPECT_LT(solved.run("dmlpg").at("history").size(), 50);
+  EXPECT_THAT(solved.log, Not(HasSubstr("a support jumps")));
+}
+
+TEST(AtRest, FixedStepsHaveTheStartToo)
+{
+  const std::string common = rod + clamped + subsection("Time", {"End = 1", "Step = 0.5"});
+  expect_in_all_runs(solve(common + subsection("Boundary 1", {"Traction = 1 - t; 0"})),
+                     "/envelope/max_von_mises", {1}, 1e-6);
+  expect_in_all_runs(solve(common + subsection("Boundary 1", {"Displacement = 0; free"}) +
+                               subsection("Boundary 2", {"Displacement = free; 0"}) +
+                               subsection("Boundary walls", {"Names = 3", "Film coefficient = 1e-2",
+                                                             "Ambient temperature = 0"}),
+                           {},
+                           {"Physics/Model=thermoelasticity", "Physics/Initial temperature=1",
+                            "Material m/Conductivity=1", "Material m/Specific heat=1",
+                            "Material m/Thermal expansion=1", "Boundary 0/Displacement=0; free"}),
+                     "/envelope/max_von_mises", {1}, 1e-6);
 }
 } // namespace
 } // namespace dmlpg::test

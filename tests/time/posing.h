@@ -12,7 +12,7 @@ using testing::Not;
 
 /** A box from the origin in squares or cubes. The sides x = 0, x = max, y = 0 and so on have the ids from 0.
  */
-inline std::string grid(const std::string &cells, const std::string &corner)
+inline std::string box_of_cells(const std::string &cells, const std::string &corner)
 {
   const bool is_3d = std::ranges::count(cells, ',') == 2;
   return fmt::format("set Dimension = {}\n", is_3d ? 3 : 2) +
@@ -30,7 +30,7 @@ inline std::string triangles(const double size_factor)
 
 inline const std::string unit_conductor =
     subsection("Material m", {"Conductivity = 1", "Density = 1", "Specific heat = 1"});
-inline const std::string unit_solid =
+inline const std::string solid_of_unit_speed =
     subsection("Material m", {"Young's modulus = 1", "Poisson's ratio = 0", "Density = 1"});
 inline const std::string fem_alone = subsection("Method fem", {"Type = fem"});
 inline const std::string all_kinds = fem_alone + subsection("Method dmlpg", {}) +
@@ -39,8 +39,8 @@ inline const std::string all_kinds = fem_alone + subsection("Method dmlpg", {}) 
                                      subsection("Method ball", {"Subdomain = ball", "Weak form = dmlpg5"});
 
 /** Of the length 1 and the section 0.1, with the wave speed 1. */
-inline const std::string rod =
-    grid("16, 2", "1, 0.1") + plane_stress + unit_solid + subsection("Probe tip", {"Point = 1, 0.05"});
+inline const std::string rod = box_of_cells("16, 2", "1, 0.1") + plane_stress + solid_of_unit_speed +
+                               subsection("Probe tip", {"Point = 1, 0.05"});
 inline const std::string clamped = subsection("Boundary 0", {"Displacement = 0; 0"});
 
 inline double number(const nlohmann::json &run, const std::string &pointer)

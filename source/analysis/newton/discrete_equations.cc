@@ -287,9 +287,17 @@ NodalVector DiscreteEquations<dim>::stored_forces(const Linearization &linear, c
 template <int dim>
 void DiscreteEquations<dim>::add_rates(Linearization &linear)
 {
-  const double tau = stage.value().tau;
+  const Stage &now = stage.value();
+  const double tau = now.tau;
+  if (linear.rate_tangents.size() == 2)
+  {
+    CoupledOperator coasting = linear.matrix;
+    for (unsigned int c = 0; c < blocks.size(); ++c)
+      coasting.loads[c].add(1 / tau, linear.rate_tangents.back().forces(now.rates, c));
+    linear.matrix.origin = {now.values, coasting.defect(now.values)};
+  }
   for (unsigned int c = 0; c < blocks.size(); ++c)
-    linear.matrix.loads[c] += stored_forces(linear, stage.value(), c);
+    linear.matrix.loads[c] += stored_forces(linear, now, c);
 
   const auto kept = std::ranges::find_if(fixed_stages, [&](const FixedStage &one)
                                          { return std::abs(one.tau - tau) < 1e-13 * tau; });

@@ -1,7 +1,7 @@
 #include "analysis/time/equation_evolution.h"
 
 #include "analysis/time/initial_values.h"
-#include "analysis/time/missed_peaks.h"
+#include "analysis/time/sampled_sources.h"
 #include "parameters/formula.h"
 #include "physics/timeline.h"
 #include "physics/volume_loads.h"
@@ -137,6 +137,14 @@ std::vector<Extent> EquationEvolution<dim>::missed_change(const NodalVector &fro
     if (equations.unknowns[c].order > 0)
       result.push_back({missed[c], 0});
   return result;
+}
+
+template <int dim>
+double EquationEvolution<dim>::own_growth(const NodalVector &values) const
+{
+  return order() != 1 ? 0
+                      : fastest_growth(discrete.equations(), *discrete.nodes(0).layout(),
+                                       discrete.space().partition.gather(values));
 }
 
 template class EquationEvolution<2>;

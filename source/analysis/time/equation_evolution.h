@@ -22,6 +22,7 @@ public:
   NodalVector with_supports(NodalVector values, const NodalVector &prescribed) const override;
   NodalVector solve(const Stage &stage) override;
   NodalVector solve_for_error(const Stage &stage) override;
+  double own_growth(const NodalVector &values) const override;
   std::vector<Extent> extents(const NodalVector &values) const override;
   double time_of_spreading(const NodalVector &jump) const override;
   std::vector<Extent> missed_change(const NodalVector &from, const NodalVector &to,

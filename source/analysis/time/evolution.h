@@ -34,6 +34,9 @@ public:
   /** Whether each error only decays, as in heat. */
   virtual bool is_dissipative() const = 0;
 
+  /** Whether u is the motion of a solid, whose strain may be a tiny part of it. */
+  virtual bool is_motion_of_solid() const { return false; }
+
   /** Of u, or with `order` 1 of its rate. The supports need not hold. */
   virtual NodalVector initial(unsigned int order) const = 0;
 
@@ -58,6 +61,9 @@ public:
   {
     return {};
   }
+
+  /** The fastest rate at which a source alone would make a small change of these values grow. */
+  virtual double own_growth(const NodalVector & /*values*/) const { return 0; }
 
   /** For each group of unknowns that has a derivative. */
   virtual std::vector<Extent> extents(const NodalVector &values) const = 0;

@@ -352,8 +352,10 @@ Solution<dim> LinearEvolution<dim>::solution(const Motion &motion)
   const Storage<dim> storage{
       mass ? *capacity : *equilibrium, rates, stored,
       mass ? (elements_of(*mass) * motion.values).l1_norm() / std::pow(timeline.stepping.end, order()) : 0};
-  return computation.recover(problem, {*equilibrium, stiffness, matrices.front().solver.elements(), side,
-                                       motion.values, forces, mass ? &storage : nullptr});
+  StageMatrix &last =
+      matrices.empty() ? matrix_for(implicit_share * timeline.stepping.step) : matrices.front();
+  return computation.recover(problem, {*equilibrium, stiffness, last.solver.elements(), side, motion.values,
+                                       forces, mass ? &storage : nullptr});
 }
 
 template <int dim>

@@ -21,6 +21,7 @@ public:
 
   unsigned int order() const override { return timeline.order; }
   bool is_dissipative() const override { return timeline.order == 1; }
+  bool is_motion_of_solid() const override { return timeline.order == 2; }
   NodalVector initial(unsigned int order) const override;
   NodalVector prescribed(double time) override;
   NodalVector with_supports(NodalVector values, const NodalVector &prescribed) const override;

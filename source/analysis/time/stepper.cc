@@ -12,8 +12,9 @@ namespace
  * far smaller. */
 constexpr double least_variation = 1e-4, least_deformation = 1e-6;
 
-/** Of the largest value: what round-off alone gives an estimate. */
-constexpr double noise_in_estimate = 1e-13;
+/** Of the largest value: what round-off alone gives an estimate. In a motion, so do the solves and the
+ * resolution of the time. */
+constexpr double noise_in_estimate = 1e-13, noise_in_motion = 1e-11;
 
 /** Of the largest unknown, and of the size that the solution reaches later. */
 constexpr double least_unknown = 1e-7, least_early_size = 1e-3;
@@ -53,9 +54,10 @@ void Stepper::restart(const Schedule &at, Motion &motion)
   if (order != 2 || !at.starts_afresh())
     return;
   const double instant = 1e-5 * at.step();
-  const NodalVector prescribed = evolution.prescribed(at.first_time());
+  NodalVector prescribed = evolution.prescribed(at.first_time());
   NodalVector speeds = evolution.prescribed(at.first_time() + instant), jump = motion.values;
   speeds.sadd(1 / instant, -1 / instant, prescribed);
+  prescribed.add(at.time() - at.first_time(), speeds);
   motion.values = evolution.with_supports(motion.values, prescribed);
   motion.rates = evolution.with_supports(motion.rates, speeds);
 
@@ -117,7 +119,8 @@ void Stepper::include_in_scales(const NodalVector &values, const double share)
     scales[k].varying =
         std::max({scales[k].varying, change(&Extent::varying), share * least_variation * own[k].varying});
     scales[k].whole = std::max({scales[k].whole, scales[k].varying, change(&Extent::whole)});
-    scales[k].noise = std::max(scales[k].noise, share * noise_in_estimate * own[k].whole);
+    scales[k].noise =
+        std::max(scales[k].noise, (order == 2 ? noise_in_motion : share * noise_in_estimate) * own[k].whole);
   }
 }
 
@@ -131,7 +134,8 @@ double Stepper::relative_size(const std::vector<Extent> &error) const
       largest = std::max(
           {largest, (extent.whole - scale->noise) / whole,
            (extent.varying - scale->noise) /
-               std::max(scale->varying, (order == 2 ? least_deformation : least_variation) * whole)});
+               std::max(scale->varying,
+                        (evolution.is_motion_of_solid() ? least_deformation : least_variation) * whole)});
     ++scale;
   }
   return largest;
@@ -247,6 +251,17 @@ void Stepper::carry_error(const Motion &local)
   errors.push_back(std::move(extents));
 }
 
+/** A step damps what grows much faster than it, and the tolerance does not follow what has decayed. */
+bool Stepper::may_miss_growth() const
+{
+  constexpr double most_growth_in_step = 2, decayed_share = 1e-3;
+  if (!is_adaptive)
+    return evolution.own_growth(now.values) * schedule.step() > most_growth_in_step;
+  const double size = evolution.extents(now.values).front().whole;
+  return size > 0 && size < decayed_share * first_extents.front().whole &&
+         evolution.own_growth(now.values) * (stepping.end - schedule.time()) > -std::log(decayed_share);
+}
+
 bool Stepper::shows_shock(const TakenStep &taken) const
 {
   const std::vector<Extent> local = evolution.extents(taken.error.values),
@@ -276,8 +291,7 @@ bool Stepper::advance()
   unsigned int n_doublings = 0;
   try
   {
-    has_sampled =
-        !has_sampled && samples && schedule.starts_afresh() && (stepping.step == 0 || schedule.time() > 0);
+    has_sampled = !has_sampled && samples && schedule.starts_afresh();
     if (has_sampled)
     {
       sample_after_switch();
@@ -286,6 +300,8 @@ bool Stepper::advance()
     TakenStep taken = accepted_step(n_doublings);
     if (estimates)
       carry_error(taken.error);
+    if (estimates && !growth_missed_at && may_miss_growth())
+      growth_missed_at = schedule.time();
     if (estimates && order == 2)
       way += evolution.extents(now.values -= taken.motion.values).front().varying;
     is_shocked = order == 1 && !is_adaptive && schedule.starts_afresh() && shows_shock(taken);
@@ -341,6 +357,11 @@ std::vector<std::string> Stepper::warnings() const
     texts.push_back(fmt::format("The step from the time {:.6g} passes over a narrow peak of a term in its "
                                 "unknown, such as a latent heat. Shorten Time/Step, or remove it.",
                                 *law_missed_at));
+  if (growth_missed_at)
+    texts.push_back(fmt::format(
+        "At the time {:.6g} a source makes its unknown grow by itself, and the steps may miss that "
+        "altogether. Unless diffusion outweighs it, set a Time/Step that is short beside that growth.",
+        *growth_missed_at));
   if (torn_at)
     texts.push_back(fmt::format(
         "At the time {:.6g} a support jumps away from the body. With inertia that takes an infinite energy, "

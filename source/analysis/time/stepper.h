@@ -48,6 +48,7 @@ private:
   /** The longest steps show how large the solution gets. A part that is far smaller need not be followed. */
   void look_ahead();
 
+  bool may_miss_growth() const;
   bool shows_shock(const TakenStep &taken) const;
   void sample_after_switch();
   TakenStep accepted_step(unsigned int &n_doublings);
@@ -78,15 +79,18 @@ private:
   std::vector<Scale> scales; // The largest changes so far, of each group.
   Motion carried;
   double carried_size = 0;
-  std::vector<std::vector<Extent>>
-      errors;              // After each step. That of a wave swings, so its largest so far counts.
+
+  /** After each step. That of a wave swings, so its largest so far counts. */
+  std::vector<std::vector<Extent>> errors;
+
   double recent_error = 0; // The largest of the last steps' own, over what they were allowed.
   double way = 0;          // That the motion has gone, apart from its rigid part.
   unsigned int n_forced_steps = 0;
   bool is_shocked = false; // A fixed first step was far too long, so the second must not ring either.
   bool has_sampled = false;
 
-  std::optional<double> data_missed_at, law_missed_at; // The first times at which a step may have.
+  std::optional<double> data_missed_at, law_missed_at,
+      growth_missed_at;          // The first times at which a step may have.
   std::optional<double> torn_at; // The first time at which the supports of a body with inertia jump.
 };
 } // namespace dmlpg::internal

@@ -165,8 +165,8 @@ void survey_volume(const std::vector<VolumeFields> &of_materials, Problem<dim> &
   const Mesh<dim> &mesh = *problem.mesh;
   Subdivision<dim> all;
   std::map<Entity, std::vector<ReferencePiece<dim>>> fixed_pieces;
-  std::vector<std::pair<std::vector<Entity>, std::vector<FieldOfKey>>>
-      moving; // The cells and the fields of such materials.
+  // The cells and the fields of such materials.
+  std::vector<std::pair<std::vector<Entity>, std::vector<FieldOfKey>>> moving;
   for (std::size_t m = 0; m < of_materials.size(); ++m)
   {
     std::vector<FieldOfKey> fields = without_time(of_materials[m].laws);

@@ -248,6 +248,9 @@ void CoupledOperator::vmult(NodalVector &result, const NodalVector &w) const
 
 NodalVector CoupledOperator::defect(const NodalVector &w) const
 {
+  if (origin)
+    return NodalVector(origin->defect) -= product_with(*this) * (NodalVector(w) -= origin->values);
+
   NodalVector result = space->partition.vector();
   for (unsigned int c = 0; c < loads.size(); ++c)
   {

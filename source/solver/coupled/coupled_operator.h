@@ -64,6 +64,14 @@ struct CoupledOperator
   std::vector<std::vector<std::optional<Operator>>> tangents; // A_cd, or nothing for zero.
   std::vector<NodalVector> loads;
 
+  /** If set, defect() counts from it. A short step's mass would otherwise magnify the round-off of the
+   * values. */
+  struct Origin
+  {
+    NodalVector values, defect;
+  };
+  std::optional<Origin> origin;
+
   void vmult(NodalVector &result, const NodalVector &w) const;
 
   /** b - J w */

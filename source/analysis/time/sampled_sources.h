@@ -3,6 +3,7 @@
 #include "mesh/node_layout.h"
 #include "physics/equations/equations.h"
 
+/* What a step may miss of a source, as a sample of the nodes shows it. */
 namespace dmlpg::internal
 {
 /**
@@ -15,4 +16,9 @@ template <int dim>
 std::vector<double> missed_by_step(const Equations<dim> &equations, const NodeLayout<dim> &layout,
                                    const std::vector<double> &from, const std::vector<double> &to,
                                    double step);
+
+/** The largest slope of a source in its own unknown, over the capacity. Zero if none is positive. */
+template <int dim>
+double fastest_growth(const Equations<dim> &equations, const NodeLayout<dim> &layout,
+                      const std::vector<double> &values);
 } // namespace dmlpg::internal
