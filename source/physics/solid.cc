@@ -13,7 +13,7 @@ Solid<dim>::Solid(std::shared_ptr<const ElasticLaw<dim>> law, ExpansionField exp
 template <int dim>
 std::shared_ptr<const Solid<dim>> Solid<dim>::heated_by(Rise other_rise) const
 {
-  Assert(bool(*expansion), dealii::ExcInternalError());
+  Assert(!other_rise || has_expansion(), dealii::ExcInternalError());
   const auto heated = std::make_shared<Solid>(*this);
   heated->rise = std::move(other_rise);
   return heated;
