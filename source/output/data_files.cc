@@ -122,7 +122,6 @@ void add_pass_json(const Results &results, const PassRecord &pass, Json &object)
          {"radius", place.radius}});
   }
   object["singular_radius"] = pass.singular_radius;
-
   if (pass.excluded_peak)
   {
     object["excluded_peak"] = pass.excluded_peak->value;

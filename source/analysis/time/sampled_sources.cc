@@ -14,7 +14,6 @@ std::vector<double> missed_by_step(const Equations<dim> &equations, const NodeLa
                                    const std::vector<double> &from, const std::vector<double> &to,
                                    const double step)
 {
-
   constexpr std::size_t n_points = 513;
   constexpr auto channel = NonlinearForm<dim>::channel;
   const Problem<dim> &problem = equations.any_problem();
