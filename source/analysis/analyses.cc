@@ -2,15 +2,19 @@
 
 #include "analysis/computation.h"
 #include "analysis/diagnostics.h"
+#include "analysis/increments/solid_run.h"
 #include "analysis/modes/buckling.h"
 #include "analysis/modes/harmonic.h"
 #include "analysis/modes/vibration.h"
+#include "analysis/newton/conduction_frame.h"
 #include "analysis/newton/unknown_frames.h"
 #include "analysis/self_solving.h"
 #include "analysis/statics.h"
 #include "analysis/thermal_stress.h"
 #include "analysis/time/transient.h"
 #include "base/log.h"
+#include "physics/equations/conduction.h"
+#include "physics/laws/nonlinear_heat.h"
 #include "solver/round_off.h"
 
 #include <deal.II/base/parameter_handler.h>
@@ -114,6 +118,20 @@ void Analyses<dim>::check(const MethodChoice<dim> &method, const Problem<dim> &p
   if (problem.equations)
     return check_equations(method, problem);
   method.check(problem);
+  route_of(method, problem);
+  if (const Problem<dim> &heat = problem.conduction ? *problem.conduction : problem; heat.nonlinear_heat)
+  {
+    const std::string what = "radiation, or a conduction that depends on T,";
+    if (!method.make_method)
+      throw InputError(heat.nonlinear_heat->location,
+                       fmt::format("{} does not work with the discretization \"{}\", which gives no "
+                                   "operators. Set Type = fem or dmlpg.",
+                                   what, method.description));
+    if (!problem.conduction && (!plugins.empty() || wants_diagnostics))
+      throw InputError(heat.nonlinear_heat->location,
+                       fmt::format("{} does not work with \"{}\". Remove one of them.", what,
+                                   plugins.empty() ? "Diagnostics" : "Analyses"));
+  }
   if (problem.wanted.n_modes > 0 && !problem.is_at_rest && !problem.wanted.has_prestress &&
       problem.wanted.frequencies.empty())
     log::notice(
@@ -128,8 +146,21 @@ void Analyses<dim>::check(const MethodChoice<dim> &method, const Problem<dim> &p
 }
 
 template <int dim>
-Findings<dim> Analyses<dim>::run(const MethodChoice<dim> &method, std::shared_ptr<const Problem<dim>> problem,
-                                 Observer<dim> &observer, const FirstGuess<dim> &guess) const
+Findings<dim> Analyses<dim>::run(const MethodChoice<dim> &method,
+                                 const std::shared_ptr<const Problem<dim>> &problem, Observer<dim> &observer,
+                                 const FirstGuess<dim> &guess) const
+{
+  Findings<dim> findings = solve(method, problem, observer, guess);
+  if (problem->solid_laws && route_of(method, *problem) != SolidRoute::mixed)
+    std::ranges::copy(problem->solid_laws->locking_warnings,
+                      std::back_inserter(findings.frames.front().warnings));
+  return findings;
+}
+
+template <int dim>
+Findings<dim> Analyses<dim>::solve(const MethodChoice<dim> &method,
+                                   std::shared_ptr<const Problem<dim>> problem, Observer<dim> &observer,
+                                   const FirstGuess<dim> &guess) const
 {
   if (problem->timeline)
     return solve_in_time(method, problem, settings, timer, observer);
@@ -189,10 +220,74 @@ Findings<dim> Analyses<dim>::solve_equations(const MethodChoice<dim> &method, co
 }
 
 template <int dim>
+Findings<dim> Analyses<dim>::solve_conduction(const MethodChoice<dim> &method,
+                                              const std::shared_ptr<const Problem<dim>> &problem) const
+{
+  Findings<dim> findings;
+  for (const ProblemCase<dim> &load_case : cases_of(problem))
+  {
+    std::optional<DiscreteEquations<dim>> discrete;
+    std::optional<Newton<dim>> newton;
+    findings.seconds.setup +=
+        timer("setting up", [&] { discrete.emplace(conduction_equations(*load_case.problem), method); });
+    findings.seconds.solve +=
+        timer("solving", [&] { newton.emplace(*discrete, settings, discrete->initial_values()).run(); });
+    findings.iterations += newton.value().n_iterations;
+    findings.seconds.recover +=
+        timer("recovering the field",
+              [&] { findings.frames.push_back(conduction_frame(*load_case.problem, *discrete, *newton)); });
+    findings.frames.back().name = load_case.name;
+    std::ranges::move(discrete.value().method(0).warnings(),
+                      std::back_inserter(findings.frames.back().warnings));
+  }
+  return findings;
+}
+
+template <int dim>
+Findings<dim> Analyses<dim>::solve_solid(const MethodChoice<dim> &method,
+                                         const std::shared_ptr<const Problem<dim>> &problem,
+                                         Observer<dim> &observer) const
+{
+  Findings<dim> findings;
+  std::optional<SolidRun<dim>> run;
+  findings.seconds.setup = timer("setting up", [&] { run.emplace(problem, method, settings); });
+
+  double observing = 0;
+  const std::function<void(Solution<dim>)> show = [&](Solution<dim> state)
+  {
+    observing +=
+        timer("post-processing",
+              [&] { observer.observe(Instant<dim>{.time = state.load_share.value(), .frames = {state}}); });
+  };
+  const auto solve_cases = [&]
+  {
+    for (const ProblemCase<dim> &load_case : cases_of(problem))
+    {
+      if (!load_case.name.empty() && !problem->solid_laws->is_linear())
+        log::progress(fmt::format("  Load case {}", load_case.name));
+      findings.frames.push_back(run->load(
+          load_case.problem, findings.frames.empty() && observer.follows_increments() ? show : nullptr));
+      findings.frames.back().name = load_case.name;
+    }
+  };
+  findings.seconds.solve = timer("solving", solve_cases);
+  findings.seconds.recover = problem->ranks.max(run.value().seconds_of_fields);
+  findings.seconds.solve -= observing + findings.seconds.recover;
+  findings.iterations = run->n_iterations();
+  run->finish(findings.frames.front());
+  return findings;
+}
+
+template <int dim>
 Findings<dim> Analyses<dim>::compute(const MethodChoice<dim> &method,
                                      const std::shared_ptr<const Problem<dim>> &problem,
                                      Observer<dim> *observer, const FirstGuess<dim> &guess) const
 {
+  if (problem->nonlinear_heat)
+    return solve_conduction(method, problem);
+  if (observer != nullptr && route_of(method, *problem) != SolidRoute::linear)
+    return solve_solid(method, problem, *observer);
+
   const bool is_last = observer != nullptr;
   if (!method.make_method && wants_diagnostics)
     log::notice(fmt::format("the discretization \"{}\" gives no operators, so it has no diagnostics.",

@@ -41,16 +41,25 @@ public:
   void check(const MethodChoice<dim> &method, const Problem<dim> &problem) const;
 
   /** For a problem with a `conduction`, the method solves that first. All ranks call it. */
-  Findings<dim> run(const MethodChoice<dim> &method, std::shared_ptr<const Problem<dim>> problem,
+  Findings<dim> run(const MethodChoice<dim> &method, const std::shared_ptr<const Problem<dim>> &problem,
                     Observer<dim> &observer, const FirstGuess<dim> &guess = {}) const;
 
 private:
+  Findings<dim> solve(const MethodChoice<dim> &method, std::shared_ptr<const Problem<dim>> problem,
+                      Observer<dim> &observer, const FirstGuess<dim> &guess) const;
+
   /** Only the last problem of a run has an observer, and gets the plugins and the diagnostics. */
   Findings<dim> compute(const MethodChoice<dim> &method, const std::shared_ptr<const Problem<dim>> &problem,
                         Observer<dim> *observer, const FirstGuess<dim> &guess) const;
 
   Findings<dim> solve_equations(const MethodChoice<dim> &method, const Problem<dim> &problem,
                                 Observer<dim> &observer, const FirstGuess<dim> &guess) const;
+
+  Findings<dim> solve_conduction(const MethodChoice<dim> &method,
+                                 const std::shared_ptr<const Problem<dim>> &problem) const;
+  Findings<dim> solve_solid(const MethodChoice<dim> &method,
+                            const std::shared_ptr<const Problem<dim>> &problem,
+                            Observer<dim> &observer) const;
 
   SolverSettings settings;
   StepTimer timer;

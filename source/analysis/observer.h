@@ -4,7 +4,8 @@
 
 namespace dmlpg::internal
 {
-/** The state after a step in time. The problem's clock shows its time. */
+/** The state after a step in time, which the problem's clock shows; or after an increment, at its share of
+ * the loads. */
 template <int dim>
 struct Instant
 {
@@ -36,7 +37,9 @@ class Observer
 public:
   virtual ~Observer() = default;
 
-  virtual void observe(Instant<dim> instant) = 0;
-  virtual void observe(Response<dim> response) = 0;
+  /** This one looks at nothing. */
+  virtual void observe(Instant<dim>) {}
+  virtual void observe(Response<dim>) {}
+  virtual bool follows_increments() const { return false; }
 };
 } // namespace dmlpg::internal

@@ -99,6 +99,20 @@ void for_each_piece(const IndexRange range, const Index piece_size,
   for_each_piece_with_worker(range, piece_size, [&] { return std::cref(work); });
 }
 
+Graph places_of(const std::span<const Index> list, const Index count)
+{
+  Graph places;
+  places.starts.assign(count + 1, 0);
+  for (const Index item : list)
+    ++places.starts[item + 1];
+  std::partial_sum(places.starts.begin(), places.starts.end(), places.starts.begin());
+  places.entries.resize(list.size());
+  std::vector<std::size_t> next = places.starts;
+  for (Index position = 0; position < list.size(); ++position)
+    places.entries[next[list[position]]++] = position;
+  return places;
+}
+
 Graph build_graph(const IndexRange range, const RowFiller &fill)
 {
   return build_graph_with_worker(range, [&] { return std::cref(fill); });

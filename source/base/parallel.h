@@ -45,6 +45,9 @@ using RowFiller = std::function<void(Index, std::vector<Index> &)>;
 Graph build_graph(IndexRange range, const RowFiller &fill);
 Graph build_graph_with_worker(IndexRange range, const std::function<RowFiller()> &make_filler);
 
+/** Row i has the positions at which the list has i, for each i below the count. */
+Graph places_of(std::span<const Index> list, Index count);
+
 /** The MPI ranks that solve a problem together. All of them must call a function that communicates. */
 class Ranks
 {

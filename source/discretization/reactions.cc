@@ -54,7 +54,7 @@ void find_reactions(const NodalSpace<dim> &space, const NodalBalance &forces, So
   if (forces.stored != nullptr)
     residual += *forces.stored;
   const std::vector<Tensor<1, dim>> reactions = supported_forces(space, residual);
-  solution.reactions = space.supports().reactions(reactions);
+  solution.reactions = space.supports().reactions(reactions, forces.displacements);
 
   auto [total, sizes] = resultant<dim>(space.partition(), forces.loads);
   for (const Tensor<1, dim> &reaction : reactions)
@@ -71,7 +71,8 @@ void find_reactions(const NodalSpace<dim> &space, const NodalBalance &forces, So
   }
 
   // The stiffness alone has no resultant, so that of the internal forces is what the films carry off.
-  if (std::ranges::any_of(problem.boundaries, [](const auto &part) { return bool(part.film); }))
+  if (forces.has_own_loads ||
+      std::ranges::any_of(problem.boundaries, [](const auto &part) { return bool(part.film); }))
   {
     const Tensor<1, dim> film_flow = resultant<dim>(space.partition(), forces.internal).first;
     total -= film_flow;

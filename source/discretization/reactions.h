@@ -36,9 +36,11 @@ struct StaticState
 struct NodalBalance
 {
   NodalVector internal, loads;
-  NodalVector lifting;                 // Those of the prescribed values alone, as a yardstick.
-  const NodalVector *stored = nullptr; // They count as loads with the opposite sign.
-  double scale = 0;                    // As in Storage.
+  NodalVector lifting;                   // Those of the prescribed values alone, as a yardstick.
+  const NodalVector *stored = nullptr;   // They count as loads with the opposite sign.
+  double scale = 0;                      // As in Storage.
+  std::span<const double> displacements; // At finite strain: a whole vector.
+  bool has_own_loads = false; // The internal forces have loads that depend on the solution, as a film's do.
 };
 
 /** The part of these forces that each of the space's supports takes, on every rank. Ties pass theirs on.

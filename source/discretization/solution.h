@@ -89,6 +89,10 @@ struct Solution
 
   std::vector<UnresolvedData> unresolved; // What only the solution shows. A frame has it in its problem.
 
+  /** Of a nonlinear solid that is not in time: how much of its loads it carries. */
+  std::optional<double> load_share;
+  std::string stop; // If it has ended short of its loads or its time: where, and why.
+
   std::string name; // Empty for the only load case of a file that names none.
   bool is_static = true;
   bool is_lower = false;                       // An unknown of one degree less.

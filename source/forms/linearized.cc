@@ -31,7 +31,9 @@ Linearized<dim> Linearized<dim>::definite_part(const Equations<dim> &equations, 
 {
   Linearized form(equations, block, block.unknowns, std::move(state));
   form.is_definite_part = true;
-  form.boundary_parts.clear();
+  // The films of conduction are positive, and may be all that holds it.
+  if (std::ranges::none_of(equations.inflows, &Equations<dim>::Inflow::adds_to_own))
+    form.boundary_parts.clear();
   for (Parts &own : form.parts)
     own.flux = own.source = {};
   return form;

@@ -289,7 +289,7 @@ Problem<dim> make_user_problem(const UserMesh<dim> &user, const UserPhysics<dim>
   problem.stores = physics.stores;
   problem.is_at_rest = physics.is_at_rest;
   const std::vector<std::string> names = assign_user_materials(physics, problem);
-  try_volume_data(names, problem);
+  std::ranges::move(try_volume_data(names, problem), std::back_inserter(problem.warnings));
   if (user.mesh->is_axisymmetric())
     check_ring(user, problem);
   if (physics.temperature)

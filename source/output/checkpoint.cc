@@ -85,8 +85,8 @@ void Checkpoint::save(Results results, const EvaluatedRun<dim> &run)
   directory.open();
 
   std::vector<std::string> stale;
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
-  if (ranks.max(elapsed.count()) > seconds_before_fields)
+  const double elapsed = seconds_since(start);
+  if (ranks.max(elapsed) > seconds_before_fields)
   {
     write_field_file(run, {run.record.method, std::to_string(run.record.level)}, directory);
     stale = std::exchange(fields[run.record.method], {run.record.level, directory.claimed()}).files;

@@ -52,6 +52,6 @@ private:
   std::map<std::string, SavedField> fields; // By method.
   std::vector<std::string> level_files;
   std::set<std::string> history_files;
-  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+  Clock::time_point start = Clock::now();
 };
 } // namespace dmlpg::internal

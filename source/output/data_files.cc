@@ -56,6 +56,8 @@ Json reading_json(const Results &results, const Reading &reading)
     object["hoop_stress"] = *reading.hoop_stress;
   if (reading.temperature)
     object["temperature"] = *reading.temperature;
+  if (reading.plastic_strain)
+    object["plastic_strain"] = *reading.plastic_strain;
   if (reading.principal)
     object["principal_stresses"] = *reading.principal;
   return object;
@@ -211,6 +213,8 @@ void add_series_json(const Results &results, const RunRecord &run, Json &object)
     for (const StepRecord &step : *run.history)
       object["history"].push_back(step_json(results, step));
   }
+  if (run.load_share)
+    object["load_share"] = *run.load_share;
   for (const auto &[key, file] : run.series_files)
     object[key] = file;
 }

@@ -37,7 +37,8 @@ struct PointFields
         principal(run.has_principal_stresses() ? 3 * n_points : 0),
         error(run.problem().exact ? rows * n_points : 0),
         hoop_stress(run.problem().has_hoop_strain() ? n_points : 0),
-        temperature(run.problem().temperature ? n_points : 0)
+        temperature(run.problem().temperature ? n_points : 0),
+        plastic_strain(empty_results(run.problem()).has_plastic_strain ? n_points : 0)
   {
   }
 
@@ -56,6 +57,8 @@ struct PointFields
       hoop_stress[point] = *reading.hoop_stress;
     if (reading.temperature)
       temperature[point] = *reading.temperature;
+    if (reading.plastic_strain)
+      plastic_strain[point] = *reading.plastic_strain;
   }
 
   void set_error(const std::size_t point, const Triple &exact)
@@ -72,6 +75,7 @@ struct PointFields
   std::vector<double> error;
   std::vector<double> hoop_stress;
   std::vector<double> temperature;
+  std::vector<double> plastic_strain;
 };
 
 /** Not a number at a singular point of the exact solution. */
@@ -97,19 +101,20 @@ PointFields sample_points(const SolvedRun<dim> &run, const NodeLayout<dim> &layo
   const auto make_worker = [&]() -> std::function<void(IndexRange)>
   {
     return [&, points = CellPoints<dim>(run.mesh(), reference_points),
-            sampler = std::shared_ptr(run.field().sampler(reference_points))](const IndexRange piece) mutable
+            sampler = std::make_shared<StateSampler<dim>>(run, problem, reference_points)](
+               const IndexRange piece) mutable
     {
-      std::span<const FieldValue<dim>> values;
+      std::span<const State<dim>> states;
       for (Index point = piece.begin; point < piece.end; ++point)
       {
         const auto [cell, node] = output.origins[point];
-        if (values.empty() || cell != points.cell())
+        if (states.empty() || cell != points.cell())
         {
           points.reinit(cell);
-          values = sampler->evaluate(points, Gradient::recovered);
+          states = sampler->evaluate(points, Gradient::recovered);
         }
         const Point<dim> &x = layout.node(layout.cell_nodes(cell)[node]);
-        fields.set(point, run.reading(problem.material(cell), x, run.state(cell, x, values[node])));
+        fields.set(point, run.reading(problem.material(cell), x, states[node]));
         if (problem.exact)
           fields.set_error(point, exact_value(problem, x));
       }
@@ -196,6 +201,8 @@ VtuGrid make_grid(const SolvedRun<dim> &run, const std::vector<CellField> &cell_
     output.grid.point_data.push_back({"hoop_stress", 1, std::move(fields.hoop_stress)});
   if (problem.temperature)
     output.grid.point_data.push_back({"temperature", 1, std::move(fields.temperature)});
+  if (empty_results(problem).has_plastic_strain)
+    output.grid.point_data.push_back({"plastic_strain", 1, std::move(fields.plastic_strain)});
   add_mode_shapes(run, run.run().solution.modes, "mode", layout, output);
   add_mode_shapes(run, run.run().solution.buckling_modes, "buckling_mode", layout, output);
   if (const std::shared_ptr<const Diagnostics> &diagnostics = run.run().solution.diagnostics;

@@ -34,6 +34,16 @@ std::string pvd_of(const std::vector<StepRecord> &steps)
 
 void add_time_rows(SideBySide &columns)
 {
+  if (columns.runs.front()->load_share)
+  {
+    columns.add("share of the loads", &RunRecord::load_share, format_value);
+    columns.add(
+        "increments",
+        [](const RunRecord &run)
+        { return run.history ? std::optional<double>(run.history->size()) : std::nullopt; },
+        [](const double count) { return format_count(count); });
+    return columns.table.end_group();
+  }
   if (!columns.runs.front()->history)
     return;
   columns.add(
@@ -140,7 +150,8 @@ void write_series_files(const Results &results, RunRecord &run, OutputDirectory 
   if (run.history)
   {
     write("history", ".csv", [&] { return csv_of(history_columns(results, run)); });
-    write("series", ".pvd", [&] { return pvd_of(*run.history); });
+    if (results.is_in_time)
+      write("series", ".pvd", [&] { return pvd_of(*run.history); });
   }
   if (!run.harmonic.empty())
     write("harmonic", ".csv", [&] { return csv_of(harmonic_columns(results, run)); });

@@ -1,6 +1,7 @@
 #include "parameters/formula_parser.h"
 
 #include "base/text.h"
+#include "parameters/formula_batch.h"
 
 #include <fmt/format.h>
 
@@ -218,6 +219,13 @@ private:
       fail(quote(name) + " is not defined. For the time, add the section \"Time\" with its \"End\". For a "
                          "number of your own, give it in Definitions before this use.");
 
+    if (const auto *const state = std::ranges::find(state_names, name);
+        state != state_names.end() && definitions.symbols.empty())
+    {
+      needed.insert(name);
+      return builder.variable(Formula::first_symbol + (state - state_names.begin()));
+    }
+
     std::vector<std::string> known;
     for (const auto &definition : definitions.values)
       known.push_back(definition.first);
@@ -391,8 +399,7 @@ Definitions parse_definitions(const std::string_view text, const Location &where
     definitions.needs[name] = parser.needs();
     if (std::ranges::any_of(definitions.needs,
                             [&](const auto &other) { return other.second.contains(name); }))
-      throw InputError(
-          where, quote(name) + " is used as the time before it is defined. Rename it, or define it first.");
+      throw InputError(where, quote(name) + " is used before it is defined. Rename it, or define it first.");
   }
   return definitions;
 }
@@ -437,6 +444,14 @@ Formula parse_formula(const std::string_view text, Definitions definitions, cons
   const FormulaBuilder::Value result = parse_with_symbols(text, definitions, where);
   if (!definitions.symbols.empty() && definitions.builder.has_symbol(result))
     throw InputError(where, quote(text) + " depends on an unknown. Only a Flux, a Source and an Inflow may.");
+  if (definitions.builder.has_symbol(result))
+    throw InputError(
+        where,
+        fmt::format("{} depends on {}, which only the laws of materials and surfaces may. For a number of "
+                    "your own, give it in Definitions.",
+                    quote(text),
+                    state_names.at(std::ranges::max(FormulaBatch(definitions.builder, {result}).variables()) -
+                                   Formula::first_symbol)));
   return definitions.builder.formula(result);
 }
 } // namespace dmlpg::internal

@@ -12,6 +12,9 @@ namespace dmlpg::internal
 {
 inline constexpr unsigned int max_formula_nesting = 200;
 
+/** What the laws of materials and surfaces may depend on. They are the symbols of a file without unknowns. */
+inline constexpr std::array<std::string_view, 5> state_names{"T", "plastic_strain", "I1", "I2", "J"};
+
 /** A formula in the time, which may have symbols. */
 struct TimedFormula
 {

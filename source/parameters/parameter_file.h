@@ -10,6 +10,8 @@
 #include <string>
 #include <vector>
 
+#include <algorithm>
+
 namespace dmlpg::internal
 {
 struct Definitions;
@@ -50,6 +52,11 @@ public:
 
   /** The section of this kind, with its defaults if the file has none. An empty kind is the top level. */
   Section section(const std::string &kind) const;
+
+  bool has_kind(const std::string &kind) const
+  {
+    return std::ranges::count(kinds, kind, &SectionKind::name) > 0;
+  }
 
   /** The named sections of this kind, in the order of the file. */
   std::vector<Section> sections(const std::string &kind) const;

@@ -42,6 +42,15 @@ struct SectionData
 
   static const SectionData &of(const Section &section) { return *section.data; }
 
+  /** What the user gave a key, which does not count as read by that. Empty if there is no such key. */
+  std::string value_of(const std::string &key) const
+  {
+    for (const SectionEntry &entry : entries)
+      if (entry.declaration.name == key)
+        return entry.setting.value;
+    return {};
+  }
+
   std::string heading() const { return name.empty() ? kind : kind + " " + name; }
 };
 } // namespace dmlpg::internal

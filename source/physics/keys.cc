@@ -98,7 +98,11 @@ const std::set<std::string> physics_settings{"Form",
                                              "Reference temperature",
                                              "Initial temperature",
                                              "Initial displacement",
-                                             "Initial velocity"};
+                                             "Initial velocity",
+                                             "Strain",
+                                             "Formulation",
+                                             "Increments",
+                                             "Stefan-Boltzmann constant"};
 
 const CommonKey regions_key{"Regions", "", "Names or ids, separated by commas. Default: all."};
 const CommonKey cases_key{"Cases", "",
@@ -139,7 +143,9 @@ std::vector<SectionKind> physics_sections()
                      "`elasticity`, `heat`, `thermoelasticity`, `equations`, or a plugin's name."},
                     {"Thickness", "1", "Of a 2D body. It scales total forces and reactions."}})},
       unknown_section(),
-      {"Material", true, "The properties of some regions. Each cell needs exactly one material.",
+      {"Material", true,
+       "The properties of some regions. Each cell needs exactly one material. A property may use the "
+       "temperature `T`.",
        declaration(ModelKey::material, {regions_key})},
       {"Boundary", true,
        "Supports and loads. A boundary that nothing names is free. Loads on one face add up.",

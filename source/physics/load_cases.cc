@@ -103,6 +103,11 @@ void scale_boundary(const double factor, const double value_at_rest, BoundaryPar
       value = [=, given = value](const Point<dim> &x, const Tensor<1, dim> &normal)
       { return factor * given(x, normal) + rest; };
 
+  if (part.pressure)
+    part.pressure = [factor, pressure = part.pressure](const Point<dim> &x, const Tensor<1, dim> &normal,
+                                                       const Index cell)
+    { return factor * pressure(x, normal, cell); };
+
   if (factor == 0 && !(part.film && rest != 0))
     part.load = nullptr;
   else if (part.load)
@@ -209,12 +214,36 @@ std::shared_ptr<const Problem<dim>> without_loads(const Problem<dim> &problem)
   bare->heated_materials.clear();
   bare->temperature = nullptr;
   bare->conduction = nullptr;
+  bare->may_warn_of_rotation = false;
   bare->exact.reset();
   bare->exact_formulas.clear();
   bare->cases.clear();
   bare->warnings.clear();
   bare->is_at_rest = false;
   return bare;
+}
+
+template <int dim>
+std::shared_ptr<const Problem<dim>> with_share_of_loads(const Problem<dim> &problem, const double share)
+{
+  auto scaled = std::make_shared<Problem<dim>>(problem);
+  for (BoundaryPart<dim> &part : scaled->boundaries)
+    scale_boundary(share, 0, part);
+  for (typename Problem<dim>::VectorField &load : scaled->body_loads)
+    if (load)
+      load = [share, whole = load](const Point<dim> &x) { return share * whole(x); };
+  for (Resultant<dim> &sum : scaled->volume_resultants)
+  {
+    sum.force *= share;
+    sum.moment *= share;
+  }
+  if (problem.temperature)
+    scaled->temperature = [share, whole = problem.temperature,
+                           zero = problem.reference_temperature](const Index cell, const Point<dim> &x)
+    { return std::lerp(zero, whole(cell, x), share); };
+  scaled->exact.reset();
+  scaled->exact_formulas.clear();
+  return scaled;
 }
 
 template <int dim>
@@ -279,6 +308,8 @@ void read_load_cases(const ParameterFile &file, const VolumeLoads<dim> &volume_l
 
 template std::shared_ptr<const Problem<2>> without_loads(const Problem<2> &);
 template std::shared_ptr<const Problem<3>> without_loads(const Problem<3> &);
+template std::shared_ptr<const Problem<2>> with_share_of_loads(const Problem<2> &, double);
+template std::shared_ptr<const Problem<3>> with_share_of_loads(const Problem<3> &, double);
 template bool has_loads(const Problem<2> &, double);
 template bool has_loads(const Problem<3> &, double);
 template void read_load_cases(const ParameterFile &, const VolumeLoads<2> &, double, Problem<2> &);

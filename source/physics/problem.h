@@ -57,6 +57,23 @@ struct BoundaryPart
   Load load;
   Film film;
 
+  /** The part of the load that follows the surface at finite strain, on the body at rest. */
+  Film pressure;
+
+  /** If the film depends on the temperature, this stands for it and for its load, and `film` only marks it.
+   */
+  struct Exchange
+  {
+    std::function<double(const Point<dim> &, const Tensor<1, dim> &normal, double temperature)> film;
+    Scalar ambient;
+
+    double inflow(const Point<dim> &x, const Tensor<1, dim> &normal, const double temperature) const
+    {
+      return film(x, normal, temperature) * (ambient(x, normal) - temperature);
+    }
+  };
+  std::optional<Exchange> exchange;
+
   /** The entities that need a finer rule than Gauss's. Null if no formula varies. */
   std::shared_ptr<const Subdivision<dim>> rough;
 
@@ -89,6 +106,10 @@ template <int dim>
 struct Equations;
 template <int dim>
 struct Problem;
+template <int dim>
+struct NonlinearHeat;
+template <int dim>
+struct SolidLaws;
 template <int dim>
 struct Timeline;
 
@@ -157,6 +178,11 @@ struct Problem
   /** Of `Model = equations`, or null. The problem itself then only shows the model. */
   std::shared_ptr<const Equations<dim>> equations;
 
+  /** Null if the materials say all. Otherwise they are the laws at rest. */
+  std::shared_ptr<const SolidLaws<dim>> solid_laws;
+  std::shared_ptr<const NonlinearHeat<dim>> nonlinear_heat;
+  bool may_warn_of_rotation = false; // It is at small strain, and the user has not said so.
+
   /** Whether it is a part of such equations that its materials and loads do not describe. */
   bool is_coupled = false;
   bool is_unknown = false; // It stands for one of their unknowns, in post-processing.
@@ -221,6 +247,10 @@ struct Problem
 /** The same body without loads or a temperature, and with supports at zero: that of a mode. */
 template <int dim>
 std::shared_ptr<const Problem<dim>> without_loads(const Problem<dim> &problem);
+
+/** The same on the way to its loads, for post-processing. Its materials keep their temperature. */
+template <int dim>
+std::shared_ptr<const Problem<dim>> with_share_of_loads(const Problem<dim> &problem, double share);
 
 /** The problem's cases, or else the problem itself as the only one. */
 template <int dim>

@@ -4,13 +4,17 @@
 #include "physics/boundaries/free_motion.h"
 #include "physics/boundaries/read_boundaries.h"
 #include "physics/boundaries/selection.h"
+#include "physics/conductor.h"
 #include "physics/eigen_keys.h"
 #include "physics/equations/read_equations.h"
 #include "physics/keys.h"
 #include "physics/laws/coefficient.h"
 #include "physics/laws/elasticity.h"
+#include "physics/laws/nonlinear_heat.h"
 #include "physics/load_cases.h"
 #include "physics/read_timeline.h"
+#include "physics/solid_forms/read_solid_laws.h"
+#include "physics/solid_forms/solid_laws.h"
 #include "physics/volume_data.h"
 
 #include <fmt/format.h>
@@ -127,7 +131,10 @@ public:
 
     read_materials();
     if (dynamic_cast<const Elasticity<dim> *>(problem.model.get()) != nullptr)
+    {
+      read_solid_laws(file, problem);
       read_masses();
+    }
     std::optional<Timeline<dim>> timeline;
     if (file.clock())
       problem.stores = timeline.emplace(read_storage(file, problem)).order > 0;
@@ -135,10 +142,13 @@ public:
     std::vector<std::string> names;
     for (const Section &material : file.sections("Material"))
       names.push_back(material.name());
-    try_volume_data(names, problem);
+    keep_warnings(try_volume_data(names, problem));
 
     for (const Section &boundary : file.sections("Boundary"))
       add_boundary(boundary, problem);
+    if (problem.n_components() == 1 &&
+        (physics.equals("Model", "heat") || physics.equals("Model", "thermoelasticity")))
+      read_nonlinear_heat(file, problem);
     if (timeline)
       problem.timeline = complete_timeline(file, *problem.mesh, step_refinement, std::move(*timeline));
     return std::move(problem);
@@ -151,6 +161,16 @@ public:
   }
 
 private:
+  /** A solid's are of locking, and so do not concern a method that takes the mixed form. */
+  void keep_warnings(const std::vector<std::string> &of_materials)
+  {
+    if (!problem.solid_laws)
+      return void(std::ranges::copy(of_materials, std::back_inserter(problem.warnings)));
+    const auto laws = std::make_shared<SolidLaws<dim>>(*problem.solid_laws);
+    std::ranges::copy(of_materials, std::back_inserter(laws->locking_warnings));
+    problem.solid_laws = laws;
+  }
+
   void read_conduction()
   {
     ProblemReader reader(file,
@@ -162,8 +182,8 @@ private:
       file.section("Exact solution")
           .fail("Displacement", "the exact stress needs the exact \"Temperature\" too. Add it.");
 
-    if (physics.is_set("Reference temperature"))
-      problem.reference_temperature = physics.number("Reference temperature");
+    problem.reference_temperature =
+        dynamic_cast<const Elasticity<dim> &>(*problem.model).reference_temperature;
     reader.add_load_cases(heat, problem.reference_temperature);
     problem.warnings = heat.warnings;
     problem.unresolved = heat.unresolved;
@@ -187,17 +207,24 @@ private:
         material = as_solid(*material).heated_by([exact = problem.conduction->exact->value,
                                                   zero = problem.reference_temperature](const Point<dim> &x)
                                                  { return exact(x)[0] - zero; });
+      if (const auto *conductor = dynamic_cast<const Conductor<dim> *>(material.get());
+          conductor && problem.exact)
+        material = conductor->at_temperature([exact = problem.exact->value](const Point<dim> &x)
+                                             { return exact(x)[0]; });
       problem.materials.push_back(material);
     }
   }
 
+  /** The mass is that of the body at its reference temperature. */
   void read_masses()
   {
-
     for (const Section &material : file.sections("Material"))
       if (material.is_set("Density") || problem.wanted.needs_mass())
-        problem.densities.push_back([density = read_coefficient<dim>(material, "Density")](
-                                        const Point<dim> &x) { return density.checked(x, "Density"); });
+        problem.densities.push_back(
+            [density = read_coefficient<dim>(material, "Density"),
+             zero = problem.reference_temperature](const Point<dim> &x) {
+              return density.checked({x, zero}, "Density");
+            });
     if (problem.densities.size() < problem.materials.size())
       problem.densities.clear();
   }

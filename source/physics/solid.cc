@@ -3,10 +3,12 @@
 namespace dmlpg::internal
 {
 template <int dim>
-Solid<dim>::Solid(std::shared_ptr<const ElasticLaw<dim>> law, ExpansionField expansion, Rise rise)
+Solid<dim>::Solid(std::shared_ptr<const ElasticLaw<dim>> law, ExpansionField expansion, Rise rise,
+                  const double stress_free_temperature)
     : law(std::move(law)),
       expansion(std::make_shared<const ExpansionField>(std::move(expansion))),
-      rise(std::move(rise))
+      rise(std::move(rise)),
+      stress_free_temperature(stress_free_temperature)
 {
 }
 
@@ -20,14 +22,23 @@ std::shared_ptr<const Solid<dim>> Solid<dim>::heated_by(Rise other_rise) const
 }
 
 template <int dim>
+Expansion<dim> Solid<dim>::free_strain(const Point<dim> &x, const double given_rise) const
+{
+  if (given_rise == 0)
+    return {};
+  const Expansion<dim> per_degree = (*expansion)(at(x, given_rise));
+  return {given_rise * per_degree.strain, given_rise * per_degree.third};
+}
+
+template <int dim>
 Tensor<2, dim> Solid<dim>::initial_flux(const Point<dim> &x) const
 {
   if (!rise)
     return {};
 
   // What cannot expand along z bulges in the plane.
-  const Expansion<dim> free = (*expansion)(x);
-  return -rise(x) * apply_tangent(tangent(x), free.strain + free.third * third_axis(x).contraction);
+  const Expansion<dim> free = free_strain(x, rise(x));
+  return -apply_tangent(tangent(x), free.strain + free.third * third_axis(x).contraction);
 }
 
 template <int dim>
@@ -41,7 +52,7 @@ double Solid<dim>::out_of_plane_stress(const Point<dim> &x, const Tensor<2, dim>
                                        const double strain) const
 {
   const ThirdAxis<dim> third = third_axis(x);
-  const double thermal = rise && third.modulus > 0 ? (*expansion)(x).third * rise(x) : 0;
+  const double thermal = rise && third.modulus > 0 ? free_strain(x, rise(x)).third : 0;
   return dealii::scalar_product(third.contraction, stress) + third.modulus * (strain - thermal);
 }
 

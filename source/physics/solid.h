@@ -1,5 +1,7 @@
 #pragma once
 
+#include "physics/material_point.h"
+
 #include <dmlpg/physics/material.h>
 
 #include <functional>
@@ -29,7 +31,7 @@ struct Expansion
   double third = 0; // α_z
 };
 
-/** Hooke's law in a plane or in space, without a temperature. */
+/** Hooke's law in a plane or in space, without thermal strain. */
 template <int dim>
 class ElasticLaw
 {
@@ -37,11 +39,11 @@ public:
   virtual ~ElasticLaw() = default;
 
   /** As Material has them. */
-  virtual Tensor<4, dim> tangent(const Point<dim> &x) const = 0;
+  virtual Tensor<4, dim> tangent(const MaterialPoint<dim> &x) const = 0;
   virtual bool is_uniform() const = 0;
-  virtual std::string warning(const Point<dim> &) const { return {}; }
+  virtual std::string warning(const MaterialPoint<dim> &) const { return {}; }
 
-  virtual ThirdAxis<dim> third_axis(const Point<dim> &x) const = 0;
+  virtual ThirdAxis<dim> third_axis(const MaterialPoint<dim> &x) const = 0;
 };
 
 /** An elastic material at a temperature. Its flux is the stress. */
@@ -50,10 +52,11 @@ class Solid final : public Material<dim>
 {
 public:
   using Rise = std::function<double(const Point<dim> &)>;
-  using ExpansionField = std::function<Expansion<dim>(const Point<dim> &)>;
+  using ExpansionField = std::function<Expansion<dim>(const MaterialPoint<dim> &)>;
 
   /** The rise above the stress-free temperature may be empty. If it is not, neither is the expansion. */
-  Solid(std::shared_ptr<const ElasticLaw<dim>> law, ExpansionField expansion, Rise rise);
+  Solid(std::shared_ptr<const ElasticLaw<dim>> law, ExpansionField expansion, Rise rise,
+        double stress_free_temperature = 0);
 
   bool has_expansion() const { return bool(*expansion); }
 
@@ -62,10 +65,18 @@ public:
   /** The same solid at another temperature. */
   std::shared_ptr<const Solid> heated_by(Rise other_rise) const;
 
-  Tensor<4, dim> tangent(const Point<dim> &x) const override { return law->tangent(x); }
+  Tensor<4, dim> tangent(const Point<dim> &x) const override { return law->tangent(for_law(x)); }
   bool is_uniform() const override { return law->is_uniform(); }
-  std::string warning(const Point<dim> &x) const override { return law->warning(x); }
-  ThirdAxis<dim> third_axis(const Point<dim> &x) const { return law->third_axis(x); }
+  std::string warning(const Point<dim> &x) const override { return law->warning(for_law(x)); }
+  ThirdAxis<dim> third_axis(const Point<dim> &x) const { return law->third_axis(for_law(x)); }
+
+  /** For the same solid at any rise. */
+  const ElasticLaw<dim> &elastic_law() const { return *law; }
+  MaterialPoint<dim> at(const Point<dim> &x, const double given_rise) const
+  {
+    return {x, stress_free_temperature + given_rise};
+  }
+  Expansion<dim> free_strain(const Point<dim> &x, double given_rise) const;
 
   bool has_initial_flux() const override { return bool(rise); }
   Tensor<2, dim> initial_flux(const Point<dim> &x) const override;
@@ -77,9 +88,12 @@ public:
   double out_of_plane_stress(const Point<dim> &x, const Tensor<2, dim> &stress, double strain = 0) const;
 
 private:
+  MaterialPoint<dim> for_law(const Point<dim> &x) const { return at(x, rise && !is_uniform() ? rise(x) : 0); }
+
   std::shared_ptr<const ElasticLaw<dim>> law;
   std::shared_ptr<const ExpansionField> expansion;
   Rise rise;
+  double stress_free_temperature;
 };
 
 /** `zz` counts in 2D only. */

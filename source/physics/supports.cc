@@ -204,14 +204,20 @@ const NodeSupport<dim> *Supports<dim>::find(const Index node) const
 }
 
 template <int dim>
-std::vector<Reaction<dim>> Supports<dim>::reactions(const std::span<const Tensor<1, dim>> nodal_forces) const
+std::vector<Reaction<dim>> Supports<dim>::reactions(const std::span<const Tensor<1, dim>> nodal_forces,
+                                                    const std::span<const double> displacements) const
 {
   AssertDimension(nodal_forces.size(), supported.size());
   std::vector<Reaction<dim>> result(n_boundaries + 1);
   for (std::size_t k = 0; k < points.size(); ++k)
+  {
+    Point<dim> x = points[k];
+    for (unsigned int c = 0; c < dim && !displacements.empty(); ++c)
+      x[c] += displacements[std::size_t(supported[k].node) * dim + c];
     share_force<dim>(
         {constraints.data() + constraint_starts[k], constraints.data() + constraint_starts[k + 1]},
-        supported[k].fixed, nodal_forces[k], points[k], result);
+        supported[k].fixed, nodal_forces[k], x, result);
+  }
   result.pop_back();
   return result;
 }

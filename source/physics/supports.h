@@ -44,9 +44,11 @@ public:
 
   /**
    * The force that each of the problem's boundaries exerts, from the force on each of nodes(). Where supports
-   * hold one node in the same direction, they share that force by the size of their entities around it.
+   * hold one node in the same direction, they share that force by the size of their entities around it. The
+   * moments take the arms to the displaced nodes, if there is a whole vector of their displacements.
    */
-  std::vector<Reaction<dim>> reactions(std::span<const Tensor<1, dim>> nodal_forces) const;
+  std::vector<Reaction<dim>> reactions(std::span<const Tensor<1, dim>> nodal_forces,
+                                       std::span<const double> displacements = {}) const;
 
 private:
   std::size_t n_boundaries;

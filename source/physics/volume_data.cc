@@ -38,7 +38,8 @@ std::string fault_of_tangent(const Tensor<4, dim> &tangent, const unsigned int n
 } // namespace
 
 template <int dim>
-void try_volume_data(const std::vector<std::string> &material_names, Problem<dim> &problem)
+std::vector<std::string> try_volume_data(const std::vector<std::string> &material_names,
+                                         const Problem<dim> &problem)
 {
   const Mesh<dim> &mesh = *problem.mesh;
   std::vector<std::string> warnings(material_names.size());
@@ -79,11 +80,13 @@ void try_volume_data(const std::vector<std::string> &material_names, Problem<dim
     is_settled[section] = material.is_uniform();
   }
 
+  std::vector<std::string> found;
   for (std::size_t m = 0; m < material_names.size(); ++m)
     if (!warnings[m].empty())
-      problem.warnings.push_back(fmt::format("Material \"{}\": {}", material_names[m], warnings[m]));
+      found.push_back(fmt::format("Material \"{}\": {}", material_names[m], warnings[m]));
+  return found;
 }
 
-template void try_volume_data(const std::vector<std::string> &, Problem<2> &);
-template void try_volume_data(const std::vector<std::string> &, Problem<3> &);
+template std::vector<std::string> try_volume_data(const std::vector<std::string> &, const Problem<2> &);
+template std::vector<std::string> try_volume_data(const std::vector<std::string> &, const Problem<3> &);
 } // namespace dmlpg::internal

@@ -193,8 +193,10 @@ typename VolumeLoads<dim>::Action VolumeLoads<dim>::read_action(const Section &l
   if (const auto gravity = vector_field<dim>(elasticity->read_gravity(load)))
     action.force = weighted_fields<dim, decltype(action.force)>(
         {{1, action.force},
-         {1, [gravity, density = read_coefficient<dim>(material, "Density")](const Point<dim> &x)
-          { return density.checked(x, "Density") * gravity(x); }}});
+         {1, [gravity, density = read_coefficient<dim>(material, "Density"),
+              zero = problem.reference_temperature](const Point<dim> &x) {
+            return density.checked({x, zero}, "Density") * gravity(x);
+          }}});
   if (load.is_set("Temperature"))
     action.rise = [field = load.field("Temperature")](const Point<dim> &x) { return field.value(x); };
   return action;

@@ -37,6 +37,8 @@ RunRecord start_record(const Run<dim> &run)
       .is_static = run.solution.is_static};
   record.quantities = run.solution.quantities;
   record.is_lower = run.solution.is_lower;
+  record.load_share = run.solution.load_share;
+  record.stop = run.solution.stop;
 
   record_reactions(problem, run.solution, record);
   if (!problem.densities.empty())
@@ -110,6 +112,16 @@ EvaluatedRun<dim>::EvaluatedRun(Run<dim> run) : record(start_record(run))
   FoundPeaks found = find_peaks(*solved);
   record.peaks = found.peaks;
   intensity_by_cell = std::move(found.intensity_by_cell);
+
+  // Small strain leaves out half the square of a rotation.
+  if (constexpr double largest_small_rotation = 0.1;
+      found.rotation.value > largest_small_rotation && record.is_static)
+    record.warnings.push_back(fmt::format("The body turns by {:.2g} radians, too much for the theory of "
+                                          "small strain. {} To keep that theory, set Physics/Strain = small.",
+                                          found.rotation.value,
+                                          record.peaks.plastic_strain
+                                              ? "Plasticity has no other, so the result is only a rough one."
+                                              : "Set Physics/Strain = finite."));
 }
 
 template <int dim>
@@ -217,6 +229,8 @@ std::vector<Difference> compare_runs(std::vector<EvaluatedRun<dim>> &level)
     solved.push_back(run.solved);
     records.push_back(&run.record);
   }
+  if (std::ranges::any_of(level, &EvaluatedRun<dim>::has_stopped)) // Their loads differ.
+    return {};
   const PostprocessClock clock(records);
   const std::vector<FrequencyGap> gaps = frequency_gaps({records.begin(), records.end()});
   for (RunRecord *record : records)

@@ -37,6 +37,11 @@ struct EvaluatedRun
   /** Whether the frames are the unknowns of equations. */
   bool has_unknowns() const { return solved->problem().is_unknown; }
 
+  bool has_stopped() const
+  {
+    return !record.stop.empty() || std::ranges::any_of(further_frames, &EvaluatedRun::has_stopped);
+  }
+
   /** `record` with those of the further frames in it. */
   RunRecord whole_record() const;
 };

@@ -1,5 +1,7 @@
 #include "postprocess/peaks.h"
 
+#include "physics/solid_forms/solid_laws.h"
+
 #include <fmt/format.h>
 
 #include <cmath>
@@ -17,6 +19,8 @@ enum Extreme : unsigned int
   largest_intensity,
   largest_tension,
   largest_compression, // Minus the smallest principal stress.
+  largest_plastic_strain,
+  cell_rotation, // The least in a cell, which a singular point leaves alone.
   n_extremes
 };
 
@@ -42,6 +46,7 @@ public:
   {
     points.reinit(cell);
     const std::vector<State<dim>> &states = sampler.evaluate(points, Gradient::recovered);
+    double rotation = INFINITY;
     for (unsigned int q = 0; q < points.size(); ++q)
     {
       const Material<dim> &material = run.problem().material(cell);
@@ -55,6 +60,8 @@ public:
       values[q].fill(std::numeric_limits<double>::lowest());
       values[q][largest_value] = size;
       values[q][smallest_value] = -state.value[0];
+      values[q][largest_plastic_strain] = state.of_law ? state.of_law->plastic_strain : 0;
+      rotation = std::min(rotation, (state.gradient - dealii::transpose(state.gradient)).norm_square() / 8);
       if (is_left_out && is_left_out(cell, points.point(q)))
         continue;
       values[q][largest_intensity] = intensity;
@@ -65,6 +72,7 @@ public:
         compression = std::max(compression, values[q][largest_compression] = -principal[2]);
       }
     }
+    values.front()[cell_rotation] = std::sqrt(rotation);
     return values;
   }
 
@@ -191,7 +199,11 @@ FoundPeaks find_peaks(const SolvedRun<dim> &run, const Exclusion<dim> &is_left_o
     const Peak lowest = peak(smallest_value);
     peaks.min_value = {0 - lowest.value, lowest.position};
   }
+  if (run.problem().solid_laws && run.problem().solid_laws->is_plastic)
+    peaks.plastic_strain = peak(largest_plastic_strain);
   FoundPeaks found{peaks};
+  if (run.problem().may_warn_of_rotation)
+    found.rotation = peak(cell_rotation);
   for (const Extremes &values : by_cell)
     found.intensity_by_cell.push_back(std::max(values[largest_intensity], 0.));
   return found;

@@ -12,6 +12,7 @@ struct FoundPeaks
 {
   Peaks peaks;
   std::vector<float> intensity_by_cell; // The largest in each of this rank's cells; zero if all is left out.
+  Peak rotation;                        // In radians, if the problem may warn of it.
 };
 
 /**

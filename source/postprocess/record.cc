@@ -41,9 +41,9 @@ bool is_finite(const Reading &reading)
 
 PostprocessClock::~PostprocessClock()
 {
-  const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+  const double elapsed = seconds_since(start);
   for (RunRecord *run : runs)
-    run->seconds.postprocess += elapsed.count() / runs.size();
+    run->seconds.postprocess += elapsed / runs.size();
 }
 
 std::vector<NamedPeak> Results::peaks(const RunRecord &run) const
@@ -59,6 +59,8 @@ std::vector<NamedPeak> Results::peaks(const RunRecord &run) const
     all.push_back({"max_principal_stress", "max principal stress", *run.peaks.max_principal});
   if (run.peaks.min_principal)
     all.push_back({"min_principal_stress", "min principal stress", *run.peaks.min_principal, true});
+  if (run.peaks.plastic_strain)
+    all.push_back({"max_plastic_strain", "max plastic strain", *run.peaks.plastic_strain});
   return all;
 }
 
@@ -81,7 +83,7 @@ std::vector<NamedPeak> Results::envelope(const RunRecord &run) const
     }
   };
 
-  if (run.history)
+  if (run.history && is_in_time)
     for (const StepRecord &step : *run.history)
       include(step.state, step.time);
   else
@@ -134,6 +136,9 @@ std::vector<Component> Results::components() const
   if (has_temperature)
     add(Component::Kind::temperature, "temperature",
         [](const Reading &reading) { return reading.temperature.value_or(0); });
+  if (has_plastic_strain)
+    add(Component::Kind::plastic_strain, "plastic_strain",
+        [](const Reading &reading) { return reading.plastic_strain.value_or(0); });
   return all;
 }
 

@@ -1,9 +1,11 @@
 #pragma once
 
+#include "base/clock.h"
+
 #include <dmlpg/physics/model.h>
 
 #include <array>
-#include <chrono>
+
 #include <functional>
 #include <memory>
 #include <optional>
@@ -27,10 +29,11 @@ struct Reading
   Triple value{};
   std::array<Triple, 3> flux{}; // With the sign that the model reports.
   double intensity = 0;
-  std::optional<double> hoop_stress; // In a ring.
-  std::optional<double> temperature; // In thermoelasticity.
-  std::optional<Triple> principal;   // The principal stresses, the largest first.
-  std::vector<Reading> unknowns;     // Of equations, which have nothing else but the position.
+  std::optional<double> hoop_stress;    // In a ring.
+  std::optional<double> temperature;    // In thermoelasticity.
+  std::optional<double> plastic_strain; // The equivalent one, of a plastic solid.
+  std::optional<Triple> principal;      // The principal stresses, the largest first.
+  std::vector<Reading> unknowns;        // Of equations, which have nothing else but the position.
 };
 
 bool is_finite(const Triple &numbers);
@@ -61,6 +64,7 @@ struct Peaks
   Peak intensity;
   std::optional<Peak> max_principal;
   std::optional<Peak> min_principal;
+  std::optional<Peak> plastic_strain;
   std::optional<Peak> min_value; // Of a scalar in a load case.
 };
 
@@ -194,7 +198,10 @@ struct RunRecord
 
   std::vector<HarmonicRecord> harmonic;
 
-  /** Null if the problem is steady, and otherwise not empty. */
+  std::optional<double> load_share; // As in Solution.
+  std::string stop;                 // Likewise.
+
+  /** Not empty for steps in time or increments, and otherwise null. */
   std::shared_ptr<const std::vector<StepRecord>> history;
 
   bool has_faded = false; // So little is left at the end that its relative error says nothing.
@@ -230,7 +237,7 @@ struct RunRecord
   std::vector<RunRecord> further_frames;
 };
 
-/** After one step in time. */
+/** After one step in time, or after an increment, whose time is its share of the loads. */
 struct StepRecord
 {
   double time = 0;
@@ -249,7 +256,7 @@ public:
 
 private:
   std::vector<RunRecord *> runs;
-  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+  Clock::time_point start = Clock::now();
 };
 
 /** A method that gave no result on a level. */
@@ -279,7 +286,8 @@ struct Component
     value,
     flux,
     intensity,
-    temperature // Beside a displacement.
+    temperature, // Beside a displacement.
+    plastic_strain
   };
 
   Kind kind;
@@ -307,7 +315,9 @@ struct Results
   Vocabulary words;
   bool has_hoop_stress = false;
   bool has_temperature = false; // Beside a displacement.
-  bool is_at_rest = false;      // Only modes were found, and the fields are zero.
+  bool is_nonlinear_solid = false;
+  bool has_plastic_strain = false;
+  bool is_at_rest = false; // Only modes were found, and the fields are zero.
   bool is_in_time = false;
   bool has_buckling = false;
   std::vector<std::string> unknowns; // Of equations.

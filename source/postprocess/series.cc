@@ -107,7 +107,9 @@ std::vector<Column> history_columns(const Results &results, const RunRecord &run
 {
   const std::vector<StepRecord> &steps = *run.history;
   const RunRecord &sample = steps.front().state;
-  std::vector<Column> columns{{Column::Kind::other, "time", "time", values_of(steps, &StepRecord::time)}};
+  std::vector<Column> columns{{Column::Kind::other, "time",
+                               results.is_in_time ? "time" : "share of the loads",
+                               values_of(steps, &StepRecord::time)}};
   for (std::size_t p = 0; p < sample.probes.size(); ++p)
   {
     std::vector<Reading> readings(steps.size());

@@ -2,7 +2,7 @@
 
 #include "parameters/expression_program.h"
 #include "physics/equations/equations.h"
-#include "physics/solid.h"
+#include "physics/solid_forms/solid_laws.h"
 
 #include <deal.II/base/symmetric_tensor.h>
 
@@ -60,13 +60,28 @@ SolvedRun<dim>::SolvedRun(Run<dim> run, std::shared_ptr<const PointLocator<dim>>
 }
 
 template <int dim>
-State<dim> SolvedRun<dim>::state(const Index cell, const Point<dim> &x,
-                                 const FieldValue<dim> &field_value) const
+State<dim> SolvedRun<dim>::state(const Index cell, const Point<dim> &x, const FieldValue<dim> &field_value,
+                                 const StressValue<dim> *of_law) const
 {
-  State<dim> result = state_in(problem().material(cell), cell, x, field_value);
+  State<dim> result = of_law != nullptr ? state_of_law(field_value, *of_law)
+                                        : state_in(problem().material(cell), cell, x, field_value);
   if (problem().temperature)
     result.temperature = problem().temperature(cell, x);
   return result;
+}
+
+template <int dim>
+State<dim> SolvedRun<dim>::state_of_law(const FieldValue<dim> &field_value,
+                                        const StressValue<dim> &of_law) const
+{
+  const double of_ring = problem().has_hoop_strain() ? 1 : 0;
+  return {field_value.value,
+          field_value.gradient,
+          of_law.stress,
+          of_ring * of_law.third_strain,
+          of_ring * of_law.third_stress,
+          std::nullopt,
+          of_law};
 }
 
 template <int dim>
@@ -77,10 +92,7 @@ State<dim> SolvedRun<dim>::state_in(const Material<dim> &material, const Index c
   Tensor<2, dim> stretch = field_value.gradient;
   if (problem().has_hoop_strain())
   {
-    // Much nearer to the axis than a cell is wide, a field's small error in u_r would swamp u_r / r.
-    const std::span<const Index> vertices = mesh().cell_nodes(cell);
-    result.hoop_strain = hoop_strain(x, result.value, result.gradient,
-                                     1e-3 * mesh().node(vertices[0]).distance(mesh().node(vertices[1])));
+    result.hoop_strain = hoop_strain(x, result.value, result.gradient, axis_core(mesh(), cell));
     stretch += result.hoop_strain * as_solid(material).third_axis(x).contraction;
   }
 
@@ -154,10 +166,19 @@ template <int dim>
 State<dim> SolvedRun<dim>::exact_state_of(const Index cell, const Point<dim> &x,
                                           const FieldValue<dim> &exact) const
 {
-  // If the problem has its own conduction, its plain materials have the exact temperature.
-  State<dim> result = state_in(problem().conduction ? *problem().materials[problem().cell_materials[cell]]
-                                                    : problem().material(cell),
-                               cell, x, exact);
+  // If the problem finds its own temperature, its plain materials have the exact one.
+  const Material<dim> &material = problem().conduction || problem().nonlinear_heat
+                                      ? *problem().materials[problem().cell_materials[cell]]
+                                      : problem().material(cell);
+  State<dim> result = state_in(material, cell, x, exact);
+  if (const std::shared_ptr<const SolidLaws<dim>> &solid = problem().solid_laws; solid && solid->demand)
+  {
+    SolidPoint<dim> point = solid_point(as_solid(material), x, exact.gradient, result.hoop_strain);
+    const SolidResponse response = solid->exact_response(problem().material_section(cell), point);
+    const Tensor<2, 3> stress = cauchy_stress(point, response, solid->is_finite);
+    result = state_of_law(
+        exact, {in_dimension<dim>(stress), stress[2][2], point.gradient[2][2] + response.thinning});
+  }
   if (problem().conduction)
     result.temperature = problem().conduction->exact->value(x)[0];
   return result;
@@ -196,6 +217,8 @@ Reading SolvedRun<dim>::reading(const Material<dim> &material, const Point<dim> 
   result.temperature = state.temperature;
   if (problem().has_hoop_strain())
     result.hoop_stress = state.hoop_stress;
+  if (state.of_law && problem().solid_laws->is_plastic)
+    result.plastic_strain = state.of_law->plastic_strain;
   result.intensity = intensity(material, x, state);
   if (knows_whole_stress && std::isfinite(state.flux.norm_square()))
     result.principal = principal_stresses(material, x, state);
@@ -206,6 +229,8 @@ template <int dim>
 Triple SolvedRun<dim>::principal_stresses(const Material<dim> &material, const Point<dim> &x,
                                           const State<dim> &state) const
 {
+  if (state.of_law)
+    return principal_values(state.flux, state.of_law->third_stress);
   return principal_values(
       state.flux, dim == 2 ? as_solid(material).out_of_plane_stress(x, state.flux, state.hoop_strain) : 0);
 }
@@ -214,6 +239,8 @@ template <int dim>
 double SolvedRun<dim>::intensity(const Material<dim> &material, const Point<dim> &x,
                                  const State<dim> &state) const
 {
+  if (state.of_law)
+    return von_mises(state.flux, state.of_law->third_stress);
   return problem().has_hoop_strain() ? von_mises(state.flux, state.hoop_stress)
                                      : material.intensity(x, state.flux);
 }
@@ -250,9 +277,11 @@ const std::vector<State<dim>> &StateSampler<dim>::evaluate(const CellPoints<dim>
     evaluate_on_other_mesh(points, gradient);
     return states;
   }
+  const std::span<const StressValue<dim>> stresses = sampler->stresses(points, gradient);
   const std::span<const FieldValue<dim>> values = sampler->evaluate(points, gradient);
   for (unsigned int q = 0; q < points.size(); ++q)
-    states[q] = run->state(points.cell(), points.point(q), values[q]);
+    states[q] =
+        run->state(points.cell(), points.point(q), values[q], stresses.empty() ? nullptr : &stresses[q]);
   return states;
 }
 
@@ -317,6 +346,8 @@ Results empty_results(const Problem<dim> &problem, std::string title)
                   .words = problem.model->vocabulary(),
                   .has_hoop_stress = problem.has_hoop_strain(),
                   .has_temperature = problem.conduction || problem.temperature,
+                  .is_nonlinear_solid = problem.solid_laws && !problem.solid_laws->is_linear(),
+                  .has_plastic_strain = problem.solid_laws && problem.solid_laws->is_plastic,
                   .is_at_rest = problem.is_at_rest,
                   .is_in_time = bool(problem.timeline),
                   .has_buckling = problem.wanted.n_buckling_factors > 0};

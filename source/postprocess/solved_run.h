@@ -15,7 +15,8 @@ struct State
   Tensor<2, dim> flux;
   double hoop_strain = 0; // Of a ring.
   double hoop_stress = 0;
-  std::optional<double> temperature; // If it was solved for beside the displacement.
+  std::optional<double> temperature;      // If it was solved for beside the displacement.
+  std::optional<StressValue<dim>> of_law; // If a SolidForm has given the flux.
 };
 
 template <int dim>
@@ -51,7 +52,9 @@ public:
   /** Whether the flux is a stress that is known in all three directions, in 2D too. */
   bool has_principal_stresses() const { return knows_whole_stress; }
 
-  State<dim> state(Index cell, const Point<dim> &x, const FieldValue<dim> &field_value) const;
+  /** `of_law` is what the field's sampler has for the point, if anything. */
+  State<dim> state(Index cell, const Point<dim> &x, const FieldValue<dim> &field_value,
+                   const StressValue<dim> *of_law = nullptr) const;
 
   /** For a few points. StateSampler is much faster where the reference points repeat. */
   std::vector<State<dim>> states(Index cell, const std::vector<Point<dim>> &reference_points,
@@ -86,6 +89,8 @@ private:
   State<dim> exact_state_of(Index cell, const Point<dim> &x, const FieldValue<dim> &exact) const;
   State<dim> state_in(const Material<dim> &material, Index cell, const Point<dim> &x,
                       const FieldValue<dim> &field_value) const;
+
+  State<dim> state_of_law(const FieldValue<dim> &field_value, const StressValue<dim> &of_law) const;
 
   struct Law
   {

@@ -68,6 +68,26 @@ Iterated iterate(const KrylovSystem &system, const NodalVector &right_hand_side,
   return result;
 }
 
+Spectrum probe_spectrum(const KrylovSystem &system, const NodalVector &right_hand_side,
+                        const double tolerance, const unsigned int max_iterations)
+{
+  AssertIndexRange(max_iterations, multigrid_iteration_limit + 1);
+  using GMRES = dealii::SolverGMRES<NodalVector>;
+  dealii::IterationNumberControl control(max_iterations, tolerance * right_hand_side.l2_norm(), false, false);
+  dealii::PrimitiveVectorMemory<NodalVector> memory;
+  GMRES solver(control, memory, GMRES::AdditionalData(gmres_basis_size, true));
+
+  bool has_negative = false;
+  const auto is_negative = [](const std::complex<double> &value)
+  { return std::abs(value.imag()) < -1e-3 * value.real(); };
+  solver.connect_eigenvalues_slot([&](const std::vector<std::complex<double>> &values)
+                                  { has_negative = std::ranges::any_of(values, is_negative); });
+  NodalVector values = right_hand_side;
+  solver.solve(skipping_zeros(system.matrix), values = 0, right_hand_side,
+               skipping_zeros(system.preconditioner));
+  return {control.last_step() < max_iterations, has_negative};
+}
+
 void refuse_unconverged(const Iterated &found, const SolverSettings &settings)
 {
   if (!found.has_converged)

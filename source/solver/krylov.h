@@ -27,6 +27,15 @@ inline constexpr unsigned int multigrid_iteration_limit = 198;
 Iterated iterate(const KrylovSystem &system, const NodalVector &right_hand_side, double tolerance,
                  unsigned int max_iterations, const NodalVector *guess = nullptr);
 
+/** Runs GMRES. Returns whether it has converged, and whether it has met a negative real eigenvalue of the
+ * preconditioned matrix. Once it converges on noise, it has met all that there are. */
+struct Spectrum
+{
+  bool has_converged, has_negative;
+};
+Spectrum probe_spectrum(const KrylovSystem &system, const NodalVector &right_hand_side, double tolerance,
+                        unsigned int max_iterations);
+
 /** Throws a SolveError with the cure. */
 void refuse_unconverged(const Iterated &found, const SolverSettings &settings);
 } // namespace dmlpg::internal

@@ -37,6 +37,9 @@ public:
   std::vector<std::vector<double>> smooth_fields() const override;
   std::vector<NodalVector> rigid_motions() const override;
   double roughness(const NodalVector &values) const override;
+  /** With a pressure of its own, the displacement has no contrast to fear. */
+  void relieve_of_volume() { largest_contrast = 1; }
+
   void drop_trial_ties() override { *all_constraints = all_constraints->of_elements(); }
 
   /** These four are made on first use, by the calling thread alone. The couplings are the nodes that share a

@@ -26,19 +26,24 @@ bool Attempts::succeeds(const std::vector<std::string> &methods, const unsigned 
     if (!have_all_failed())
       throw;
     const ProgramFailure failure = describe_failure(std::current_exception());
-    for (const std::string &method : methods)
-      failed.push_back({method, level, failure.message});
 
     // An input that was good enough for the first level is not to blame for a later one.
-    const bool blames_input = failure.exit_status == status_bad_input && level == 0;
-    is_bad_input = is_bad_input || blames_input;
-    const std::string label = join(methods, ", ") + (has_levels ? fmt::format(", level {}", level) : "");
-    log::progress("Failed: " + label);
-    const std::string message = blames_input ? failure.message : label + ": " + failure.message;
-    if (std::ranges::count(messages, message) == 0)
-      messages.push_back(message);
+    add_failure(methods, level, failure.message, failure.exit_status == status_bad_input && level == 0);
     return false;
   }
+}
+
+void Attempts::add_failure(const std::vector<std::string> &methods, const unsigned int level,
+                           const std::string &message, const bool blames_input)
+{
+  for (const std::string &method : methods)
+    failed.push_back({method, level, message});
+  is_bad_input = is_bad_input || blames_input;
+  const std::string label = join(methods, ", ") + (has_levels ? fmt::format(", level {}", level) : "");
+  log::progress("Failed: " + label);
+  const std::string shown = blames_input ? message : label + ": " + message;
+  if (std::ranges::count(messages, shown) == 0)
+    messages.push_back(shown);
 }
 
 void Attempts::throw_if_failed() const

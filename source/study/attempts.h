@@ -18,6 +18,10 @@ public:
   bool succeeds(const std::vector<std::string> &methods, unsigned int level,
                 const std::function<void()> &work);
 
+  /** For a run that has kept its results, but has not come to its end. */
+  void add_failure(const std::vector<std::string> &methods, unsigned int level, const std::string &message,
+                   bool blames_input = false);
+
   const std::vector<FailedRun> &failures() const { return failed; }
 
   /** Throws all failures as one: an InputError if the first level met bad input, else a SolveError. */

@@ -135,8 +135,9 @@ void Chronicle<dim>::observe(Instant<dim> instant)
   steps->push_back(std::move(step));
   for (std::size_t k = 0; k < instant.time_errors.size(); ++k)
     steps->at(k).time_error = instant.time_errors[k];
-  report_progress(*problem);
-  seconds += std::chrono::duration<double>(Clock::now() - before).count();
+  if (problem->timeline)
+    report_progress(*problem);
+  seconds += seconds_since(before);
 }
 
 template <int dim>
@@ -152,8 +153,7 @@ void Chronicle<dim>::report_progress(const Problem<dim> &problem)
 {
   // Saving takes no more than this share of the time.
   constexpr double share_of_saving = 0.05, longest_usual_pause = 20;
-  const auto elapsed = [&]
-  { return problem.ranks.max(std::chrono::duration<double>(Clock::now() - start).count()); };
+  const auto elapsed = [&] { return problem.ranks.max(seconds_since(start)); };
   const double now = elapsed(), time = steps->back().time, end = problem.timeline->stepping.end;
   if (now < last_report.seconds + last_report.pause || time == end)
     return;
@@ -170,7 +170,7 @@ void Chronicle<dim>::report_progress(const Problem<dim> &problem)
 template <int dim>
 void Chronicle<dim>::keep()
 {
-  if (!steps->empty())
+  if (at_peak && at_peak->problem->timeline)
   {
     recorder.save_history(unfinished_record(), true);
     log::notice(fmt::format("the history of {} up to the time {:.6g} is kept with the results.", method,
@@ -271,7 +271,7 @@ void Chronicle<dim>::judge_peak(RunRecord &run)
   {
     set_time(problem, last_instant(step.time));
     error = estimate_error(solved(*at_peak)).relative;
-    set_time(problem, last_instant(problem.timeline->stepping.end));
+    set_time(problem, last_instant(steps->back().time));
   }
   if (error > largest_usable_error || step.time_error > noticeable_error)
     run.warnings.push_back(
@@ -289,8 +289,11 @@ void Chronicle<dim>::complete(EvaluatedRun<dim> &run)
   if (!steps->empty())
   {
     record.history = steps;
-    judge_history(run);
-    judge_peak(record);
+    if (run.solved->problem().timeline)
+    {
+      judge_history(run);
+      judge_peak(record);
+    }
     recorder.add_history(record);
   }
 

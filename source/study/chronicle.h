@@ -1,12 +1,13 @@
 #pragma once
 
 #include "analysis/observer.h"
+#include "base/clock.h"
 #include "output/recorder.h"
 
 namespace dmlpg::internal
 {
-/** Turns the steps in time or the harmonic responses of one run into numbers and files as they come. It keeps
- * only the fields of the largest. All ranks make the same calls. */
+/** Turns the steps in time, the increments or the harmonic responses of one run into numbers and files as
+ * they come. It keeps only the fields of the largest. All ranks make the same calls. */
 template <int dim>
 class Chronicle final : public Observer<dim>
 {
@@ -16,6 +17,7 @@ public:
 
   void observe(Instant<dim> instant) override;
   void observe(Response<dim> response) override;
+  bool follows_increments() const override { return true; }
 
   /** Gives the finished run what has been observed, with any doubts of it. */
   void complete(EvaluatedRun<dim> &run);
@@ -24,8 +26,6 @@ public:
   void keep();
 
 private:
-  using Clock = std::chrono::steady_clock;
-
   Run<dim> run_of(std::vector<Solution<dim>> frames) const;
   SolvedRun<dim> solved(const Solution<dim> &frame);
   RunRecord record_of(const std::vector<Solution<dim>> &frames);

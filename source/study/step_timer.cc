@@ -1,10 +1,10 @@
 #include "study/step_timer.h"
 
+#include "base/clock.h"
 #include "base/log.h"
 
 #include <fmt/format.h>
 
-#include <chrono>
 #include <condition_variable>
 #include <thread>
 
@@ -13,7 +13,6 @@ namespace dmlpg::internal
 double timed_step(const std::string &description, const std::function<void()> &work)
 {
   using namespace std::chrono_literals;
-  using Clock = std::chrono::steady_clock;
 
   const std::jthread reporter(
       [&](const std::stop_token &stop)
@@ -28,6 +27,6 @@ double timed_step(const std::string &description, const std::function<void()> &w
       });
   const Clock::time_point start = Clock::now();
   work();
-  return std::chrono::duration<double>(Clock::now() - start).count();
+  return seconds_since(start);
 }
 } // namespace dmlpg::internal

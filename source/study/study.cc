@@ -10,6 +10,7 @@
 #include "output/recorder.h"
 #include "physics/cracks.h"
 #include "physics/read_problem.h"
+#include "physics/solid_forms/solid_laws.h"
 #include "physics/timeline.h"
 #include "postprocess/applied_loads.h"
 #include "study/adaptive/passes.h"
@@ -225,7 +226,7 @@ private:
     const auto solve_pass = [&](const MethodChoice<dim> &method, std::shared_ptr<const Problem<dim>> problem,
                                 const unsigned int pass)
     {
-      Chronicle<dim> unused(method.name, pass, evaluator, recorder);
+      Observer<dim> unused;
       return solve(make_job(method, std::move(problem)), pass, unused);
     };
     run_passes<dim>(wanted, std::move(starts),
@@ -249,6 +250,11 @@ private:
       throw InputError(file.section("Study").location(),
                        "a tolerance limits the error of the stress under a load, and this body has none. To "
                        "limit that of the frequencies, set Modes/Tolerance.");
+    if (const std::shared_ptr<const SolidLaws<dim>> &laws = jobs.front().problem->solid_laws;
+        tolerances && laws && laws->is_plastic)
+      throw InputError(file.section("Study").location(),
+                       "a tolerance on the mesh does not work with a \"Yield stress\", whose stress depends "
+                       "on the history. To see whether the result has converged, use \"Levels\" alone.");
     recorder.check();
     on_first_rank(ranks, [&] { file.refuse_unread_keys(); }); // The others do not read the geometry.
     return jobs;
@@ -346,6 +352,11 @@ private:
   {
     Findings<dim> findings =
         analyses.run(*job.method, job.problem, observer, std::exchange(guesses[job.method], {}));
+    for (const Solution<dim> &frame : findings.frames)
+      if (!frame.stop.empty())
+        attempts.add_failure({job.method->name}, level,
+                             frame.name.empty() ? frame.stop
+                                                : fmt::format("in \"{}\" {}", frame.name, frame.stop));
     if ((tolerances || level + 1 < n_levels) && !job.problem->timeline)
       guesses[job.method] = guess_from(findings.frames);
     const Solution<dim> first = std::move(findings.frames.front());

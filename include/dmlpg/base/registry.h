@@ -24,7 +24,7 @@ public:
 namespace internal
 {
 /** Goes up whenever a plugin built against older headers can no longer be loaded. */
-inline constexpr unsigned int plugin_interface_version = 2;
+inline constexpr unsigned int plugin_interface_version = 3;
 
 struct PluginEntry
 {

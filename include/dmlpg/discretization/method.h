@@ -32,6 +32,8 @@ struct Solution;
 template <int dim>
 struct StaticState;
 struct FitState;
+template <int dim>
+class VertexFits;
 } // namespace internal
 
 /** The unknowns of a problem: its components at the nodes of Lagrange elements, shared among the ranks. */
@@ -136,6 +138,11 @@ public:
   /** How many of this rank's sites have a fit, and the state of each of these. */
   virtual std::size_t n_fits() const { return 0; }
   virtual std::vector<internal::FitState> fit_states() const;
+
+  /** Whether it tests with the Lagrange functions, and tries with these and its vertex_fits(). It then takes
+   * nonlinear and mixed solids. */
+  virtual bool takes_solid_forms() const { return false; }
+  virtual internal::VertexFits<dim> *vertex_fits() { return nullptr; }
 
   /** The trial function of these unknowns, and its values at the nodes. */
   virtual std::shared_ptr<const internal::Field<dim>> field(const Space<dim> &space,

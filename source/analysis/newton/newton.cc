@@ -213,6 +213,9 @@ double Newton<dim>::change_by(const NodalVector &step)
 template <int dim>
 void Newton<dim>::fail(const std::string &cause) const
 {
+  if (const std::string &advice = discrete.equations().advice; !advice.empty())
+    throw SolveError(fmt::format("Newton's method failed in step {}: {}. {}",
+                                 std::min(n_steps, most_newton_steps), cause, advice));
   throw SolveError(fmt::format("Newton's method failed for {0} in step {1}: {2}. The equations may have no "
                                "solution for so strong a source, inflow or flow: try a weaker one. If they "
                                "have, give {0} an Initial value nearer to it, smooth any jump or stiff kink "

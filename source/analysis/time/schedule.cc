@@ -1,5 +1,7 @@
 #include "analysis/time/schedule.h"
 
+#include <fmt/format.h>
+
 namespace dmlpg::internal
 {
 std::vector<Stop> stops_of(const Stepping &stepping, const TimeCourse &course)
@@ -28,6 +30,13 @@ std::vector<Stop> stops_of(const Stepping &stepping, const TimeCourse &course)
   }
   stops.insert(stops.end(), own, even.end());
   return stops;
+}
+
+std::string warning_of_missed_data(const double time)
+{
+  return fmt::format("A formula changes fast within the step from the time {:.6g}, which may miss that. "
+                     "Shorten Time/Step, or remove it.",
+                     time);
 }
 
 Schedule::Schedule(const Stepping &stepping, const TimeCourse &course, const Duty duty)

@@ -15,6 +15,9 @@ struct Stop
 /** The fixed steps or else the outputs, and the switches. They ascend, and the last is the end. */
 std::vector<Stop> stops_of(const Stepping &stepping, const TimeCourse &course);
 
+/** For a fixed step from this time on that Schedule::may_miss_data(). */
+std::string warning_of_missed_data(double time);
+
 /** Walks from stop to stop, in steps that are the whole way over a power of two. So few sizes occur, and each
  * keeps its factors. */
 class Schedule

@@ -350,9 +350,7 @@ std::vector<std::string> Stepper::warnings() const
                                 left < 0.5 ? fmt::format("about {:.2g}%", 100 * left) : "half or more",
                                 is_adaptive ? "Lower Time/Tolerance." : "Shorten Time/Step, or remove it."));
   if (data_missed_at)
-    texts.push_back(fmt::format("A formula changes fast within the step from the time {:.6g}, which may miss "
-                                "that. Shorten Time/Step, or remove it.",
-                                *data_missed_at));
+    texts.push_back(warning_of_missed_data(*data_missed_at));
   if (law_missed_at)
     texts.push_back(fmt::format("The step from the time {:.6g} passes over a narrow peak of a term in its "
                                 "unknown, such as a latent heat. Shorten Time/Step, or remove it.",

@@ -5,7 +5,8 @@
 #include "discretization/corrected/node_fits.h"
 #include "discretization/elements/galerkin.h"
 #include "discretization/fit_warnings.h"
-#include "physics/boundaries/entity_shape.h"
+
+#include "discretization/corrected/guarded_fits.h"
 #include "space/vertex_stencils.h"
 
 #include <fmt/format.h>
@@ -14,91 +15,6 @@ namespace dmlpg::internal
 {
 namespace
 {
-/** The fits of a method as the guard sees them, through the correction of one form. */
-template <int dim>
-class GuardedFits : public DroppableFits
-{
-public:
-  GuardedFits(const NodalSpace<dim> &space, VertexFits<dim> &fits,
-              std::shared_ptr<const CellwiseCorrection<dim>> correction, std::string &warning)
-      : graph(*space.sites()),
-        ranks(space.problem().ranks),
-        fits(fits),
-        correction(std::move(correction)),
-        warning(warning)
-  {
-  }
-
-  void drop_culprits(const NodalVector &field, const Fault fault) override
-  {
-    std::vector<double> harms = correction->cell_works(field);
-    for (double &work : harms)
-      work = fault == Fault::too_soft ? std::max(0., -work) : std::abs(work);
-    std::vector<Index> cells;
-    for (Index cell = 0; cell < harms.size(); ++cell)
-      if (harms[cell] > 0)
-        cells.push_back(cell);
-    if (cells.empty())
-      return;
-    std::ranges::stable_sort(cells, std::greater(), [&](const Index cell) { return harms[cell]; });
-
-    if (fits.n_dropped() == 0)
-      first_place = vertex_mean(graph.mesh(), cells.front());
-    double left = 0.9 * std::reduce(harms.begin(), harms.end());
-    std::vector<Index> culprits;
-    for (auto cell = cells.begin(); cell != cells.end() && left > 0; left -= harms[*cell++])
-      for (const Index vertex : graph.mesh().cell_nodes(*cell))
-        culprits.push_back(graph.site_in(*cell, vertex));
-    drop(culprits);
-
-    has_stalled = has_stalled || fault == Fault::stalls_solver;
-    if (fits.n_dropped() == graph.size())
-      return drop_all(Cause::fits);
-    warning = fmt::format(
-        "The fitted polynomials {}, so they were dropped at {} of {} vertices, first near {}. There the "
-        "result is as accurate as quadratic FEM's. For more, use a finer or more even mesh there.",
-        has_stalled ? "stalled the solver" : "led further from FEM's solution than its error explains",
-        fits.n_dropped(), graph.size(), describe<dim>(first_place));
-  }
-
-  void drop_all(const Cause cause) override
-  {
-    for (Index site = 0; site < graph.size(); ++site)
-      fits.drop(site);
-    warning = "The fitted polynomials gave no result that can be trusted, so they were dropped: this is the "
-              "solution of quadratic FEM. ";
-    warning += cause == Cause::round_off ? "Round-off is the cause, and a finer mesh would not help."
-               : cause == Cause::multigrid
-                   ? "Multigrid stalled. For DMLPG's accuracy, set Solver/Type = direct."
-                   : "For DMLPG's accuracy, use a finer or more even mesh.";
-  }
-
-private:
-  /** A thin shell that is corrected only in places bends where it should not, so damped fits all go together.
-   */
-  void drop(const std::vector<Index> &culprits)
-  {
-    std::vector<double> is_damped(graph.size());
-    for (Index site = fits.own_sites().begin; site < fits.own_sites().end; ++site)
-      is_damped[site] = fits[site].damping != nullptr ? 1 : 0;
-    ranks.sum(is_damped);
-    if (std::ranges::any_of(culprits, [&](const Index site) { return is_damped[site] > 0; }))
-      for (Index site = 0; site < graph.size(); ++site)
-        if (is_damped[site] > 0)
-          fits.drop(site);
-    for (const Index site : culprits)
-      fits.drop(site);
-  }
-
-  const SiteGraph<dim> &graph;
-  const Ranks &ranks;
-  VertexFits<dim> &fits;
-  std::shared_ptr<const CellwiseCorrection<dim>> correction;
-  std::string &warning;
-  Point<dim> first_place;
-  bool has_stalled = false;
-};
-
 template <int dim>
 class Corrected : public Method<dim>
 {
@@ -139,7 +55,9 @@ public:
 
     // Linear elements may lock, so they are nothing to fall back on.
     if (is_quadratic() && !form.is_componentwise())
-      parts.fits = std::make_shared<GuardedFits<dim>>(space, *fits, correction, guard_warning);
+      parts.fits = std::make_shared<GuardedFits<dim>>(
+          space, *fits, [correction](const NodalVector &field) { return correction->cell_works(field); },
+          guard_warning);
     return {Operator(std::move(parts)), loads(given, form)};
   }
 
@@ -153,6 +71,9 @@ public:
     const double n_terms = n_monomials(dim, settings.degree);
     return Method<dim>::bytes_per_vertex(n_components) + n_terms * n_terms * sizeof(double);
   }
+
+  bool takes_solid_forms() const override { return is_quadratic(); }
+  VertexFits<dim> *vertex_fits() override { return fits.get(); }
 
   std::size_t n_fits() const override { return fits->n_own_fits(); }
   std::vector<FitState> fit_states() const override { return fits->states(); }

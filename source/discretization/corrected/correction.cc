@@ -70,14 +70,7 @@ void CellwiseCorrection<dim>::find_sums()
   }
   sums.resize(nodes.size() * partition.n_components());
 
-  sums_of_nodes.starts.assign(fits.ghosts().n_local() + 1, 0);
-  for (const Index node : nodes)
-    ++sums_of_nodes.starts[node + 1];
-  std::partial_sum(sums_of_nodes.starts.begin(), sums_of_nodes.starts.end(), sums_of_nodes.starts.begin());
-  sums_of_nodes.entries.resize(nodes.size());
-  std::vector<std::size_t> next = sums_of_nodes.starts;
-  for (Index position = 0; position < nodes.size(); ++position)
-    sums_of_nodes.entries[next[nodes[position]]++] = position;
+  sums_of_nodes = places_of(nodes, fits.ghosts().n_local());
 }
 
 template <int dim>

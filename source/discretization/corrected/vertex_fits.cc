@@ -3,12 +3,8 @@
 namespace dmlpg::internal
 {
 template <int dim>
-VertexFits<dim>::VertexFits(const NodalSpace<dim> &space, const unsigned int degree,
-                            const StencilRuleFactory<dim> &make_rule, const FitLimits &limits)
-    : graph(*space.sites()), positions(graph.size(), no_index), is_dropped(graph.size())
+IndexRange cells_of_rank(const Mesh<dim> &mesh, const Ranks &ranks)
 {
-  const Mesh<dim> &mesh = graph.mesh();
-  const Ranks &ranks = space.problem().ranks;
   const IndexRange vertices = ranks.share(mesh.n_nodes());
   const auto first_cell_from = [&](const Index vertex)
   {
@@ -22,8 +18,20 @@ VertexFits<dim>::VertexFits(const NodalSpace<dim> &space, const unsigned int deg
         range.end = middle;
     return range.begin;
   };
-  own_cells = {first_cell_from(vertices.begin), first_cell_from(vertices.end)};
-  owned = graph.sites_of(vertices);
+  return {first_cell_from(vertices.begin), first_cell_from(vertices.end)};
+}
+
+template <int dim>
+VertexFits<dim>::VertexFits(const SiteGraph<dim> &graph, const Partition &partition,
+                            const CellNodes &cell_nodes, const unsigned int degree,
+                            const StencilRuleFactory<dim> &make_rule, const FitLimits &limits)
+    : graph(graph),
+      own_cells(cells_of_rank(graph.mesh(), partition.ranks())),
+      owned(graph.sites_of(partition.ranks().share(graph.mesh().n_nodes()))),
+      positions(graph.size(), no_index),
+      is_dropped(graph.size())
+{
+  const Ranks &ranks = partition.ranks();
   list_sites();
 
   const auto make_listed_rule = [&]() -> StencilRule<dim>
@@ -38,13 +46,13 @@ VertexFits<dim>::VertexFits(const NodalSpace<dim> &space, const unsigned int deg
   const auto add_ghosts = [&](const std::span<const Index> some)
   {
     std::ranges::copy_if(some, std::back_inserter(nodes),
-                         [&](const Index node) { return !space.partition().owned().contains(node); });
+                         [&](const Index node) { return !partition.owned().contains(node); });
   };
   for (Index cell = own_cells.begin; cell < own_cells.end && ranks.size() > 1; ++cell)
-    add_ghosts(space.layout()->cell_nodes(cell));
+    add_ghosts(cell_nodes(cell));
   for (Index position = 0; position < site_list.size() && ranks.size() > 1; ++position)
     add_ghosts((*fits)[position].nodes);
-  needed.emplace(space.partition(), nodes);
+  needed.emplace(partition, nodes);
   if (ranks.size() > 1)
     fits->renumber_nodes([&](const Index node) { return needed->local(node); });
 }
@@ -228,6 +236,8 @@ void VertexFits<dim>::sum_shifted(const CellMean &mean, const unsigned int n, co
                                  {graph.mesh().vertices_per_cell(), n, sources.data(), mean.weights}, result);
 }
 
+template IndexRange cells_of_rank(const Mesh<2> &, const Ranks &);
+template IndexRange cells_of_rank(const Mesh<3> &, const Ranks &);
 template class VertexFits<2>;
 template class VertexFits<3>;
 } // namespace dmlpg::internal

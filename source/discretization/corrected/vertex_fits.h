@@ -7,19 +7,33 @@
 
 namespace dmlpg::internal
 {
+/** Those whose lowest vertex it owns. */
+template <int dim>
+IndexRange cells_of_rank(const Mesh<dim> &mesh, const Ranks &ranks);
+
 /**
  * One fit for each site, over the nodes of the elements: the factor Φ. Where a site has none, its share of
  * each cell stays a finite element.
  *
- * A rank works on the cells whose lowest vertex it owns, and fits all the sites of these.
+ * A rank works on its cells_of_rank(), and fits all the sites of these.
  */
 template <int dim>
 class VertexFits
 {
 public:
-  /** The rule's items are sites, and its indices nodes. Communicates. */
-  VertexFits(const NodalSpace<dim> &space, unsigned int degree, const StencilRuleFactory<dim> &make_rule,
-             const FitLimits &limits);
+  using CellNodes = std::function<std::span<const Index>(Index cell)>;
+
+  /** The rule's items are sites, and its indices the nodes of the partition. Communicates. */
+  VertexFits(const SiteGraph<dim> &graph, const Partition &partition, const CellNodes &cell_nodes,
+             unsigned int degree, const StencilRuleFactory<dim> &make_rule, const FitLimits &limits);
+
+  VertexFits(const NodalSpace<dim> &space, const unsigned int degree,
+             const StencilRuleFactory<dim> &make_rule, const FitLimits &limits)
+      : VertexFits(
+            *space.sites(), space.partition(),
+            [&](const Index cell) { return space.layout()->cell_nodes(cell); }, degree, make_rule, limits)
+  {
+  }
 
   /** The nodes of this rank's cells and fits. A fit has their local indices. */
   const Ghosts &ghosts() const { return *needed; }
@@ -41,6 +55,7 @@ public:
 
   /** Leaves the site's share to the elements. All ranks drop the same sites. */
   void drop(Index site);
+  bool has_dropped(const Index site) const { return is_dropped[site]; }
   std::size_t n_dropped() const { return std::ranges::count(is_dropped, true); }
 
   /** Fits the local values of n components. */

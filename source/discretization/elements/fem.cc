@@ -21,6 +21,8 @@ public:
   unsigned int node_degree() const override { return degree; }
   std::string description() const override { return fmt::format("fem, degree {}", degree); }
 
+  bool takes_solid_forms() const override { return true; }
+
   Linearization linearize(const Space<dim> &space, const Form<dim> &form) override
   {
     return {space.assemble(form), space.loads(form)};

@@ -1,5 +1,6 @@
 #include "mesh_input/gmsh/gmsh_mesher.h"
 
+#include "base/clock.h"
 #include "base/text.h"
 #include "mesh/refinement.h"
 #include "mesh/size_field.h"
@@ -12,8 +13,6 @@
 
 #include <fmt/format.h>
 #include <gmsh.h>
-
-#include <chrono>
 
 namespace dmlpg::internal
 {
@@ -345,10 +344,10 @@ GmshMesher::with_model(const std::string &task, const double factor,
   // The answer carries its seconds, since those set the limit for remeshing.
   const auto run = [&]
   {
-    const auto start = std::chrono::steady_clock::now();
+    const auto start = Clock::now();
     const std::string reply = run_in_child({file}, "Gmsh", load_and_work);
-    const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
-    return packing::pack(taken.count()) + reply;
+    const double taken = seconds_since(start);
+    return packing::pack(taken) + reply;
   };
   const auto question = [&](const std::string &inputs)
   {

@@ -1,5 +1,7 @@
 #include "output/report/deformed_shape.h"
 
+#include "physics/solid_forms/solid_laws.h"
+
 #include <cmath>
 
 namespace dmlpg::internal
@@ -38,6 +40,8 @@ DeformedShape<dim>::DeformedShape(const SolvedRun<dim> &run, const View<dim> &un
   if (!(largest > 1e-14 * diameter))
     return;
   factor = rounded_down(0.1 * diameter / largest);
+  if (run.problem().solid_laws && run.problem().solid_laws->is_finite)
+    factor = std::max(factor, 1.);
   for (const auto &[x, displacement] : moves)
     widened.include(x + factor * displacement);
 }

@@ -32,9 +32,9 @@ typename Surface<dim>::PainterFactory solution_painter(const SolvedRun<dim> &run
   };
 }
 
-/** The hoop stress, and the temperature that was solved for. Zero where there is none. */
+/** The hoop stress, the temperature that was solved for, and the plastic strain. Zero where there is none. */
 template <int dim>
-typename Surface<dim>::PainterFactory hoop_and_heat_painter(const SolvedRun<dim> &run)
+typename Surface<dim>::PainterFactory further_painter(const SolvedRun<dim> &run)
 {
   return [&](const std::vector<Point<dim>> &reference_points)
   {
@@ -45,6 +45,7 @@ typename Surface<dim>::PainterFactory hoop_and_heat_painter(const SolvedRun<dim>
       {
         values[q] = state.hoop_stress;
         values[points.size() + q] = state.temperature.value_or(0);
+        values[2 * points.size() + q] = state.of_law ? state.of_law->plastic_strain : 0;
         ++q;
       }
     };
@@ -152,10 +153,12 @@ std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim
       value{words.value, capitalized(size_of + spoken(words.value)), false},
       intensity{words.intensity, capitalized(spoken_intensity(words)), false},
       hoop_stress{"hoop_stress", "Hoop stress", false}, temperature{"temperature", "Temperature", false},
+      plastic_strain{"plastic_strain", "Equivalent plastic strain", false},
       value_deviation = deviation_row(words.value), flux_deviation = deviation_row(words.flux),
       estimate{"estimated_" + words.flux + "_error", "Estimate of the error in " + spoken(words.flux), true};
 
   const bool is_solid = first.problem().n_components() == dim && !words.strain.empty();
+  const bool is_plastic = empty_results(first.problem()).has_plastic_strain;
   Figure deformed = is_solid ? draw_deformed(best, whole) : Figure();
 
   std::map<const Mesh<dim> *, Surface<dim>> surfaces;
@@ -171,8 +174,8 @@ std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim
 
     const std::string &method = run->run().method;
     add({&value, &intensity}, method, solution_painter(*run));
-    if (run->problem().has_hoop_strain() || run->problem().temperature)
-      add({&hoop_stress, &temperature}, method, hoop_and_heat_painter(*run));
+    if (run->problem().has_hoop_strain() || run->problem().temperature || is_plastic)
+      add({&hoop_stress, &temperature, &plastic_strain}, method, further_painter(*run));
     if (has_exact)
       add({&value_deviation, &flux_deviation}, method, difference_painter<dim>(*run, nullptr));
     else if (run.get() != &first && (!has_own_meshes || &run->mesh() == &first.mesh()))
@@ -187,11 +190,13 @@ std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim
     hoop_stress.panels.clear();
   if (!first.problem().temperature)
     temperature.panels.clear();
+  if (!is_plastic)
+    plastic_strain.panels.clear();
 
   // In the order of the page.
   PanelRow<dim> *const deformed_shape = nullptr;
-  const std::array rows{&mesh,          &value,           &intensity,      &hoop_stress, &temperature,
-                        deformed_shape, &value_deviation, &flux_deviation, &estimate};
+  const std::array rows{&mesh,        &value,         &intensity,       &plastic_strain, &hoop_stress,
+                        &temperature, deformed_shape, &value_deviation, &flux_deviation, &estimate};
   std::vector<Figure> figures(rows.size());
   for_each_piece({0, rows.size()}, 1,
                  [&](const IndexRange one)

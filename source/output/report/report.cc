@@ -246,8 +246,11 @@ void add_series(Page &page, const Results &results)
   const RunRecord &run = *results.finest().front();
   if (run.history)
   {
-    page.heading("History");
-    page.add(plot_histories(results));
+    page.heading(results.is_in_time ? "History" : "Load and displacement");
+    if (results.is_nonlinear_solid)
+      page.add(plot_load_curves(results));
+    if (results.is_in_time)
+      page.add(plot_histories(results));
   }
   if (!run.harmonic.empty())
   {

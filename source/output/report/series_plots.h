@@ -5,6 +5,10 @@
 
 namespace dmlpg::internal
 {
+
+/** Of a nonlinear solid: its loads and its largest reaction, against its largest displacement. */
+std::vector<Figure> plot_load_curves(const Results &results);
+
 /** The leading columns of the last level's histories against the time. */
 std::vector<Figure> plot_histories(const Results &results);
 

@@ -6,6 +6,7 @@
 #include "physics/data/condition_cut.h"
 #include "physics/data/rough_data.h"
 #include "physics/solid.h"
+#include "physics/solid_forms/solid_laws.h"
 
 #include <fmt/format.h>
 
@@ -51,18 +52,29 @@ void check_load_entities(const BoundaryPart<dim> &part, const BoundaryCondition<
 template <int dim>
 typename BoundaryPart<dim>::Load exact_load(const Problem<dim> &problem, const std::vector<Entity> &faces)
 {
-  std::map<Index, std::shared_ptr<const Material<dim>>> materials;
+  struct Side
+  {
+    std::shared_ptr<const Material<dim>> material;
+    unsigned int section;
+  };
+  std::map<Index, Side> sides;
   for (const Entity &face : faces)
-    materials[face.cell] = problem.materials[problem.cell_materials[face.cell]];
-  return [materials, exact = *problem.exact, has_hoop = problem.has_hoop_strain(),
+    sides[face.cell] = {problem.materials[problem.cell_materials[face.cell]],
+                        problem.material_section(face.cell)};
+  return [sides, laws = problem.solid_laws, exact = *problem.exact, has_hoop = problem.has_hoop_strain(),
           core = 1e-9 * problem.mesh->diameter()](const Point<dim> &x, const Tensor<1, dim> &normal,
                                                   const Index cell)
   {
-    const Material<dim> &material = *materials.at(cell);
+    const Material<dim> &material = *sides.at(cell).material;
     Tensor<2, dim> gradient = exact.gradient(x);
+    const double hoop = has_hoop ? hoop_strain(x, exact.value(x), gradient, core) : 0;
+    if (laws)
+    {
+      SolidPoint<dim> point = solid_point(as_solid(material), x, gradient, hoop);
+      return in_dimension<dim>(laws->exact_response(sides.at(cell).section, point).stress()) * normal;
+    }
     if (has_hoop)
-      gradient +=
-          hoop_strain(x, exact.value(x), gradient, core) * as_solid(material).third_axis(x).contraction;
+      gradient += hoop * as_solid(material).third_axis(x).contraction;
     return (apply_tangent(material.tangent(x), gradient) + material.initial_flux(x)) * normal;
   };
 }
@@ -199,6 +211,10 @@ void add_boundary(const Section &section, Problem<dim> &problem)
   if (part.load)
     try_load(mesh, part);
   let_totals_follow_clock(boundary, problem, part);
+  if (problem.solid_laws && problem.solid_laws->is_finite && section.is_set("Pressure"))
+    part.pressure = [pressure = boundary.scalar("Pressure"), is_meant = part.is_meant](
+                        const Point<dim> &x, const Tensor<1, dim> &normal, const Index cell)
+    { return !is_meant || is_meant(x, normal, cell) ? pressure(x, normal) : 0; };
 
   const auto is_given = [](const auto &function) { return bool(function); };
   if (part.load && std::ranges::count_if(part.prescribed, is_given) == problem.n_components())

@@ -80,8 +80,16 @@ std::vector<BoundaryPart<dim>> linearized_boundaries(const Equations<dim> &equat
   for (std::size_t b = 0; b < equations.inflows.size(); ++b)
   {
     BoundaryPart<dim> &part = parts[b];
-    part.film = nullptr;
-    part.load = is_diagonal ? inflow_load(equations, equations.inflows[b], rows, part, state) : nullptr;
+    const bool keeps_own = is_diagonal && equations.inflows[b].adds_to_own;
+    if (!keeps_own || part.exchange)
+      part.film = nullptr;
+    const typename BoundaryPart<dim>::Load own = keeps_own ? part.load : nullptr;
+    const typename BoundaryPart<dim>::Load inflow =
+        is_diagonal ? inflow_load(equations, equations.inflows[b], rows, part, state) : nullptr;
+    part.load = own ? own : inflow;
+    if (own && inflow)
+      part.load = [own, inflow](const Point<dim> &x, const Tensor<1, dim> &normal, const Index cell)
+      { return own(x, normal, cell) + inflow(x, normal, cell); };
 
     const PartsByCell<dim> slopes(*equations.inflows[b].law, tangent_entries<dim>(rows.unknowns, columns),
                                   *rows.problem, part.entities);

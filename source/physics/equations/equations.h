@@ -41,6 +41,7 @@ struct Equations
   {
     std::shared_ptr<const PointwiseLaw<dim>> law;
     std::vector<bool> is_exact; // For each unknown.
+    bool adds_to_own = false;   // The boundary keeps its load, and a film that has no `exchange`.
   };
 
   std::vector<Unknown> unknowns;
@@ -48,6 +49,7 @@ struct Equations
   std::shared_ptr<const PointwiseLaw<dim>> law;
   std::vector<Inflow> inflows; // For each boundary of the blocks' problems. With none, their own loads hold.
   std::vector<Expression> exact;
+  std::string advice; // If Newton's method fails. Empty for that on a user's own equations.
 
   /** Whether they are linear, symmetric and definite in one block. Its problem then says all, as that of
    * heat or elasticity does. */

@@ -4,6 +4,7 @@
 #include "physics/laws/isotropic_materials.h"
 #include "physics/laws/orthotropic_materials.h"
 #include "physics/read_timeline.h"
+#include "physics/solid_forms/read_solid_laws.h"
 
 namespace dmlpg::internal
 {
@@ -19,8 +20,23 @@ Tensor<1, n> read_constant_vector(const Section &section, const std::string &key
   return vector;
 }
 
+/** Only a sheet has a tangent at 0.5. Other solids are solved in the mixed form, and this stands in for
+ * scales. */
+template <int dim>
+Coefficient<dim> short_of_incompressible(Coefficient<dim> ratio, const bool is_plane_stress)
+{
+  ratio.value = [given = ratio,
+                 highest = is_plane_stress ? std::nextafter(0.5, 0.) : 0.49999](const MaterialPoint<dim> &x)
+  {
+    const double nu =
+        given.checked(x, "Poisson's ratio", "above -1 and at most 0.5", -1, std::nextafter(0.5, 1.));
+    return nu < 0.5 ? nu : highest;
+  };
+  return ratio;
+}
+
 DMLPG_REGISTER_MODEL(Elasticity, "elasticity",
-                     "Linear elasticity in a plane, about an axis and in 3D, with thermal strain.")
+                     "Solids in a plane, about an axis and in 3D: linear, at finite strain or plastic.")
 DMLPG_REGISTER_MODEL(Thermoelasticity, "thermoelasticity",
                      "Heat conduction, and then the stress from its temperature.")
 } // namespace
@@ -53,7 +69,7 @@ std::vector<ModelKey> Elasticity<dim>::keys()
       {ModelKey::physics, "Temperature",
        "The rise above the stress-free state, for thermal strain. A field."},
       {ModelKey::material, "Young's modulus", "A positive field."},
-      {ModelKey::material, "Poisson's ratio", "A field above -1 and below 0.5."},
+      {ModelKey::material, "Poisson's ratio", "A field above -1 and at most 0.5."},
       {ModelKey::material, "Thermal expansion", "Strain per degree. A field; required with a temperature."},
       {ModelKey::material, "Density",
        "Mass per unit volume. A positive field; required with `Gravity`, `Modes`, `Harmonic` and inertia."},
@@ -77,6 +93,7 @@ std::vector<ModelKey> Elasticity<dim>::keys()
        "A total about the centroid, spread linearly with no net force. One number in 2D."},
       {ModelKey::exact_solution, "Displacement", "A field for each component."}};
   std::ranges::move(keys_of_motion(), std::back_inserter(all));
+  std::ranges::move(keys_of_solid_laws(), std::back_inserter(all));
   return all;
 }
 
@@ -111,25 +128,28 @@ std::shared_ptr<const Material<dim>> Elasticity<dim>::read_material(const Sectio
   if (has_list_instead(material, "Young's modulus", "Young's moduli"))
   {
     has_list_instead(material, "Poisson's ratio", "Poisson's ratios");
+    has_list_instead(material, "Strain energy", "Young's moduli");
     law = read_orthotropic_law<dim>(material, is_plane_stress);
   }
   else
   {
-    const Coefficient<dim> modulus = read_coefficient<dim>(material, "Young's modulus");
-    law = make_isotropic_law(modulus, read_coefficient<dim>(material, "Poisson's ratio"), is_plane_stress);
+    const IsotropicConstants<dim> constants = read_isotropic_constants<dim>(material);
+    law = make_isotropic_law(constants.youngs_modulus,
+                             short_of_incompressible(constants.poissons_ratio, is_plane_stress),
+                             is_plane_stress);
   }
 
   typename Solid<dim>::ExpansionField expansion;
   if (has_list_instead(material, "Thermal expansion", "Thermal expansions"))
     expansion = read_orthotropic_expansion<dim>(material, is_plane_stress);
   else if (material.is_set("Thermal expansion") || temperature || needs_expansion)
-    expansion = [alpha = read_coefficient<dim>(material, "Thermal expansion").value](const Point<dim> &x)
-    { return isotropic_expansion<dim>(alpha(x)); };
+    expansion = [alpha = read_coefficient<dim>(material, "Thermal expansion")](const MaterialPoint<dim> &x)
+    { return isotropic_expansion<dim>(alpha.checked(x, "Thermal expansion", "finite", -INFINITY)); };
 
   typename Solid<dim>::Rise rise;
   if (temperature)
     rise = [field = *temperature](const Point<dim> &x) { return field.value(x); };
-  return std::make_shared<Solid<dim>>(law, expansion, rise);
+  return std::make_shared<Solid<dim>>(law, expansion, rise, reference_temperature);
 }
 
 template <int dim>

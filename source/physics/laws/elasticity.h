@@ -10,7 +10,7 @@ namespace dmlpg::internal
 template <int dim>
 std::vector<Tensor<1, dim>> rigid_motions(const Point<dim> &x);
 
-/** Linear elasticity: u is the displacement and F the stress. Its materials are Solids, and may have a
+/** Elasticity: u is the displacement and F the stress. Its materials are Solids, and may have a
  * density. */
 template <int dim>
 class Elasticity : public Model<dim>
@@ -45,6 +45,9 @@ public:
     return "Add a boundary with a \"Displacement\" or \"Symmetry\" that prevents this.";
   }
 
+  /** Free of stress, and of thermal strain. */
+  double reference_temperature = 0;
+
 protected:
   bool needs_expansion = false;
 
@@ -64,6 +67,8 @@ public:
   explicit Thermoelasticity(const Section &physics) : Elasticity<dim>(physics)
   {
     this->needs_expansion = true;
+    if (physics.is_set("Reference temperature"))
+      this->reference_temperature = physics.number("Reference temperature");
   }
 };
 } // namespace dmlpg::internal

@@ -1,5 +1,6 @@
 #include "physics/laws/heat.h"
 #include "physics/laws/isotropic_materials.h"
+#include "physics/laws/nonlinear_heat.h"
 #include "physics/laws/orthotropic_materials.h"
 #include "physics/read_timeline.h"
 
@@ -36,6 +37,15 @@ public:
     boundary.prescribe("Temperature", 1, condition);
     boundary.add_load("Heat flux", 1, condition);
 
+    if (has_nonlinear_exchange(boundary))
+    {
+      if (!boundary.is_set("Ambient temperature"))
+        boundary.fail("", "radiation and convection need an \"Ambient temperature\". Add it.");
+      condition.film = [](const Point<dim> &, const Tensor<1, dim> &)
+      { return 1.; }; // See BoundaryPart::exchange.
+      return;
+    }
+
     const bool has_film = boundary.is_set("Film coefficient");
     if (has_film != boundary.is_set("Ambient temperature"))
       boundary.fail(
@@ -66,7 +76,7 @@ public:
   }
 };
 
-DMLPG_REGISTER_MODEL(Heat, "heat", "Heat conduction with sources and convection.")
+DMLPG_REGISTER_MODEL(Heat, "heat", "Heat conduction with sources, convection and radiation.")
 } // namespace
 
 std::vector<ModelKey> heat_keys()
@@ -81,10 +91,12 @@ std::vector<ModelKey> heat_keys()
       {ModelKey::boundary, "Temperature", "A field, or `exact`."},
       {ModelKey::boundary, "Heat flux", "Power per unit area that enters the body: a field, or `exact`."},
       {ModelKey::boundary, "Film coefficient",
-       "Convection: this field times the ambient temperature less the body's enters."},
-      {ModelKey::boundary, "Ambient temperature", "A field. Required with a `Film coefficient`."},
+       "Convection: this field times the ambient temperature less the body's enters. It may use `T`."},
+      {ModelKey::boundary, "Ambient temperature",
+       "A field. Required with a `Film coefficient` or an `Emissivity`."},
       {ModelKey::exact_solution, "Temperature", "A field."}};
   std::ranges::move(keys_of_heat_in_time(), std::back_inserter(keys));
+  std::ranges::move(keys_of_radiation(), std::back_inserter(keys));
   return keys;
 }
 

@@ -1,5 +1,7 @@
 #include "physics/laws/isotropic_materials.h"
 
+#include "physics/conductor.h"
+
 #include <fmt/format.h>
 
 namespace dmlpg::internal
@@ -15,7 +17,7 @@ public:
   {
   }
 
-  Tensor<4, dim> tangent(const Point<dim> &x) const override
+  Tensor<4, dim> tangent(const MaterialPoint<dim> &x) const override
   {
     const double nu = poissons_ratio(x);
     const double mu = youngs_modulus(x) / (2 * (1 + nu));
@@ -34,27 +36,28 @@ public:
 
   bool is_uniform() const override { return modulus.is_constant && ratio.is_constant; }
 
-  ThirdAxis<dim> third_axis(const Point<dim> &x) const override
+  ThirdAxis<dim> third_axis(const MaterialPoint<dim> &x) const override
   {
     if (dim == 3 || is_plane_stress)
       return {};
-    return {isotropic_expansion<dim>(poissons_ratio(x)).strain, youngs_modulus(x)};
+    return {multiple_of_identity<dim>(poissons_ratio(x)), youngs_modulus(x)};
   }
 
-  std::string warning(const Point<dim> &x) const override
+  std::string warning(const MaterialPoint<dim> &x) const override
   {
     // In plane stress the sheet can thin, so λ stays below 2μ and nothing locks.
     const double nu = poissons_ratio(x);
-    if (nu < 0.49 || is_plane_stress)
+    if (nu < locking_ratio || is_plane_stress)
       return {};
     return fmt::format("Poisson's ratio is {:.10g}, so near 0.5 that locking can make displacements too "
-                       "small and stresses noisy. Use a high degree, and compare two mesh sizes.",
+                       "small and stresses noisy. Use a high degree, and compare two mesh sizes. The mixed "
+                       "form does not lock: see Physics/Formulation.",
                        nu);
   }
 
 private:
-  double youngs_modulus(const Point<dim> &x) const { return modulus.checked(x, "Young's modulus"); }
-  double poissons_ratio(const Point<dim> &x) const
+  double youngs_modulus(const MaterialPoint<dim> &x) const { return modulus.checked(x, "Young's modulus"); }
+  double poissons_ratio(const MaterialPoint<dim> &x) const
   {
     return ratio.checked(x, "Poisson's ratio", "above -1 and below 0.5", -1, 0.5);
   }
@@ -63,26 +66,6 @@ private:
   bool is_plane_stress;
 };
 
-template <int dim>
-class Conductor : public Material<dim>
-{
-public:
-  explicit Conductor(Coefficient<dim> conductivity) : conductivity(std::move(conductivity)) {}
-
-  Tensor<4, dim> tangent(const Point<dim> &x) const override
-  {
-    const double k = conductivity.checked(x, "Conductivity");
-    Tensor<4, dim> tangent;
-    for (unsigned int i = 0; i < dim; ++i)
-      tangent[0][i][0][i] = k;
-    return tangent;
-  }
-
-  bool is_uniform() const override { return conductivity.is_constant; }
-
-private:
-  Coefficient<dim> conductivity;
-};
 } // namespace
 
 template <int dim>
@@ -95,13 +78,16 @@ std::shared_ptr<const ElasticLaw<dim>> make_isotropic_law(Coefficient<dim> young
 }
 
 template <int dim>
-std::shared_ptr<const Material<dim>> make_conductor(Coefficient<dim> conductivity)
+std::shared_ptr<const Material<dim>> make_conductor(const Coefficient<dim> &conductivity)
 {
-  return std::make_shared<Conductor<dim>>(std::move(conductivity));
+  return std::make_shared<Conductor<dim>>(
+      [conductivity](const MaterialPoint<dim> &x)
+      { return multiple_of_identity<dim>(conductivity.checked(x, "Conductivity")); },
+      conductivity.is_constant, conductivity.has_temperature);
 }
 
 template std::shared_ptr<const ElasticLaw<2>> make_isotropic_law(Coefficient<2>, Coefficient<2>, bool);
-template std::shared_ptr<const Material<2>> make_conductor(Coefficient<2>);
+template std::shared_ptr<const Material<2>> make_conductor(const Coefficient<2> &);
 template std::shared_ptr<const ElasticLaw<3>> make_isotropic_law(Coefficient<3>, Coefficient<3>, bool);
-template std::shared_ptr<const Material<3>> make_conductor(Coefficient<3>);
+template std::shared_ptr<const Material<3>> make_conductor(const Coefficient<3> &);
 } // namespace dmlpg::internal

@@ -9,6 +9,9 @@ namespace dmlpg::internal
 template <int dim>
 MaterialAxes<dim>::MaterialAxes(const Section &material) : location(material.location("First axis"))
 {
+  for (const char *key : {"First axis", "Second axis"})
+    if (follows_temperature(material, {key}))
+      material.fail(key, fmt::format("\"{}\" must not depend on T. Give it in x, y and z.", key));
   if (material.is_set("First axis"))
     first = read_coefficients<dim>(material, "First axis", dim, dim);
   if (dim == 3 && material.is_set("Second axis"))

@@ -1,6 +1,7 @@
 #include "physics/laws/orthotropic_materials.h"
 
 #include "mesh/mesh.h"
+#include "physics/conductor.h"
 #include "physics/laws/material_axes.h"
 
 #include <fmt/format.h>
@@ -33,7 +34,7 @@ public:
       uniform_tangent = rotated_tangent({});
   }
 
-  Tensor<4, dim> tangent(const Point<dim> &x) const override
+  Tensor<4, dim> tangent(const MaterialPoint<dim> &x) const override
   {
     return uniform_tangent ? *uniform_tangent : rotated_tangent(x);
   }
@@ -43,7 +44,7 @@ public:
     return are_constant(moduli) && are_constant(ratios) && are_constant(shear_moduli) && axes.is_constant();
   }
 
-  ThirdAxis<dim> third_axis(const Point<dim> &x) const override
+  ThirdAxis<dim> third_axis(const MaterialPoint<dim> &x) const override
   {
     if (n_axes == dim)
       return {};
@@ -54,7 +55,7 @@ public:
 private:
   /** The normal strains along the axes for each normal stress. Throws an InputError unless it is positive
    * definite. */
-  Tensor<2, 3> compliance(const Point<dim> &x) const
+  Tensor<2, 3> compliance(const MaterialPoint<dim> &x) const
   {
     Tensor<2, 3> s;
     for (unsigned int a = 0; a < n_axes; ++a)
@@ -80,7 +81,7 @@ private:
     return s;
   }
 
-  [[noreturn]] void refuse(const Point<dim> &x, const std::string &cause) const
+  [[noreturn]] void refuse(const MaterialPoint<dim> &x, const std::string &cause) const
   {
     throw InputError(
         ratios.front().location,
@@ -89,7 +90,7 @@ private:
                     are_constant(moduli) && are_constant(ratios) ? "" : " at " + describe<dim>(x), cause));
   }
 
-  Tensor<4, dim> rotated_tangent(const Point<dim> &x) const
+  Tensor<4, dim> rotated_tangent(const MaterialPoint<dim> &x) const
   {
     // In a plane with no strain along z, σ_zz follows from the other two.
     const Tensor<2, 3> s = compliance(x);
@@ -126,34 +127,6 @@ private:
   std::optional<Tensor<4, dim>> uniform_tangent;
 };
 
-template <int dim>
-class OrthotropicConductor : public Material<dim>
-{
-public:
-  OrthotropicConductor(std::vector<Coefficient<dim>> conductivities, MaterialAxes<dim> axes)
-      : conductivities(std::move(conductivities)), axes(std::move(axes))
-  {
-  }
-
-  Tensor<4, dim> tangent(const Point<dim> &x) const override
-  {
-    std::array<double, dim> values;
-    for (unsigned int a = 0; a < dim; ++a)
-      values[a] = conductivities[a].checked(x, "a conductivity");
-    const Tensor<2, dim> k = axes.diagonal(x, values);
-
-    Tensor<4, dim> tangent;
-    for (unsigned int i = 0; i < dim; ++i)
-      tangent[0][i][0] = k[i];
-    return tangent;
-  }
-
-  bool is_uniform() const override { return are_constant(conductivities) && axes.is_constant(); }
-
-private:
-  std::vector<Coefficient<dim>> conductivities;
-  MaterialAxes<dim> axes;
-};
 } // namespace
 
 template <int dim>
@@ -167,7 +140,7 @@ template <int dim>
 typename Solid<dim>::ExpansionField make_orthotropic_expansion(std::vector<Coefficient<dim>> expansions,
                                                                MaterialAxes<dim> axes)
 {
-  return [list = std::move(expansions), axes = std::move(axes)](const Point<dim> &x)
+  return [list = std::move(expansions), axes = std::move(axes)](const MaterialPoint<dim> &x)
   {
     std::array<double, dim> values;
     for (unsigned int a = 0; a < dim; ++a)
@@ -180,7 +153,17 @@ template <int dim>
 std::shared_ptr<const Material<dim>> make_orthotropic_conductor(std::vector<Coefficient<dim>> conductivities,
                                                                 MaterialAxes<dim> axes)
 {
-  return std::make_shared<OrthotropicConductor<dim>>(std::move(conductivities), std::move(axes));
+  const bool is_constant = are_constant(conductivities) && axes.is_constant();
+  const bool has_temperature = std::ranges::any_of(conductivities, &Coefficient<dim>::has_temperature);
+  const auto conductivity =
+      [list = std::move(conductivities), axes = std::move(axes)](const MaterialPoint<dim> &x)
+  {
+    std::array<double, dim> values;
+    for (unsigned int a = 0; a < dim; ++a)
+      values[a] = list[a].checked(x, "a conductivity");
+    return axes.diagonal(x, values);
+  };
+  return std::make_shared<Conductor<dim>>(conductivity, is_constant, has_temperature);
 }
 
 template <int dim>

@@ -2,6 +2,7 @@
 
 #include "physics/boundaries/entity_shape.h"
 #include "physics/data/subdivision.h"
+#include "physics/solid_forms/solid_laws.h"
 #include "physics/supports.h"
 #include "postprocess/face_states.h"
 
@@ -59,7 +60,9 @@ public:
 private:
   double at(const Point<dim> &x, const Tensor<1, dim> &normal, const State<dim> &state) const
   {
-    if (problem.is_coupled) // Its flux is not the one that the loads balance.
+    if (problem.is_coupled ||
+        (problem.solid_laws &&
+         problem.solid_laws->is_finite)) // Its flux is not the one that the loads balance.
       return missed_value(x, normal, state);
     Tensor<1, dim> residual = state.flux * normal;
     NodeSupport<dim> support{};

@@ -164,7 +164,12 @@ private:
       excesses.push_back(standing.excess);
     else
       excesses.clear();
-    if (standing.shortfalls.empty())
+    if (latest.value().has_stopped())
+    {
+      last_record().pass.value().is_converged = false;
+      stop("since the body does not carry its loads");
+    }
+    else if (standing.shortfalls.empty())
       stop("");
     else if (n_passes == tolerances.most_passes)
       stop(fmt::format("at its limit of {} pass{}, which the key Levels sets", n_passes,
