@@ -292,7 +292,8 @@ Json run_json(const Results &results, const RunRecord &run)
   }
   if (run.pass)
     add_pass_json(results, *run.pass, object);
-  object["equilibrium_defect"] = run.equilibrium_defect;
+  if (!run.lacks_reactions)
+    object["equilibrium_defect"] = run.equilibrium_defect;
   if (run.fitted_share)
     object["fitted_share"] = *run.fitted_share;
   object["quantities"] = numbers_json(run.quantities);

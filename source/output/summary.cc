@@ -299,12 +299,16 @@ Table reaction_table(const Results &results)
 {
   const std::string &frame = results.runs.front().frame;
   SideBySide columns(results, frame.empty() ? "reaction" : "reaction in " + frame);
-  const auto &reactions = columns.runs.front()->reactions;
+  const auto &reactions =
+      std::ranges::max(columns.runs, {}, [](const RunRecord *run) { return run->reactions.size(); })
+          ->reactions;
   for (std::size_t r = 0; r < reactions.size(); ++r)
     for (unsigned int c = 0; c < results.n_components; ++c)
       columns.add(
           reactions[r].first + (results.is_scalar() ? "" : std::string(": ") + "xyz"[c]),
-          [&](const RunRecord &run) { return run.reactions[r].second[c]; }, format_value);
+          [&](const RunRecord &run)
+          { return run.lacks_reactions ? std::nullopt : std::optional(run.reactions[r].second[c]); },
+          format_value);
   columns.table.end_group();
   for (std::size_t r = 0; r < columns.runs.front()->reaction_moments.size(); ++r)
     for (unsigned int axis = results.dim == 2 ? 2 : 0; axis < 3; ++axis)
@@ -312,7 +316,11 @@ Table reaction_table(const Results &results)
           fmt::format("{}: moment about {}", reactions[r].first, "xyz"[axis]),
           [&](const RunRecord &run) { return run.reaction_moments[r][axis]; }, format_value);
   columns.table.end_group();
-  columns.add("equilibrium defect", &RunRecord::equilibrium_defect, format_error);
+  columns.add(
+      "equilibrium defect",
+      [](const RunRecord &run)
+      { return run.lacks_reactions ? std::nullopt : std::optional(run.equilibrium_defect); },
+      format_error);
   return columns.table;
 }
 

@@ -53,6 +53,9 @@ using Operation = FormulaStep::Operation;
     return unless_nan(std::max(a, b));
   case Operation::slope:
     return elementary_functions()[step.which].derivative(a, b);
+  case Operation::curvature:
+    return elementary_functions()[step.which].curvature(a, b,
+                                                        elementary_functions()[step.which].derivative(a, b));
   case Operation::chain_rule:
     return a == 0 || b == 0 ? 0 : a * b;
   case Operation::less:

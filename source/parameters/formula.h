@@ -31,6 +31,7 @@ struct FormulaStep
     minimum,
     maximum,
     slope,      // Of the function `which`, from its argument and its value.
+    curvature,  // Its second derivative, likewise.
     chain_rule, // A product in which zero beats infinity and NaN.
     less,
     less_equal,
@@ -55,6 +56,7 @@ struct ElementaryFunction
   std::string_view name;
   double (*value)(double x);
   double (*derivative)(double x, double value);
+  double (*curvature)(double x, double value, double derivative);
 
   enum class Course : std::uint8_t
   {

@@ -90,6 +90,8 @@ Symbolic::Value Symbolic::derivative_of_step(const Value f, const std::array<Val
     return elementary_functions()[step.which].course == ElementaryFunction::Course::stepped
                ? zero
                : times(builder.add({Kind::slope, {a, f}, step.which}), da);
+  case Kind::slope:
+    return times(builder.add({Kind::curvature, {a, b}, step.which}), da);
   case Kind::add:
     return plus(da, db);
   case Kind::subtract:

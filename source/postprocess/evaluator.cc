@@ -39,6 +39,8 @@ RunRecord start_record(const Run<dim> &run)
   record.is_lower = run.solution.is_lower;
   record.load_share = run.solution.load_share;
   record.stop = run.solution.stop;
+  record.lacks_reactions =
+      problem.nonlinear_heat && run.solution.reactions.size() < problem.boundaries.size();
 
   record_reactions(problem, run.solution, record);
   if (!problem.densities.empty())

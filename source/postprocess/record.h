@@ -207,6 +207,7 @@ struct RunRecord
   bool has_faded = false; // So little is left at the end that its relative error says nothing.
   Peaks peaks;
   double equilibrium_defect = 0;
+  bool lacks_reactions = false;       // Cubes and balls have none in heat that depends on T.
   double round_off = 0;               // As in Solution.
   double frequency_round_off = 0;     // The largest among the modes.
   std::optional<double> fitted_share; // As in Solution.

@@ -29,6 +29,10 @@ void verify();
 void measure_modes();
 void measure_energy();
 
+/** These are for doc/nonlinear.md. */
+void measure_nonlinear_solids();
+void measure_limit_loads();
+
 /** This is for doc/equations.md. */
 void measure_typed_models();
 

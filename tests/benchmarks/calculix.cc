@@ -1,6 +1,7 @@
 #include "benchmarks/runs.h"
 #include "discretization/elements/galerkin.h"
 #include "forms/forms.h"
+#include "physics/solid_forms/solid_laws.h"
 #include "support/temporary_directory.h"
 
 #include <fmt/format.h>
@@ -13,7 +14,8 @@ namespace dmlpg::benchmarks
 namespace
 {
 /** The same nodes, supports and nodal loads as quadratic FEM has. The supports must lie along the axes. */
-std::string calculix_deck(const internal::Problem<3> &problem, const std::string &solver)
+std::string calculix_deck(const internal::Problem<3> &problem, const std::string &solver,
+                          const std::string &law)
 {
   const internal::NodalSpace<3> space(problem, 2);
   const internal::NodeLayout<3> &layout = *space.layout();
@@ -35,11 +37,13 @@ std::string calculix_deck(const internal::Problem<3> &problem, const std::string
 
   const Tensor<4, 3> tangent = problem.material(0).tangent({});
   const double lambda = tangent[0][0][1][1], mu = tangent[0][1][0][1];
-  fmt::format_to(out,
-                 "*MATERIAL, NAME=M\n*ELASTIC\n{:.12e}, {:.12e}\n*SOLID SECTION, ELSET=BODY, MATERIAL=M\n",
-                 mu * (3 * lambda + 2 * mu) / (lambda + mu), lambda / (2 * (lambda + mu)));
-
-  fmt::format_to(out, "*STEP\n*STATIC, SOLVER={}\n*BOUNDARY\n", solver);
+  deck += "*MATERIAL, NAME=M\n";
+  const bool is_finite = problem.solid_laws && problem.solid_laws->is_finite;
+  if (!is_finite)
+    fmt::format_to(out, "*ELASTIC\n{:.12e}, {:.12e}\n", mu * (3 * lambda + 2 * mu) / (lambda + mu),
+                   lambda / (2 * (lambda + mu)));
+  fmt::format_to(out, "{}*SOLID SECTION, ELSET=BODY, MATERIAL=M\n*STEP{}\n*STATIC, SOLVER={}\n*BOUNDARY\n",
+                 law, is_finite ? ", NLGEOM" : "", solver);
 
   for (const internal::NodeSupport<3> &support : space.supports().nodes())
     for (unsigned int c = 0; c < 3; ++c)
@@ -56,10 +60,10 @@ std::string calculix_deck(const internal::Problem<3> &problem, const std::string
 }
 } // namespace
 
-std::pair<double, double> run_calculix(const Case &problem, const std::string &solver)
+std::pair<double, double> run_calculix(const Case &problem, const std::string &solver, const std::string &law)
 {
   const test::TemporaryDirectory directory;
-  directory.write("job.inp", calculix_deck(problem.problem(), solver));
+  directory.write("job.inp", calculix_deck(problem.problem(), solver, law));
   const Process process = run_command("ccx job", directory.path());
 
   double largest = 0;

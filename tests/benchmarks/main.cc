@@ -34,6 +34,8 @@ int main(int argc, char **argv)
                                                                {"steps", measure_steps},
                                                                {"time", race_in_time},
                                                                {"equations", measure_typed_models},
+                                                               {"nonlinear", measure_nonlinear_solids},
+                                                               {"limits", measure_limit_loads},
                                                                {"trust", sweep_known_studies},
                                                                {"trust-tuning", sweep_tuning_studies}};
   std::vector<std::string> names(tables.size());

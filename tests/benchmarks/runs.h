@@ -57,6 +57,8 @@ nlohmann::json run_passes(const Case &problem, const Method &method);
 /** The hollow sphere in DOLFINx. Its result has the `unknowns`, `errors` and `seconds` of results.json. */
 nlohmann::json run_dolfinx(double size_factor, unsigned int degree, const std::string &solver);
 
-/** The seconds that CalculiX takes with C3D10 elements and this solver, and its largest displacement. */
-std::pair<double, double> run_calculix(const Case &problem, const std::string &solver);
+/** The seconds that CalculiX takes with C3D10 elements and this solver, and its largest displacement. `law`
+ * has the cards of a nonlinear material. It tries the whole load first. */
+std::pair<double, double> run_calculix(const Case &problem, const std::string &solver,
+                                       const std::string &law = {});
 } // namespace dmlpg::benchmarks

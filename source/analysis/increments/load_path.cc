@@ -109,7 +109,10 @@ bool LoadPath<dim>::blames_fits(const Loading &further)
 template <int dim>
 std::string LoadPath<dim>::explain(const Attempt &failed) const
 {
-  if (softening > softening_at_limit || failed.fault == Fault::jumps)
+  // A body that yields all over at once has not softened before, but the steps that failed run away.
+  const bool runs_away = equations.laws().is_plastic && failed.outcome.cause.empty() &&
+                         !(failed.outcome.longest_step < reached.values.linfty_norm());
+  if (softening > softening_at_limit || runs_away || failed.fault == Fault::jumps)
     return equations.laws().is_plastic
                ? "the body has reached its limit load. To follow the collapse, prescribe a displacement in "
                  "place of the load"

@@ -166,6 +166,8 @@ void SolidNewton<dim>::iterate(SolidState &state, const Request &request, Outcom
       residuals.clear();
       return iterate(state, request, outcome);
     }
+    outcome.longest_step =
+        found.has_converged ? std::max(outcome.longest_step, step.linfty_norm()) : INFINITY;
     if (!found.has_converged && !(found.residual < useful_residual))
     {
       if (start.values.all_zero() && residuals.size() == 1)
@@ -200,6 +202,7 @@ typename SolidNewton<dim>::Outcome SolidNewton<dim>::solve(SolidState &state, co
   {
     if (equations.laws().is_linear() || (start.values.all_zero() && outcome.residuals.size() == 1))
       throw;
+    outcome.longest_step = INFINITY;
   }
   if (!outcome.has_converged && outcome.residuals.size() > 1)
     inverse.forget();

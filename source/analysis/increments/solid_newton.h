@@ -16,6 +16,7 @@ public:
     bool has_converged = false;
     std::string cause;             // If it has not, and the law or the linear solver has told why.
     std::vector<double> residuals; // Before each step, and after the last.
+    double longest_step = 0;       // Infinite if the tangent is singular.
     double round_off = 0;          // Of the values, if that has ended it.
   };
 

@@ -82,8 +82,9 @@ LinearOperator TangentInverse<dim>::invert_blocks(const PointTangents &tangents)
       std::make_shared<ElementInverse>(blocks->displacement_block(), unknowns.nodes(), settings);
   if (stage == Stage::undecided)
   {
+    // In a plane, factors that serve many steps pay on far larger meshes.
     constexpr std::size_t solves_with_one_tangent = 4;
-    inverse->expect_solves(equations.laws().is_linear() ? 1 : solves_with_one_tangent);
+    inverse->expect_solves(dim == 2 && !equations.laws().is_linear() ? solves_with_one_tangent : 1);
     stage = !inverse->is_factorized() ? Stage::multigrid
             : unknowns.has_pressure() ? Stage::factors_of_whole
                                       : Stage::factors_of_block;

@@ -85,6 +85,9 @@ private:
   {
     const std::size_t n = points.positions.size();
     const bool has_flux = std::ranges::any_of(entries, [](const LawEntry &entry) { return entry.row < dim; });
+    const bool needs_slopes =
+        std::ranges::any_of(entries, [](const LawEntry &entry)
+                            { return entry.column == dim || entry.column == LawEntry::offset; });
     const bool has_source = std::ranges::count(entries, dim, &LawEntry::row) > 0;
     for (std::size_t q = 0; q < n; ++q)
     {
@@ -99,7 +102,7 @@ private:
       if (has_flux)
         conduct(as_conductor(*problem->materials[material]), x, gradient, terms);
       if (has_source)
-        terms[dim] = store(material, x, channel(rate));
+        terms[dim] = store(material, x, channel(rate), needs_slopes);
       for (std::size_t e = 0; const auto [row, column] : entries)
         results[e++ * n + q] = column == LawEntry::term     ? terms[row].value
                                : column == LawEntry::offset ? terms[row].offset
@@ -123,7 +126,8 @@ private:
     }
   }
 
-  Term store(const unsigned int material, const MaterialPoint<dim> &x, const double warming) const
+  Term store(const unsigned int material, const MaterialPoint<dim> &x, const double warming,
+             const bool needs_slope) const
   {
     const double source = problem->body_load(material, x)[0];
     Term term{-source, -source};
@@ -131,11 +135,12 @@ private:
       return term;
     const auto &capacity = problem->nonlinear_heat->capacities[problem->material_sections[material]];
     term.slopes[rate] = capacity(x);
-    term.slopes[dim] = warming * slope_at(
-                                     [&](const double temperature) {
-                                       return capacity({x, temperature});
-                                     },
-                                     x.temperature, level);
+    if (needs_slope)
+      term.slopes[dim] = warming * slope_at(
+                                       [&](const double temperature) {
+                                         return capacity({x, temperature});
+                                       },
+                                       x.temperature, level);
     term.value += term.slopes[rate] * warming;
     term.offset -= term.slopes[dim] * x.temperature;
     return term;
