@@ -90,7 +90,11 @@ std::vector<Sample> comparable_numbers(const RunRecord &run)
   for (const StepRecord &step : *run.history)
     largest = std::max({largest, std::abs(step.state.peaks.value.value),
                         std::abs(step.state.peaks.min_value.value_or(Peak()).value)});
-  samples.push_back({"their largest value over the time", {largest}, largest});
+  if (run.load_share && largest < 1e-9 * run.spacing) // An incompressible body may only be squeezed.
+    return samples;
+  samples.push_back({run.load_share ? "their largest value on the way" : "their largest value over the time",
+                     {largest},
+                     largest});
   for (const StepRecord &step : *run.history)
     if (!step.state.field_file.empty())
     {

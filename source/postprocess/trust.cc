@@ -63,7 +63,8 @@ const Difference *widest_disagreement(const std::span<const Difference> differen
 
 void warn_if_unusable(RunRecord &run, const Vocabulary &words)
 {
-  if (run.peaks.value.value == 0 && run.peaks.intensity.value == 0)
+  if (run.peaks.value.value == 0 && run.peaks.intensity.value == 0 &&
+      run.peaks.max_principal.value_or(Peak()).value == 0)
     run.warnings.emplace_back(
         "The solution is zero everywhere. Add a load, and check that it does not act on a support.");
 

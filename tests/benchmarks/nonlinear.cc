@@ -25,7 +25,7 @@ void measure_nonlinear_solids()
     for (const char *solver : {"SPOOLES", "ITERATIVE SCALING", "ITERATIVE CHOLESKY"})
       solvers[run_calculix(part.with_size_factor(2), solver, law).first] = solver;
 
-    const Case large = part.with_size_factor(1.03);
+    const Case large = part.with_size_factor(1.03).with("Physics/Increments=1");
     const nlohmann::json fem = run(large, {"fem", 2}), dmlpg = run(large, {"dmlpg", 4});
     const auto [seconds, displacement] = run_calculix(large, solvers.begin()->second, law);
     const double own = fem["seconds"]["total"];

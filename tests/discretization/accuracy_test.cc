@@ -82,7 +82,7 @@ TEST(Beam, StretchedCellsDoNotLock)
   for (const BoxMesh &mesh : {BoxMesh{2, true, {16, 5}}, BoxMesh{2, false, {16, 5}},
                               BoxMesh{3, true, {16, 5, 5}}, BoxMesh{3, false, {16, 5, 5}}})
   {
-    const Solved solved = bend_beam(mesh, 25);
+    const Solved solved = bend_beam(mesh, 25, {"Physics/Strain=small"});
     EXPECT_NEAR(relative_deflection(solved, 25), 1, 0.01) << mesh.dim << "D, simplices: " << mesh.is_simplex;
     EXPECT_THAT(solved.run("dmlpg")["warnings"], testing::IsEmpty());
   }

@@ -17,7 +17,7 @@ TEST(Plasticity, YieldsASphereAsHillHasIt)
   expect_in_all_runs(solved, "/max_von_mises", {200}, 1e-9);
 
   const std::string report = internal::read_bytes(solved.directory / "report.html");
-  EXPECT_THAT(report, HasSubstr("share of the loads against outside: displacement x"));
+  EXPECT_THAT(report, HasSubstr("share of the loads against inside: displacement x"));
   EXPECT_THAT(report, HasSubstr("Equivalent plastic strain"));
   EXPECT_THAT(internal::read_bytes(solved.directory / solved.run("fem").at("field_file").get<std::string>()),
               HasSubstr("\"plastic_strain\""));
@@ -74,9 +74,25 @@ TEST(Plasticity, LeavesTheResidualStressOfAnOverstrainedSphere)
   const double pressure = 400 * std::log(1.5) + 400. / 3 * (1 - 1.5 * 1.5 * 1.5 / 8);
   const Solved solved = solve_example("nonlinear/plastic_sphere",
                                       {fmt::format("Boundary inner/Pressure=if(t < 0.5, {}, 0)", pressure),
-                                       "Time/End=1", "Time/Outputs=1", "Probe bore/Point=1, 0"});
-  expect_in_all_runs(solved, "/probes/bore/hoop_stress", {200 - pressure - 5 * pressure / 7}, 4);
+                                       "Time/End=1", "Time/Outputs=1", "Probe inside/Point=1.2, 0"});
+  // The bore itself yields again, but only to a hundredth of the wall.
+  const double under_load = 200 - pressure + 400 * std::log(1.2);
+  expect_in_all_runs(solved, "/probes/inside/hoop_stress",
+                     {under_load - pressure / 7 * (1 + 4 / std::pow(1.2, 3))}, 1);
   expect_in_all_runs(solved, "/probes/outside/hoop_stress", {84.375 - 3 * pressure / 14}, 0.3);
+}
+
+TEST(Plasticity, WarnsOfAYieldThatItsPointsMiss)
+{
+  // At 1.2 times the moment of first yield, Gauss's three points of one cell stay elastic.
+  const auto bend = [](const std::string &cells)
+  {
+    return solve(box_of_cells(cells, "40, 2") + plane_stress + steel("250") + clamped +
+                 subsection("Boundary 1", {"Moment = 200"}))
+        .log;
+  };
+  EXPECT_THAT(bend("20, 1"), HasSubstr("yields between the quadrature points"));
+  EXPECT_THAT(bend("20, 6"), Not(HasSubstr("warning")));
 }
 
 TEST(Plasticity, StopsInTimeAndKeepsTheLastState)

@@ -184,9 +184,8 @@ TEST(FiniteStrain, ReachesATolerance)
 TEST(HonestEnd, AStraightColumnStopsAtEulersLoad)
 {
   const std::string column = slender_strip + subsection("Boundary 1", {"Force = -100; 0"});
-  for (const Overrides &keys : {Overrides{},
-                                {"Physics/Plane=strain", "Physics/Formulation=mixed"},
-                                {"Solver/Type=iterative", "Physics/Increments=1"}})
+  for (const Overrides &keys :
+       {Overrides{}, {"Physics/Plane=strain", "Physics/Formulation=mixed"}, {"Physics/Increments=1"}})
   {
     const auto [solved, error] = solve_in_part(column, keys);
     EXPECT_THAT(error, HasSubstr("becomes unstable"));
@@ -194,6 +193,11 @@ TEST(HonestEnd, AStraightColumnStopsAtEulersLoad)
     expect_in_all_runs(solved, "/reactions/0/0", {2.5 * pi * pi}, 0.1);
     expect_in_all_runs(solved, "/loads/1/force/0", {-2.5 * pi * pi}, 0.1);
   }
+
+  // Without factors, the manual promises only 1%.
+  const auto [solved, error] = solve_in_part(column, {"Solver/Type=iterative", "Physics/Increments=1"});
+  EXPECT_THAT(error, HasSubstr("becomes unstable"));
+  expect_in_all_runs(solved, "/load_share", {pi * pi / 40}, 0.01 * pi * pi / 40);
 }
 
 TEST(HonestEnd, ARingUnderAFluidBucklesAtThreeQuartersOfTheDeadLoad)
@@ -245,6 +249,12 @@ TEST(HonestEnd, NamesACellThatTurnsInsideOut)
                     {});
   EXPECT_THAT(error, HasSubstr("turns inside out near"));
   expect_in_all_runs(solved, "/load_share", {0.5}, 1e-3);
+}
+
+TEST(FiniteStrain, WarnsThatAMomentIsDead)
+{
+  EXPECT_THAT(solve(slender_strip + subsection("Boundary 1", {"Moment = 10"})).log,
+              HasSubstr("falls as the face turns"));
 }
 
 TEST(HonestEnd, ALinearRunWarnsOfLargeRotations)

@@ -104,6 +104,31 @@ TEST(Temperature, AThermalCycleLeavesAPlasticBarInTension)
   expect_in_all_runs(solved, "/max_plastic_strain", {3.3e-3}, 1e-7);
 }
 
+TEST(Temperature, NoIncrementStepsOverAPeakOfAProperty)
+{
+  // The thermal strain falls by 1.5e-3 after its peak at 730 degrees, which takes the bar from -250 to 50.
+  const Solved restrained =
+      solve(held_bar + steel("250") + plane_stress, {},
+            {"Physics/Temperature=780",
+             "Material steel/Thermal expansion=if(T < 730, 1.2e-5, (8.76e-3 - 3e-5*(T - 730))/T)"});
+  expect_in_all_runs(restrained, "/probes/P/stress/0/0", {50}, 3);
+
+  const Solved pulled = solve(
+      free_block(2) + plane_stress + steel("100 + 0.8*abs(T - 260) + 2000*plastic_strain") +
+          subsection("Boundary 1", {"Traction = 110; 0"}) + subsection("Time", {"End = 1", "Outputs = 1"}),
+      {}, {"Physics/Temperature=500*t", "Material steel/Thermal expansion=0"});
+  expect_in_all_runs(pulled, "/max_plastic_strain", {0.005}, 1e-4);
+}
+
+TEST(Temperature, ABarCollapsesBeforeItsYieldStressVanishes)
+{
+  const auto [solved, error] = solve_in_part(
+      free_block(2) + plane_stress + steel("250 - T/2") + subsection("Boundary 1", {"Traction = 10; 0"}),
+      {"Physics/Temperature=600", "Material steel/Thermal expansion=1e-5"});
+  EXPECT_THAT(error, HasSubstr("it stopped at"));
+  expect_in_all_runs(solved, "/load_share", {250. / 310}, 2e-3);
+}
+
 TEST(Temperature, ANameInDefinitionsWins)
 {
   const std::string text = thin_bar + heat_model + subsection("Material m", {"Conductivity = T"}) +

@@ -245,8 +245,8 @@ TEST(Refusals, ABoundaryThatSelectsNothing)
 TEST(Refusals, ImpossibleMaterials)
 {
   const std::string clamped = rectangle + subsection("Boundary 0", {"Displacement = 0; 0"});
-  expect_refusal(clamped + plane_strain + solid("1", "0.5"),
-                 {"input.prm:14: Poisson's ratio is 0.5", "below 0.5"});
+  expect_refusal(clamped + plane_strain + solid("1", "0.51"),
+                 {"input.prm:14: Poisson's ratio is 0.51", "at most 0.5"});
   expect_refusal(clamped + plane_strain + solid("1", "-1"), {"above -1"});
   expect_refusal(clamped + plane_strain + solid("0", "0.3"),
                  {"input.prm:13: Young's modulus is 0", "positive"});

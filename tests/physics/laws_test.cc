@@ -188,7 +188,8 @@ TEST(Materials, NearIncompressibilityWarnsOfLockingExceptInPlaneStress)
   const auto warnings = [](const std::string &plane, const std::string &ratio)
   {
     const Solved solved =
-        solve(rectangle + plane + solid("1", ratio) + rollers + subsection("Boundary 1", {"Pressure = 1"}));
+        solve(rectangle + plane + solid("1", ratio) + rollers + subsection("Boundary 1", {"Pressure = 1"}),
+              {}, {"Physics/Formulation=displacement"});
     return solved.run("dmlpg").at("warnings").dump() + solved.log;
   };
   EXPECT_THAT(warnings(plane_strain, "0.499"),

@@ -78,11 +78,11 @@ std::string with_default_methods(const std::string &text)
 void expect_estimates_within_a_factor_of_three(const std::filesystem::path &file,
                                                const Overrides &overrides = {})
 {
-  Files beside;
-  for (const auto &entry : std::filesystem::directory_iterator(file.parent_path()))
-    if (entry.is_regular_file())
-      beside[entry.path().filename()] = internal::read_bytes(entry.path());
-  const Solved solved = solve(with_default_methods(internal::read_bytes(file)), beside, overrides);
+  // The copy lies in a folder of its own.
+  std::string text = with_default_methods(internal::read_bytes(file));
+  if (const std::size_t key = text.find("set File"); key != std::string::npos)
+    text.insert(text.find("= ", key) + 2, file.parent_path().string() + '/');
+  const Solved solved = solve(text, {}, overrides);
   for (const nlohmann::json &run : solved.results["runs"])
   {
     const std::string flux = run["errors"].contains("stress") ? "stress"

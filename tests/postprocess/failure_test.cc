@@ -165,7 +165,7 @@ TEST(Trust, ALockedBeamGetsWarningsWithTheCure)
 
 TEST(Trust, AResolvedBeamAndABodyThatCannotMoveGetNone)
 {
-  EXPECT_EQ(bend_strip("60, 5", {}).log, "");
+  EXPECT_EQ(bend_strip("60, 5", {"Physics/Strain=small"}).log, "");
   // Its displacements are round-off, and so differ by all of their size.
   EXPECT_EQ(solve(bar, {},
                   {"Boundary left/Names=0, 1, 2, 3", "Boundary left/Displacement=0; 0",

@@ -13,7 +13,7 @@ TEST(TimeInFormulas, ADefinitionWinsOverTheTime)
   expect_in_all_runs(solve("set Definitions = t = 7\n" + pulled_rod, {}, {"Boundary 1/Traction=t + time; 0"}),
                      "/probes/tip/displacement/0", {9});
   EXPECT_THAT(input_error("set Definitions = a = t; t = 7\n" + pulled_rod),
-              HasSubstr("is used as the time before it is defined"));
+              HasSubstr("is used before it is defined"));
   EXPECT_THAT(input_error(rod + clamped + subsection("Boundary 1", {"Traction = t; 0"})),
               HasSubstr("add the section \"Time\""));
 }

@@ -1,6 +1,7 @@
 #include "analysis/increments/load_path.h"
 
 #include "base/log.h"
+#include "discretization/points/missed_yield.h"
 
 #include <fmt/format.h>
 
@@ -62,7 +63,8 @@ typename LoadPath<dim>::Attempt LoadPath<dim>::attempt(const Loading &loading,
 
   if (!result.outcome.has_converged)
     result.fault = Fault::diverges;
-  else if (trial.path_error > path_tolerance)
+  else if ((trial.path_error = std::max(trial.path_error, bend_in_temperature(equations, reached, loading))) >
+           path_tolerance)
     result.fault = Fault::turns_flow;
   else if (equations.laws().is_finite && !solver.is_stable())
     result.fault = Fault::is_unstable;
@@ -118,6 +120,10 @@ std::string LoadPath<dim>::explain(const Attempt &failed) const
                  "place of the load"
                : "the body has reached a limit load, beyond which it snaps through or gives way. To go "
                  "further, prescribe a displacement in place of the load";
+  if (failed.fault == Fault::is_unstable && equations.unknowns().has_pressure() &&
+      std::ranges::count(equations.laws().is_for_small_strain, true) > 0)
+    return "the body becomes unstable. It may buckle, but the law from Young's modulus and Poisson's ratio "
+           "also fails under a pressure above its shear modulus. For rubber, give a Strain energy";
   if (failed.fault == Fault::is_unstable)
     return "the body becomes unstable, and would buckle or fold. To follow it, give it a small flaw or a "
            "side load";

@@ -1,6 +1,7 @@
 #include "analysis/increments/solid_newton.h"
 
 #include "solver/guard.h"
+#include "solver/round_off.h"
 
 namespace dmlpg::internal
 {
@@ -170,7 +171,10 @@ void SolidNewton<dim>::iterate(SolidState &state, const Request &request, Outcom
         found.has_converged ? std::max(outcome.longest_step, step.linfty_norm()) : INFINITY;
     if (!found.has_converged && !(found.residual < useful_residual))
     {
-      if (start.values.all_zero() && residuals.size() == 1)
+      const bool is_first = start.values.all_zero() && residuals.size() == 1;
+      if (is_first && found.iterations < settings.max_iterations)
+        throw SolveError(fmt::format("the solver did not converge in the first step. {}", round_off_advice));
+      if (is_first)
         refuse_unconverged(found, settings);
       return;
     }

@@ -38,6 +38,7 @@ public:
   /** After a solve: the change that the tangent there gives for the way back to the start's loading. */
   NodalVector way_back(const SolidState &state, bool with_fits);
   bool is_stable() { return inverse.is_stable(tangents); }
+  bool has_doubted_stability() const { return inverse.has_doubted_stability; }
 
   /** The last step of a solve that has failed is rich in what troubles it. Drops the fits that work most in
    * it. */

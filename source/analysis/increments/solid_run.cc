@@ -3,6 +3,7 @@
 #include "analysis/computation.h"
 #include "base/clock.h"
 #include "discretization/corrected/node_fits.h"
+#include "discretization/points/missed_yield.h"
 #include "discretization/points/solid_field.h"
 #include "discretization/reactions.h"
 #include "physics/timeline.h"
@@ -18,6 +19,9 @@ constexpr double usual_path_tolerance = 1e-3;
 
 /** Beyond this strain, in this share of the volume, Hooke's law and small strain are poor. */
 constexpr double largest_small_strain = 0.1, noticeable_volume = 0.01;
+
+/** Singular corners alone make up less of the volume than this. */
+constexpr double hidden_volume = 0.03;
 
 std::string in_percent(const double share)
 {
@@ -153,7 +157,7 @@ Solution<dim> SolidRun<dim>::solution(const std::shared_ptr<const Problem<dim>> 
 }
 
 template <int dim>
-std::vector<std::string> SolidRun<dim>::warnings_of_strain() const
+std::vector<std::string> SolidRun<dim>::warnings_of_state() const
 {
   const SolidLaws<dim> &laws = *posed->solid_laws;
   const PointBatches<dim> &batches = equations->batches();
@@ -183,12 +187,19 @@ std::vector<std::string> SolidRun<dim>::warnings_of_strain() const
     }
 
   std::vector<std::string> warnings;
+  if (path->newton().has_doubted_stability())
+    warnings.emplace_back("The iterative solver could not tell whether each state is stable, so the body may "
+                          "buckle sooner than this shows. Set Solver/Type = direct.");
   if (posed->ranks.sum(overstrained) > noticeable_volume * posed->ranks.sum(volume))
     warnings.emplace_back(
         laws.is_finite ? "The strain exceeds 10%, and a law from Young's modulus and Poisson's ratio is only "
                          "for small strain at large rotation. For rubber, give a Strain energy."
                        : "The strain exceeds 10%, but plasticity here is for small strain. It leaves out how "
                          "the body thins, necks and turns.");
+  if (share_of_hidden_yield(*equations, state) > hidden_volume)
+    warnings.emplace_back("The body yields between the quadrature points, which miss it. So the plastic "
+                          "strain, the residual stress and a limit load may be far off. Use more cells "
+                          "across the wall: four or more where it bends.");
   if (posed->ranks.sum(softened) > 0)
     warnings.emplace_back("The Yield stress falls as the body flows. The flow may then gather in a band that "
                           "is one cell wide, and the result depend on the mesh.");
@@ -226,7 +237,7 @@ Solution<dim> SolidRun<dim>::load(const std::shared_ptr<const Problem<dim>> &loa
   if (!cause.empty())
     result.stop = fmt::format("it stopped at {}: {}. The results are those of the last state that converged.",
                               in_percent(share), cause);
-  std::ranges::move(warnings_of_strain(), std::back_inserter(result.warnings));
+  std::ranges::move(warnings_of_state(), std::back_inserter(result.warnings));
   return result;
 }
 
@@ -252,7 +263,7 @@ Instant<dim> SolidRun<dim>::go_on(const std::shared_ptr<const Problem<dim>> &loa
     result.stop = fmt::format(
         "it stopped at the time {:.6g}{}: {}. The results are those of the last state that converged.", time,
         is_jump ? fmt::format(", at {:.4g}% of the jump in the loads", 100 * share) : "", cause);
-  for (std::string &warning : warnings_of_strain())
+  for (std::string &warning : warnings_of_state())
     if (std::ranges::count(warnings_so_far, warning) == 0)
       warnings_so_far.push_back(std::move(warning));
   return {.time = time, .frames = {std::move(result)}};
@@ -263,7 +274,11 @@ void SolidRun<dim>::finish(Solution<dim> &first) const
 {
   const std::string &of_guard =
       path.value().newton().guard_warning().empty() ? guard_warning : path->newton().guard_warning();
-  std::vector<std::string> warnings = of_guard.empty() ? method->warnings() : std::vector{of_guard};
+  std::vector<std::string> warnings =
+      of_guard.empty() ? method->warnings()
+                       : std::vector{of_guard + (posed->solid_laws->is_linear()
+                                                     ? ""
+                                                     : " The strain that they gave until then stays.")};
   std::ranges::copy(warnings_so_far, std::back_inserter(warnings));
   first.warnings.insert(first.warnings.begin(), warnings.begin(), warnings.end());
   if (!posed->solid_laws->is_linear())

@@ -52,7 +52,7 @@ private:
   void start_from_rest();
   void refuse_free_pressure();
   Solution<dim> solution(const std::shared_ptr<const Problem<dim>> &loaded, std::optional<double> share);
-  std::vector<std::string> warnings_of_strain() const;
+  std::vector<std::string> warnings_of_state() const;
 
   std::shared_ptr<const Problem<dim>> posed;
   SolverSettings settings;

@@ -194,6 +194,7 @@ bool TangentInverse<dim>::is_stable(const PointTangents &tangents)
          {[&](NodalVector &result, const NodalVector &x) { preconditioner.vmult(result, matrix * x); }},
          {[](NodalVector &result, const NodalVector &x) { result = x; }}},
         preconditioner * probe, tolerance, multigrid_iteration_limit);
+    has_doubted_stability |= !found.has_converged && !found.has_negative && !may_factorize();
     if ((found.has_converged && !found.has_negative) || !may_factorize())
       return !found.has_negative;
   }

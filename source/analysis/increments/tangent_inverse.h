@@ -33,6 +33,7 @@ public:
 
   /** Whether no eigenvalue has passed zero between the stable state and the one with these tangents. */
   bool is_stable(const PointTangents &tangents);
+  bool has_doubted_stability = false; // An iteration that did not converge has had to stand for that.
 
   /** After a state that has gone astray. */
   void forget() { preconditioner = {}; }

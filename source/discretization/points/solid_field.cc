@@ -259,9 +259,8 @@ private:
       {
         const Tensor<2, 3> stress =
             cauchy_stress(given[q], responses[q], field.problem->solid_laws->is_finite);
-        results.push_back({in_dimension<dim>(stress), stress[2][2],
-                           given[q].gradient[2][2] + responses[q].thinning,
-                           responses[q].history.equivalent_plastic_strain});
+        results.push_back(
+            {in_dimension<dim>(stress), stress[2][2], given[q].gradient[2][2] + responses[q].thinning});
       }
     }
 

@@ -216,6 +216,12 @@ void add_boundary(const Section &section, Problem<dim> &problem)
                         const Point<dim> &x, const Tensor<1, dim> &normal, const Index cell)
     { return !is_meant || is_meant(x, normal, cell) ? pressure(x, normal) : 0; };
 
+  if (problem.solid_laws && problem.solid_laws->is_finite &&
+      (condition->total_moment || condition->total_load_point))
+    problem.warnings.push_back(fmt::format(
+        "The moment on \"{}\" is made of tractions that keep their direction, so it falls as the face turns: "
+        "by the cosine of the angle. For a constant moment, give a Pressure that varies across the face.",
+        part.name));
   const auto is_given = [](const auto &function) { return bool(function); };
   if (part.load && std::ranges::count_if(part.prescribed, is_given) == problem.n_components())
     problem.warnings.push_back(

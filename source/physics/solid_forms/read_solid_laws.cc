@@ -211,6 +211,7 @@ private:
                                            "\"Physics\" a \"Temperature\", or set Model = thermoelasticity.",
                                            key));
           refuse_combinations(file, "a property that depends on T");
+          laws.follows_temperature = true;
           if (!laws.demand && (file.clock() || names_load_cases(file)))
             laws.demand = {
                 fmt::format("a property that depends on T {}", file.clock() ? "in time" : "in load cases"),

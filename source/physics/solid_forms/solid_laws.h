@@ -27,7 +27,7 @@ struct SolidLaws
   std::optional<Demand> mixed_demand;        // Why the mixed forms must be taken.
   std::vector<std::string> locking_warnings; // For a method that takes none of them.
 
-  bool is_finite = false, is_plastic = false, is_plane_stress = false;
+  bool is_finite = false, is_plastic = false, is_plane_stress = false, follows_temperature = false;
   std::vector<bool> is_incompressible;   // By section.
   std::vector<bool> is_for_small_strain; // By section: whether its law is Hooke's, at any rotation.
 

@@ -65,6 +65,9 @@ private:
     if (plastic_strain > 0)
       throw OutOfRange(fmt::format("the Yield stress is {:.6g} at the plastic strain {:.6g}, near {}",
                                    results[0], plastic_strain, describe<dim>(point.x)));
+    if (curve.uses(StateFormula::temperature) && point.rise != 0) // The body may collapse before.
+      throw OutOfRange(fmt::format("the Yield stress is {:.6g} at T = {:.6g}, near {}", results[0],
+                                   arguments[StateFormula::temperature], describe<dim>(point.x)));
     throw InputError(
         location, fmt::format("the Yield stress is {:.10g} at {}{}. It must be positive.", results[0],
                               describe<dim>(point.x),
