@@ -3,6 +3,8 @@
 #include "analysis/computation.h"
 #include "analysis/diagnostics.h"
 #include "analysis/increments/solid_run.h"
+#include "analysis/joints/inertia_relief.h"
+#include "analysis/joints/settled_statics.h"
 #include "analysis/modes/buckling.h"
 #include "analysis/modes/harmonic.h"
 #include "analysis/modes/vibration.h"
@@ -14,6 +16,7 @@
 #include "analysis/time/transient.h"
 #include "base/log.h"
 #include "physics/equations/conduction.h"
+#include "physics/joints/joint.h"
 #include "physics/laws/nonlinear_heat.h"
 #include "solver/round_off.h"
 
@@ -184,6 +187,7 @@ Findings<dim> Analyses<dim>::solve(const MethodChoice<dim> &method,
       continue;
     for (const std::string &warning : heat.frames[k].warnings)
       stress.frames[k].warnings.push_back("For the temperature: " + warning);
+    stress.frames[k].heat_through_joints = heat.frames[k].joints;
     stress.frames[k].round_off = std::max(stress.frames[k].round_off, heat.frames[k].round_off);
   }
   stress.iterations += heat.iterations;
@@ -305,7 +309,13 @@ Findings<dim> Analyses<dim>::compute(const MethodChoice<dim> &method,
   double observing = 0;
   const auto solve = [&]
   {
-    Statics<dim>().run(*computation);
+    if (problem->assembly && problem->assembly->needs_settling())
+      SettledStatics<dim>().run(*computation);
+    else
+      Statics<dim>().run(*computation);
+    if (const InertiaRelief<dim> *relief = computation->relief())
+      for (typename Computation<dim>::Frame &frame : computation->frames)
+        relief->centre(frame.values);
     if (problem->wanted.n_buckling_factors > 0)
       Buckling<dim>().run(*computation);
     if (problem->wanted.n_modes > 0)

@@ -1,6 +1,8 @@
 #include "analysis/computation.h"
 
+#include "analysis/joints/inertia_relief.h"
 #include "base/text.h"
+#include "discretization/joints/joint_results.h"
 #include "discretization/reactions.h"
 #include "forms/form_check.h"
 #include "forms/forms.h"
@@ -37,6 +39,10 @@ Linearization Computation<dim>::checked(Linearization given) const
 template <int dim>
 void Computation<dim>::assemble()
 {
+  const bool is_settled = !posed->assembly || !posed->assembly->needs_settling();
+  if (posed->assembly)
+    joint_terms = std::make_shared<const JointTerms<dim>>(view, *chosen_method, *make_equilibrium(*posed));
+
   for (const auto &[name, factors, problem] : problems)
   {
     RightHandSide side;
@@ -51,10 +57,47 @@ void Computation<dim>::assemble()
           checked(stiffness_operator ? Linearization{*stiffness_operator, chosen_method->loads(view, *form)}
                                      : chosen_method->linearize(view, *form));
       stiffness_operator = linear.tangent;
+      if (is_settled && joint_terms)
+        linear.loads += loads_of_joints(*form);
       side = {std::move(linear.loads), nodal_space.prescribed_values(*problem)};
     }
     load_cases.push_back({name, factors, std::move(side)});
   }
+
+  if (posed->assembly && !posed->assembly->find(Joint<dim>::Kind::contact))
+    stiffness_operator = with_joints(*stiffness_operator);
+  if (posed->relieved_motions)
+  {
+    inertia_relief = std::make_shared<const InertiaRelief<dim>>(nodal_space, mass());
+    for (LoadCase &load_case : load_cases)
+      inertia_loads.push_back(inertia_relief->balance(load_case.right_hand_side.loads));
+  }
+}
+
+template <int dim>
+Operator Computation<dim>::with_joints(const Operator &volume) const
+{
+  return joint_terms ? joint_terms->added_to(volume, joint_terms->at_rest()) : volume;
+}
+
+template <int dim>
+NodalVector Computation<dim>::loads_of_joints(const Form<dim> &form) const
+{
+  const JointState state = joint_terms->at_rest();
+  return joint_terms->loads(joint_terms->offsets(&form, state), state);
+}
+
+template <int dim>
+void Computation<dim>::add_joint_results(const StaticState<dim> &state, const JointState *settled,
+                                         Solution<dim> &solution) const
+{
+  if (!joint_terms)
+    return;
+  const JointState joints = settled != nullptr ? *settled : joint_terms->at_rest();
+  const JointTraces<dim> &maps = joint_terms->traces();
+  find_joint_results(*joint_terms, joints,
+                     maps.of_values(state.values, maps.of_method) + joint_terms->offsets(&state.form, joints),
+                     solution);
 }
 
 template <int dim>
@@ -147,6 +190,7 @@ Solution<dim> Computation<dim>::recover(std::shared_ptr<const Problem<dim>> vari
 {
   Solution<dim> solution = bare_solution(std::move(variant));
   chosen_method->balance(view, state, solution);
+  add_joint_results(state, nullptr, solution);
   if (!solution.field)
     solution.field = chosen_method->field(view, state.values);
   return solution;
@@ -161,10 +205,19 @@ Solution<dim> Computation<dim>::balance(const Frame &frame)
   solution.is_static = frame.is_static;
   solution.buckling_modes = frame.buckling_modes;
   if (frame.is_static)
-    chosen_method->balance(view,
-                           {*make_equilibrium(*problem), *stiffness_operator, stiffness_inverse().elements(),
-                            load_cases[frame.load_case].right_hand_side, frame.values, frame.forces.value()},
-                           solution);
+  {
+    const std::unique_ptr<const Form<dim>> form = make_equilibrium(*problem);
+    const StaticState<dim> state{*form,
+                                 *stiffness_operator,
+                                 stiffness_inverse().elements(),
+                                 frame.side ? *frame.side : load_cases[frame.load_case].right_hand_side,
+                                 frame.values,
+                                 frame.forces.value()};
+    chosen_method->balance(view, state, solution);
+    add_joint_results(state, frame.joint_state.get(), solution);
+    if (inertia_relief)
+      solution.inertia = inertia_loads.at(frame.load_case);
+  }
   tell_of_round_off(frame.round_off, solution);
   return solution;
 }

@@ -10,6 +10,12 @@
 
 namespace dmlpg::internal
 {
+template <int dim>
+class JointTerms;
+struct JointState;
+template <int dim>
+class InertiaRelief;
+
 /** One method at work on one problem, with what the analyses have found so far. The program and System both
  * solve by this. */
 template <int dim>
@@ -26,6 +32,11 @@ public:
     double round_off = 0;              // As in Solution.
     std::optional<NodalVector> forces; // K u, of a static one.
     std::vector<Mode> buckling_modes;
+
+    /** Of a frame that contacts or bolts have settled in: their state, and the right-hand side with their
+     * loads. */
+    std::shared_ptr<const JointState> joint_state;
+    std::optional<RightHandSide> side;
   };
 
   /** Numbers the unknowns, and lets the method make its fits. All ranks make the same calls. */
@@ -69,6 +80,17 @@ public:
   /** As linearize(), for the program's own forms. */
   Linearization linearize_own(const Form<dim> &form) { return checked(chosen_method->linearize(view, form)); }
 
+  /** Null without joints. If they have to settle, the cases lack their loads, and with a contact the
+   * stiffness lacks their terms. */
+  const JointTerms<dim> *joints() const { return joint_terms.get(); }
+
+  /** For a form with the problem's own laws: its tangent with the joints, and what these add to its loads. */
+  Operator with_joints(const Operator &volume) const;
+  NodalVector loads_of_joints(const Form<dim> &form) const;
+
+  /** Null without inertia relief. */
+  const InertiaRelief<dim> *relief() const { return inertia_relief.get(); }
+
   FirstGuess<dim> first_guess; // For the statics. May be empty.
   std::vector<Frame> frames;
   Solution<dim> found; // What belongs to no frame: the modes, quantities and warnings of the analyses.
@@ -77,6 +99,8 @@ public:
 private:
   Linearization checked(Linearization given) const;
   Solution<dim> bare_solution(std::shared_ptr<const Problem<dim>> variant) const;
+  void add_joint_results(const StaticState<dim> &state, const JointState *settled,
+                         Solution<dim> &solution) const;
 
   std::shared_ptr<const Problem<dim>> posed;
   std::vector<ProblemCase<dim>> problems;
@@ -84,6 +108,9 @@ private:
   NodalSpace<dim> nodal_space;
   Space<dim> view{nodal_space};
   std::unique_ptr<Method<dim>> chosen_method;
+  std::shared_ptr<const JointTerms<dim>> joint_terms;
+  std::shared_ptr<const InertiaRelief<dim>> inertia_relief;
+  std::vector<Resultant<dim>> inertia_loads; // For each case.
   std::vector<LoadCase> load_cases;
   std::optional<Operator> stiffness_operator, mass_operator;
   std::optional<Solver> stiffness_solver;

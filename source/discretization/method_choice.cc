@@ -70,6 +70,20 @@ void MethodChoice<dim>::check(const Problem<dim> &problem) const
 {
   if (problem.conduction)
     check(*problem.conduction);
+  const bool takes_joints = make_method && make_method()->takes_joints();
+  const auto refuse = [&](const Location &where, const std::string &what)
+  {
+    throw InputError(
+        where,
+        fmt::format(
+            "{} does not work with the method \"{}\", which is {}. Take fem, or dmlpg with its defaults.",
+            what, name, description));
+  };
+  if (!takes_joints && !problem.needs_joints.empty())
+    refuse(problem.needs_joints_at, problem.needs_joints);
+  for (const BoundaryPart<dim> &part : problem.boundaries)
+    if (!takes_joints && part.is_sliding)
+      refuse(part.location, "\"Slide\"");
   if (!make_method)
     return refuse_further_terms(problem, description);
 

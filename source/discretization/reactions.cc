@@ -1,4 +1,5 @@
 #include "discretization/reactions.h"
+#include "physics/joints/joint.h"
 
 namespace dmlpg::internal
 {
@@ -32,7 +33,14 @@ std::pair<Tensor<1, dim>, double> resultant(const Partition &partition, const No
 template <int dim>
 std::vector<Tensor<1, dim>> supported_forces(const NodalSpace<dim> &space, NodalVector forces)
 {
-  if (const Transfer *ties = space.constraints().test_ties())
+  if (!space.rigid_faces().empty())
+  {
+    std::vector<double> whole = space.partition().gather(forces);
+    for (const RigidFace<dim> &face : space.rigid_faces())
+      face.pass_to_supports(space.supports(), whole);
+    forces = space.partition().owned_part(whole);
+  }
+  else if (const Transfer *ties = space.constraints().test_ties())
     ties->Tvmult_add(forces, forces);
 
   std::vector<Tensor<1, dim>> taken;
@@ -71,7 +79,7 @@ void find_reactions(const NodalSpace<dim> &space, const NodalBalance &forces, So
   }
 
   // The stiffness alone has no resultant, so that of the internal forces is what the films carry off.
-  if (forces.has_own_loads ||
+  if (forces.has_own_loads || (problem.assembly && problem.assembly->holds_body()) ||
       std::ranges::any_of(problem.boundaries, [](const auto &part) { return bool(part.film); }))
   {
     const Tensor<1, dim> film_flow = resultant<dim>(space.partition(), forces.internal).first;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/field.h"
+#include "discretization/joints/joint_result.h"
 #include "physics/supports.h"
 
 namespace dmlpg::internal
@@ -48,6 +49,9 @@ struct Solution
    * frame is not static. */
   std::vector<Reaction<dim>> reactions;
   double equilibrium_defect = 0;
+  std::vector<JointResult> joints, heat_through_joints;   // The second in thermoelasticity.
+  std::vector<std::pair<Index, float>> contact_pressures; // The mean on a face of each of these cells.
+  std::optional<Resultant<dim>> inertia;                  // The load of inertia relief.
   std::vector<std::string> warnings;
 
   /** The estimated relative error of the values and the reactions that is due to round-off. Zero if unknown.

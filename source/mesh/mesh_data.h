@@ -68,4 +68,16 @@ struct MeshData
 
   Index n_cells() const { return cells.size() / points_per_cell(); }
 };
+
+/** For each cell, the position of the smallest region that has it, or no_index. That is its solid. */
+template <typename Region>
+std::vector<Index> smallest_regions(const std::vector<Region> &regions, const Index n_cells)
+{
+  std::vector<Index> smallest(n_cells, no_index);
+  for (Index r = 0; r < regions.size(); ++r)
+    for (const Index cell : regions[r].cells)
+      if (smallest[cell] == no_index || regions[r].cells.size() < regions[smallest[cell]].cells.size())
+        smallest[cell] = r;
+  return smallest;
+}
 } // namespace dmlpg::internal

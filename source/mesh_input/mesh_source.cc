@@ -57,6 +57,14 @@ void declare_geometry(dealii::ParameterHandler &handler)
                         "would make a large mesh.");
   handler.declare_entry("Length unit", "mm", Patterns::Selection("mm|cm|m|inch"),
                         "The unit to which a STEP or IGES file is converted: mm, cm, m or inch.");
+  handler.declare_entry("Touching solids", "join", Patterns::Selection("join|apart"),
+                        "Whether the solids of a CAD file that touch become one body: `join` or `apart`. "
+                        "Those between which a `Tie` or a `Contact` stands are always apart.");
+  handler.declare_entry("Join tolerance", "", Patterns::Anything(),
+                        "The gap or overlap up to which solids are joined, and a `Tie` finds its partner. "
+                        "Default: 1e-5 of the body's size.");
+  handler.declare_entry("Leave out", "", Patterns::Anything(),
+                        "Names of solids of a CAD file that are not to be meshed, separated by commas.");
   handler.declare_entry("Grid generator", "", Patterns::Anything(),
                         "Instead of a file, the name of a function of deal.II's GridGenerator.");
   handler.declare_entry("Grid arguments", "", Patterns::Anything(),
@@ -186,6 +194,16 @@ std::unique_ptr<Mesher> make_mesher(const Section &geometry, const MeshSource::O
       !geometry.equals("Cells per circle", "auto"))
     refuse_keys(geometry, {"Cells per circle"},
                 "here: it acts on CAD and STL files. Remove it; a script has Mesh.MeshSizeFromCurvature.");
+  if (!is_step && !is_iges && extension != ".brep")
+  {
+    refuse_keys(geometry, {"Leave out"}, "here: only a CAD file has solids. Remove it.");
+    if (!geometry.equals("Touching solids", "join"))
+      refuse_keys(geometry, {"Touching solids"},
+                  "here: it acts on CAD files. Remove it; a Tie or a Contact parts any regions.");
+    if (options.joints.empty())
+      refuse_keys(geometry, {"Join tolerance"},
+                  "here: it acts on CAD files and on ties. Remove it, or add a Tie.");
+  }
   const bool is_script = is_one_of(extension, {".geo", ".geo_unrolled"});
   if (!is_script)
     refuse_keys(geometry, {"Parameters"}, "here: only a Gmsh script (.geo) has parameters. Remove it.");
@@ -209,7 +227,7 @@ std::unique_ptr<Mesher> make_mesher(const Section &geometry, const MeshSource::O
   if (is_script)
     return make_script_mesher(geometry, options.allow_shell_commands);
   if (is_step || is_iges || extension == ".brep")
-    return make_cad_mesher(geometry, is_step ? "step" : is_iges ? "iges" : "brep");
+    return make_cad_mesher(geometry, is_step ? "step" : is_iges ? "iges" : "brep", options.joints);
   if (extension == ".stl")
     return make_stl_mesher(geometry, options.boundaries);
   refuse_sizes(geometry);
@@ -230,7 +248,8 @@ public:
   {
     // Only the first rank uses these, but a key that a rank never asks for counts as a mistake.
     for (const char *key : {"File", "Parameters", "Region array", "Element size", "Size factor",
-                            "Cells per circle", "Length unit", "Grid generator", "Grid arguments"})
+                            "Cells per circle", "Length unit", "Touching solids", "Join tolerance",
+                            "Leave out", "Grid generator", "Grid arguments"})
       geometry.is_set(key);
     survey = from_first_rank<Mesher::Survey>(
         [&]
@@ -361,6 +380,16 @@ private:
   mutable MeshData last_mesh;
 };
 } // namespace
+
+std::optional<double> read_join_tolerance(const Section &geometry)
+{
+  if (!geometry.is_set("Join tolerance"))
+    return std::nullopt;
+  const double tolerance = geometry.number("Join tolerance");
+  if (tolerance < 0)
+    geometry.fail("Join tolerance", "the \"Join tolerance\" is a length, so it must not be negative.");
+  return tolerance;
+}
 
 std::vector<SectionKind> geometry_sections()
 {

@@ -14,6 +14,11 @@ class SizeField;
 /** `Geometry`. */
 std::vector<SectionKind> geometry_sections();
 
+/** The gap up to which solids count as touching, if the section gives one; and else its share of the body's
+ * size. */
+std::optional<double> read_join_tolerance(const Section &geometry);
+inline constexpr double usual_join_tolerance = 1e-5;
+
 /** How fine a mesh is, relative to the one that the `Geometry` section describes. */
 struct Resolution
 {
@@ -36,6 +41,7 @@ public:
     Ranks ranks;
     std::vector<Section> boundaries;  // The sections `Boundary`. The sets that they name may shape the mesh.
     std::shared_ptr<MeshCache> cache; // May be null.
+    std::vector<Section> joints;      // The sections `Tie` and `Contact`.
   };
 
   static std::unique_ptr<MeshSource> create(const Section &geometry, const Options &options);

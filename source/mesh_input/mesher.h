@@ -37,7 +37,8 @@ std::unique_ptr<Mesher> make_script_mesher(const Section &geometry, bool allow_s
 std::unique_ptr<Mesher> make_stl_mesher(const Section &geometry, const std::vector<Section> &boundaries);
 
 /** The format is `step`, `iges` or `brep`. */
-std::unique_ptr<Mesher> make_cad_mesher(const Section &geometry, const std::string &format);
+std::unique_ptr<Mesher> make_cad_mesher(const Section &geometry, const std::string &format,
+                                        const std::vector<Section> &joints);
 
 inline void scale_points(const double factor, std::vector<std::array<double, 3>> &points)
 {

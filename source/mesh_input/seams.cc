@@ -19,6 +19,8 @@ namespace
 {
 constexpr double seam_width = 1e-4; // Of a cell. A wider gap is meant to be one.
 constexpr std::size_t most_seam_warnings = 5;
+constexpr std::string_view of_one_seam = "touch or overlap near",
+                           of_more_seams = "more pair(s) of parts touch in that way.";
 
 /** For each cell, the first cell of those that hang together with it through shared vertices. */
 std::vector<Index> find_parts_of_cells(const Graph &cells_of_vertex, const MeshData &mesh)
@@ -131,13 +133,8 @@ public:
         cells_of_vertex(cells_of_vertex),
         mesh(mesh),
         parts(find_parts_of_cells(cells_of_vertex, mesh)),
-        regions(mesh.n_cells(), no_index)
+        regions(smallest_regions(mesh.regions, mesh.n_cells()))
   {
-    for (Index r = 0; r < mesh.regions.size(); ++r)
-      for (const Index cell : mesh.regions[r].cells)
-        if (regions[cell] == no_index ||
-            mesh.regions[r].cells.size() < mesh.regions[regions[cell]].cells.size())
-          regions[cell] = r;
   }
 
   /** Parts that meet only in an edge or a point show in this way alone. */
@@ -213,21 +210,20 @@ public:
 
   void report() const
   {
-    const std::string cure =
-        "If they should be joined, mesh the parts together (in Gmsh, with Coherence or BooleanFragments).";
+    const std::string cure = "If they should be joined, add a Tie or a Contact, or mesh the parts together "
+                             "(in Gmsh, with Coherence or BooleanFragments).";
     std::size_t n_warnings = 0;
     std::optional<Point<dim>> crack;
     for (const auto &[key, place] : seams)
       if (key.first == key.second)
         crack = place;
       else if (n_warnings++ < most_seam_warnings)
-        mesh.warnings.push_back(fmt::format("{} and {} touch or overlap near {} without sharing their nodes, "
+        mesh.warnings.push_back(fmt::format("{} and {} {} {} without sharing their nodes, "
                                             "so nothing passes between them there. {}",
                                             name_of(key.first, key.second), name_of(key.second, key.first),
-                                            describe<dim>(place), cure));
+                                            of_one_seam, describe<dim>(place), cure));
     if (n_warnings > most_seam_warnings)
-      mesh.warnings.push_back(
-          fmt::format("{} more pair(s) of parts touch in that way.", n_warnings - most_seam_warnings));
+      mesh.warnings.push_back(fmt::format("{} {}", n_warnings - most_seam_warnings, of_more_seams));
     if (crack)
       mesh.notices.push_back(
           fmt::format("cells touch at {} without sharing their nodes, so they act as a crack. {}",
@@ -296,6 +292,14 @@ void check_open_seams(const std::vector<Entity> &outer_faces, const Graph &cells
   finder.find_doubled_vertices();
   finder.find_covered_faces();
   finder.report();
+}
+
+void drop_seam_warnings(MeshData &mesh)
+{
+  std::erase_if(mesh.warnings,
+                [](const std::string &warning) {
+                  return warning.find(of_one_seam) != std::string::npos || warning.ends_with(of_more_seams);
+                });
 }
 
 template void check_open_seams<2>(const std::vector<Entity> &, const Graph &, MeshData &);

@@ -12,6 +12,9 @@ namespace dmlpg::internal
 template <int dim>
 void check_open_seams(const std::vector<Entity> &outer_faces, const Graph &cells_of_vertex, MeshData &mesh);
 
+/** Takes back those warnings. */
+void drop_seam_warnings(MeshData &mesh);
+
 /** Throws an InputError if a vertex of some cells lies within an edge of another. */
 template <int dim>
 void refuse_hanging_nodes(const std::vector<Entity> &outer_faces, const Graph &cells_of_vertex,

@@ -156,6 +156,23 @@ Json reactions_json(const Results &results, const RunRecord &run)
   return object;
 }
 
+void add_joints_json(const Results &results, const RunRecord &run, Json &object)
+{
+  for (const JointResult &joint : run.joints)
+  {
+    Json &entry = object["joints"][joint.name];
+    entry["force"] = components_json(joint.force, joint.is_bolt ? 1 : results.n_components);
+    if (joint.is_bolt)
+      entry["shortening"] = joint.shortening;
+    if (joint.is_contact)
+      entry.update({{"max_pressure", joint.max_pressure},
+                    {"max_pressure_point", components_json(joint.max_pressure_point, results.dim)},
+                    {"area", joint.area}});
+  }
+  for (const JointResult &joint : run.heat_through_joints)
+    object["joints"][joint.name]["heat_flow"] = joint.force[0];
+}
+
 Json step_json(const Results &results, const StepRecord &step)
 {
   Json object{
@@ -164,6 +181,7 @@ Json step_json(const Results &results, const StepRecord &step)
     object["probes"][probe.name] = reading_json(results, probe.computed);
   for (const NamedPeak &named : results.peaks(step.state))
     object[named.name] = named.peak.value;
+  add_joints_json(results, step.state, object);
   if (step.energy)
     object["energy"] = *step.energy;
   if (step.time_error)
@@ -272,6 +290,7 @@ Json run_json(const Results &results, const RunRecord &run)
   for (std::size_t r = 0; r < run.reaction_moments.size(); ++r)
     object["reaction_moments"][run.reactions[r].first] =
         results.dim == 2 ? Json(run.reaction_moments[r][2]) : Json(run.reaction_moments[r]);
+  add_joints_json(results, run, object);
   if (run.mass)
     object["mass"] = *run.mass;
   if (!run.frequencies.empty())
@@ -308,7 +327,13 @@ Json run_json(const Results &results, const RunRecord &run)
     add_unknowns_json(run, object);
   object["line_files"] = Json::object();
   for (const LineRecord &line : run.lines)
+  {
     object["line_files"][line.name] = line.file;
+    if (line.membrane)
+      object["lines"][line.name] = {{"membrane", *line.membrane},
+                                    {"membrane_plus_bending", std::ranges::max(line.membrane_plus_bending)},
+                                    {"at_ends", line.membrane_plus_bending}};
+  }
   add_series_json(results, run, object);
   return object;
 }

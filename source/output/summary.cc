@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "output/escape.h"
+#include "output/joint_tables.h"
 #include "output/load_table.h"
 #include "output/series_tables.h"
 #include "output/verdict.h"
@@ -418,6 +419,9 @@ std::string terminal_summary(const Results &results)
       text += loads->text() + '\n';
     if (!frame.is_at_rest && !frame.runs.front().reactions.empty())
       text += reaction_table(frame).text() + '\n';
+    for (const std::optional<Table> &table : {joint_table(frame), linearized_table(frame)})
+      if (table)
+        text += table->text() + '\n';
     if (const std::string note = singular_note(frame); !note.empty())
       text += printable(note) + (results.n_frames() > 1 ? "\n\n" : "\n");
   }

@@ -4,6 +4,7 @@
 #include "physics/cracks.h"
 #include "physics/eigen_keys.h"
 #include "physics/equations/model.h"
+#include "physics/joints/joint_keys.h"
 #include "physics/load_cases.h"
 #include "physics/read_problem.h"
 #include "physics/read_timeline.h"
@@ -102,6 +103,7 @@ const std::set<std::string> physics_settings{"Form",
                                              "Strain",
                                              "Formulation",
                                              "Increments",
+                                             "Inertia relief",
                                              "Stefan-Boltzmann constant"};
 
 const CommonKey regions_key{"Regions", "", "Names or ids, separated by commas. Default: all."};
@@ -111,8 +113,9 @@ const CommonKey cases_key{"Cases", "",
 /** Of the keys that take one number, only the totals are read again as the time goes on. */
 bool load_takes_time(const std::string &key, const Section::Variables variables)
 {
-  return variables == Section::Variables::none ? key == "Force" || key == "Moment"
-                                               : key != "Condition" && !key.ends_with("axis");
+  return variables == Section::Variables::none
+             ? key == "Force" || key == "Moment"
+             : key != "Condition" && key != "Foundation" && !key.ends_with("axis");
 }
 
 void refuse_foreign_keys(const std::vector<Section> &sections, const ModelKey::Place place,
@@ -171,6 +174,7 @@ std::vector<SectionKind> physics_sections()
   for (SectionKind &kind : kinds)
     if (std::set<std::string>{"Physics", "Unknown", "Boundary", "Load", "Exact solution"}.contains(kind.name))
       kind.takes_time = load_takes_time;
+  std::ranges::move(joint_sections(), std::back_inserter(kinds));
   kinds.push_back(time_section());
   std::ranges::move(eigen_sections(), std::back_inserter(kinds));
   return kinds;

@@ -55,6 +55,15 @@ public:
                         std::back_inserter(constraints));
   }
 
+  void add_slide(const Index boundary)
+  {
+    if (!problem.boundaries[boundary].is_sliding)
+      return;
+    for (const auto &[node, face, normal, size] :
+         slide_normals(layout, problem.boundaries[boundary].entities))
+      constraints.push_back({node, boundary, normal, 0, -1, face.cell, dim - 1, size});
+  }
+
   /** A counting sort, which keeps the order at each node. */
   std::vector<NodeConstraint<dim>> sorted() const
   {
@@ -121,6 +130,8 @@ std::vector<NodeConstraint<dim>> collect_node_constraints(const Problem<dim> &pr
   add_prescribed([](const BoundaryPart<dim> &part) { return !part.yields && !part.uses_normal; });
   for (Index b = 0; b < problem.boundaries.size(); ++b)
     collector.add_symmetry(b);
+  for (Index b = 0; b < problem.boundaries.size(); ++b)
+    collector.add_slide(b);
   add_prescribed([](const BoundaryPart<dim> &part) { return !part.yields && part.uses_normal; });
   add_prescribed([](const BoundaryPart<dim> &part) { return part.yields; });
   return collector.sorted();

@@ -48,6 +48,9 @@ struct BoundaryPart
 
   std::array<Scalar, dim> prescribed; // For each component of u.
   bool is_symmetry = false;           // u · n = 0 on plane faces.
+  bool is_sliding = false;            // The same on any faces.
+  bool is_rigid = false;              // Its faces move as one body.
+  bool has_foundation = false;        // That is a Joint of the same name.
   bool is_implied = false;  // By the physics, as the axis of a ring is. It has no reaction of its own.
   bool uses_normal = false; // If not, `prescribed` may be given a zero normal.
 
@@ -85,7 +88,8 @@ struct BoundaryPart
 
   bool is_support() const
   {
-    return is_symmetry || std::ranges::any_of(prescribed, [](const Scalar &f) { return bool(f); });
+    return is_symmetry || is_sliding ||
+           std::ranges::any_of(prescribed, [](const Scalar &f) { return bool(f); });
   }
 };
 
@@ -100,6 +104,10 @@ struct NodeSupport
 
 using dmlpg::ExactSolution;
 
+template <int dim>
+struct Assembly;
+template <int dim>
+class FreeMotions;
 template <int dim>
 struct GivenConstraints;
 template <int dim>
@@ -171,6 +179,15 @@ struct Problem
   std::optional<ExactSolution<dim>> exact;
   std::vector<Expression> exact_formulas; // Its components, if it comes from a parameter file.
   double thickness = 1;                   // 2π for a ring.
+
+  std::shared_ptr<const Assembly<dim>> assembly; // Null without joints.
+
+  /** Null without inertia relief. Implied supports at some points hold these motions. */
+  std::shared_ptr<const FreeMotions<dim>> relieved_motions;
+
+  /** What in the file only the methods with joints can take, and where. Empty if nothing. */
+  std::string needs_joints;
+  Location needs_joints_at;
 
   /** Null unless a user's constraints stand for the supports. */
   std::shared_ptr<const GivenConstraints<dim>> given;

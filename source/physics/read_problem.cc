@@ -7,6 +7,9 @@
 #include "physics/conductor.h"
 #include "physics/eigen_keys.h"
 #include "physics/equations/read_equations.h"
+#include "physics/joints/holding.h"
+#include "physics/joints/joint_keys.h"
+#include "physics/joints/read_joints.h"
 #include "physics/keys.h"
 #include "physics/laws/coefficient.h"
 #include "physics/laws/elasticity.h"
@@ -81,7 +84,8 @@ template <int dim>
 void check_eigen_loads(const ParameterFile &file, Problem<dim> &problem)
 {
   const EigenRequests &wanted = problem.wanted;
-  if ((wanted.needs_stress() || !wanted.frequencies.empty()) && !problem.conduction && !has_loads(problem))
+  if ((wanted.needs_stress() || !wanted.frequencies.empty()) && !problem.conduction && !has_loads(problem) &&
+      file.sections("Bolt").empty())
     throw InputError(whole_file(file), fmt::format("{} needs a load, and this body has none. Add one.",
                                                    wanted.has_prestress    ? "\"Prestress\""
                                                    : wanted.needs_stress() ? "the section \"Buckling\""
@@ -100,6 +104,27 @@ void check_eigen_loads(const ParameterFile &file, Problem<dim> &problem)
     problem.warnings.emplace_back("In buckling and prestress a Force point only adds a fixed moment: its "
                                   "lever does not turn with the body. A force that pushes on a lever buckles "
                                   "the body far sooner. Model the lever as a stiff part of the body.");
+}
+
+/** Only the laws of solids and of heat give a joint its flux. */
+void refuse_joints_of_model(const ParameterFile &file, const std::string &model)
+{
+  for (const std::string kind : {"Tie", "Contact", "Bolt"})
+    for (const Section &joint : file.sections(kind))
+      if (model != "elasticity" && model != "thermoelasticity" && (model != "heat" || kind != "Tie"))
+        joint.fail(
+            "", fmt::format("the section \"{}\" does not work with the model \"{}\". {}", kind, model,
+                            model == "heat" ? "Take a Tie with a Conductance." : "Mesh the parts together."));
+}
+
+template <int dim>
+void check_held(const ParameterFile &file, Problem<dim> &problem, const std::string &advice)
+{
+  Ties<dim> ties = ties_of_joints(problem, JointStage::closed);
+  ties.advice = advice;
+  if (problem.assembly && problem.assembly->find(Joint<dim>::Kind::contact))
+    ties.advice += " A contact has no friction. Physics/Inertia relief = true lets a part stay free.";
+  refuse_free_motion(problem, whole_file(file), ties);
 }
 
 /** Reads one problem from a file, step by step. */
@@ -144,11 +169,17 @@ public:
       names.push_back(material.name());
     keep_warnings(try_volume_data(names, problem));
 
+    read_joints(file, problem);
     for (const Section &boundary : file.sections("Boundary"))
       add_boundary(boundary, problem);
     if (problem.n_components() == 1 &&
         (physics.equals("Model", "heat") || physics.equals("Model", "thermoelasticity")))
       read_nonlinear_heat(file, problem);
+    if (problem.nonlinear_heat && problem.assembly)
+      throw InputError(problem.nonlinear_heat->location,
+                       fmt::format("radiation, or a conduction that depends on T, does not work with {}. "
+                                   "Mesh the parts together, or take constant values.",
+                                   problem.assembly->joints[0]->title()));
     if (timeline)
       problem.timeline = complete_timeline(file, *problem.mesh, step_refinement, std::move(*timeline));
     return std::move(problem);
@@ -177,7 +208,7 @@ private:
                          {problem.ranks, problem.mesh, create_plugin<Model<dim>, dim>("heat", physics, {})},
                          step_refinement);
     Problem<dim> heat = reader.read();
-    refuse_free_motion(heat, whole_file(file), {.advice = heat.model->support_advice()});
+    check_held(file, heat, heat.model->support_advice());
     if (problem.exact && !heat.exact)
       file.section("Exact solution")
           .fail("Displacement", "the exact stress needs the exact \"Temperature\" too. Add it.");
@@ -272,6 +303,7 @@ Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Mesh<
   const Section physics = file.section("Physics");
   const std::string model = model_name(physics);
   Problem<dim> problem{ranks, std::move(mesh), read_model<dim>(file)};
+  refuse_joints_of_model(file, model);
   start_reading_in_time(file);
   problem.wanted =
       read_eigen_requests(file, dynamic_cast<const Elasticity<dim> *>(problem.model.get()) != nullptr);
@@ -297,13 +329,22 @@ Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Mesh<
         "\"Plane\" means nothing here for the model \"heat\", unless it is axisymmetric. Remove it.");
   refuse_other_keys<dim>(file, model);
 
-  problem.is_at_rest = problem.wanted.n_modes > 0 && !problem.conduction && !has_loads(problem);
+  problem.is_at_rest = problem.wanted.n_modes > 0 && !problem.conduction && !has_loads(problem) &&
+                       file.sections("Bolt").empty();
   check_eigen_loads(file, problem);
   const std::string other_cure =
       problem.wanted.n_modes > 0                  ? " For the modes of the free body, remove its loads."
       : problem.timeline && model == "elasticity" ? " With Time/Inertia = true it may be free."
                                                   : "";
-  refuse_free_motion(problem, whole_file(file), {.advice = problem.model->support_advice() + other_cure});
+  if (const std::vector<AssemblyKey> keys = assembly_keys(file); !keys.empty())
+  {
+    refuse_analyses_of_assembly(file);
+    problem.needs_joints = keys[0].what;
+    problem.needs_joints_at = keys[0].section.location(keys[0].key);
+    if (keys.back().key == "Inertia relief")
+      relieve_by_inertia(physics, problem);
+  }
+  check_held(file, problem, problem.model->support_advice() + other_cure);
   reader.add_load_cases(problem);
   return problem;
 }

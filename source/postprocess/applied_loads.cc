@@ -78,6 +78,8 @@ std::vector<LoadRecord> applied_loads(const Problem<dim> &problem, const SolvedR
     }
   for (const Resultant<dim> &sum : problem.volume_resultants)
     add(sum, true);
+  if (run != nullptr && run->run().solution.inertia)
+    add(*run->run().solution.inertia, true);
   return loads;
 }
 

@@ -68,8 +68,11 @@ RunRecord start_record(const Run<dim> &run)
 template <int dim>
 void record_reactions(const Problem<dim> &problem, const Solution<dim> &solution, RunRecord &record)
 {
+  record.joints = solution.joints;
+  record.heat_through_joints = solution.heat_through_joints;
   for (std::size_t b = 0; b < solution.reactions.size(); ++b)
-    if (const BoundaryPart<dim> &part = problem.boundaries[b]; part.is_support() && !part.is_implied)
+    if (const BoundaryPart<dim> &part = problem.boundaries[b];
+        (part.is_support() || part.has_foundation) && !part.is_implied)
     {
       const auto &[force, moment] = solution.reactions[b];
       record.reactions.emplace_back(part.name, to_triple<dim>(problem.thickness * force));
@@ -111,6 +114,14 @@ EvaluatedRun<dim>::EvaluatedRun(Run<dim> run) : record(start_record(run))
   record.spacing = mean_spacing(solved->problem());
   if (record.is_static)
     record.loads = applied_loads(solved->problem(), solved.get());
+  if (const auto &pressures = solved->run().solution.contact_pressures; !pressures.empty())
+  {
+    const IndexRange own = solved->problem().ranks.share(solved->mesh().n_cells());
+    std::vector<float> &field = cell_fields.emplace_back("contact_pressure", own.size()).second;
+    for (const auto &[cell, pressure] : pressures)
+      if (own.contains(cell))
+        field[cell - own.begin] = std::max(field[cell - own.begin], pressure);
+  }
   FoundPeaks found = find_peaks(*solved);
   record.peaks = found.peaks;
   intensity_by_cell = std::move(found.intensity_by_cell);

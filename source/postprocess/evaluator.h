@@ -9,7 +9,7 @@ namespace dmlpg::internal
 /** The keys of the `Postprocess` section that an Evaluator reads, with those of the plugins. */
 void declare_evaluation(dealii::ParameterHandler &parameters);
 
-/** Fills in the reactions and their moments. */
+/** Fills in the reactions, their moments, and the joints. */
 template <int dim>
 void record_reactions(const Problem<dim> &problem, const Solution<dim> &solution, RunRecord &record);
 

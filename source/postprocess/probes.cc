@@ -1,6 +1,8 @@
 #include "postprocess/probes.h"
 
 #include "base/log.h"
+#include "physics/laws/elasticity.h"
+#include "postprocess/linearization.h"
 
 #include <deal.II/base/parameter_handler.h>
 
@@ -31,6 +33,9 @@ void declare_line(dealii::ParameterHandler &parameters)
   parameters.declare_entry("To", "", dealii::Patterns::Anything(), "The last point.");
   parameters.declare_entry("Points", "101", dealii::Patterns::Integer(2, max_line_points),
                            "The number of evenly spaced points. Those outside the body are left empty.");
+  parameters.declare_entry(
+      "Linearize", "false", dealii::Patterns::Bool(),
+      "`true`: the membrane and the bending stress along it. It must go through a wall, from face to face.");
 }
 
 template <int dim>
@@ -83,7 +88,7 @@ Probes<dim>::Probes(const ParameterFile &file)
   for (const Section &section : file.sections("Line"))
   {
     lines.push_back({section, section.point<dim>("From"), section.point<dim>("To"),
-                     section.integer("Points", 2, max_line_points)});
+                     section.integer("Points", 2, max_line_points), section.flag("Linearize")});
     if (lines.back().from == lines.back().to)
       section.fail("To", "the line ends where it starts. Use a Probe section for a single point.");
   }
@@ -143,6 +148,13 @@ void Probes<dim>::check(const Problem<dim> &problem)
     if (n_outside == line.n_points)
       line.section.fail("From", fmt::format("no point of line \"{}\" lies in the body. {}. Move the line.",
                                             line.section.name(), describe_bounds(*problem.mesh)));
+    if (line.is_linearized && dynamic_cast<const Elasticity<dim> *>(problem.model.get()) == nullptr)
+      line.section.fail("Linearize", "\"Linearize\" is for the stress of a solid. Remove it.");
+    if (line.is_linearized && !is_checked && !is_within_body(problem, locator, line.from, line.to))
+      line.section.fail("Linearize",
+                        fmt::format("a part of line \"{}\" lies outside the body, so its stress cannot be "
+                                    "linearized. Let it end on the two faces of the wall.",
+                                    line.section.name()));
   }
   is_checked = true;
 }
@@ -163,6 +175,8 @@ LineRecord Probes<dim>::trace(const Line &line, const SolvedRun<dim> &run) const
     if (sides.size() == 1)
       sample.exact = run.exact_reading(sides.front().cell, x);
   }
+  if (line.is_linearized)
+    linearize_stress(run, line.from, line.to, record);
   return record;
 }
 

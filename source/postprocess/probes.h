@@ -52,6 +52,7 @@ private:
     Point<dim> from;
     Point<dim> to;
     unsigned int n_points;
+    bool is_linearized;
 
     Point<dim> point(const unsigned int i) const { return from + (to - from) * (i / (n_points - 1.)); }
 

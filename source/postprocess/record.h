@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/clock.h"
+#include "discretization/joints/joint_result.h"
 
 #include <dmlpg/physics/model.h>
 
@@ -89,6 +90,10 @@ struct LineRecord
   std::string name;
   std::string file;
   std::vector<LineSample> samples;
+
+  /** Of a linearized line: von Mises values. */
+  std::optional<double> membrane;
+  std::array<double, 2> membrane_plus_bending{}; // At its two ends.
 };
 
 /** A crack's tip, or a point of its front. */
@@ -187,6 +192,7 @@ struct RunRecord
   std::vector<LoadRecord> loads;
   std::vector<std::pair<std::string, Triple>> reactions;
   std::vector<Triple> reaction_moments; // For each reaction, about its centroid. None for a scalar or a ring.
+  std::vector<JointResult> joints, heat_through_joints; // As in Solution.
   std::optional<double> mass;
   std::vector<double> frequencies;
   unsigned int n_rigid_modes = 0;       // The first so many.

@@ -118,6 +118,8 @@ void refuse_non_finite(const RunRecord &run)
             fmt::format("the undamped response at the frequency {:g}", response.frequency));
   for (const auto &[name, force] : run.reactions)
     require(is_finite(force), fmt::format("the reaction of \"{}\"", name));
+  for (const JointResult &joint : run.joints)
+    require(is_finite(joint.force), fmt::format("the force in the joint \"{}\"", joint.name));
   for (const auto &[name, quantity] : run.quantities)
     require(std::isfinite(quantity), fmt::format("the quantity \"{}\"", name));
   for (const ProbeRecord &probe : run.probes)

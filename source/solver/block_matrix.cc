@@ -76,6 +76,36 @@ BlockMatrix BlockMatrix::with_own_rows(const std::span<const Index> nodes) const
   return copy;
 }
 
+BlockMatrix BlockMatrix::with_more_columns(const std::map<Index, std::vector<Index>> &more) const
+{
+  Graph wider;
+  std::size_t total = 0;
+  for (Index node = first_node; node < partition().owned().end; ++node)
+  {
+    const auto found = more.find(node);
+    std::ranges::set_union(columns(node), found != more.end() ? found->second : std::span<const Index>(),
+                           std::back_inserter(wider.entries));
+    total += found != more.end() ? (wider.entries.size() - wider.starts.back()) * block * block : 0;
+    wider.starts.push_back(wider.entries.size());
+  }
+
+  const auto own = std::make_shared<Rows>(Rows{rows->starts, make_large_array<double>(total), rows});
+  BlockMatrix copy = *this;
+  copy.pattern = std::make_shared<const Sparsity>(partition(), std::move(wider));
+  copy.rows = own;
+  double *next = own->values.get();
+  for (const auto &entry : more)
+  {
+    const Index node = entry.first;
+    own->starts[node - first_node] =
+        std::exchange(next, std::fill_n(next, copy.columns(node).size() * block * block, 0.));
+    for (unsigned int k = 0; k < columns(node).size(); ++k)
+      for (unsigned int c = 0, position = copy.position(node, columns(node)[k]); c < block; ++c)
+        std::copy_n(row(node, c) + k * block, block, copy.row(node, c) + position * block);
+  }
+  return copy;
+}
+
 unsigned int BlockMatrix::position(const Index node, const Index column) const
 {
   // A binary search without branches, which would be mispredicted half of the time.

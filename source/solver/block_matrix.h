@@ -2,6 +2,7 @@
 
 #include "base/arena.h"
 #include "space/partition.h"
+#include <map>
 
 class Epetra_CrsMatrix;
 
@@ -43,6 +44,10 @@ public:
 
   /** A copy that shares all rows but those of these nodes, which may so be changed. */
   BlockMatrix with_own_rows(std::span<const Index> nodes) const;
+  /** The same with zeros for further columns, which are sorted, in the rows of some owned nodes.
+   * Communicates. */
+  BlockMatrix with_more_columns(const std::map<Index, std::vector<Index>> &more) const;
+
   bool is_copy_of(const BlockMatrix &other) const { return rows == other.rows; }
 
   std::shared_ptr<Epetra_CrsMatrix> to_trilinos() const;

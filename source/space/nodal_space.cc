@@ -58,6 +58,7 @@ NodalSpace<dim>::NodalSpace(const Problem<dim> &problem, const unsigned int degr
     : posed(problem),
       nodes(std::make_shared<NodeLayout<dim>>(*problem.mesh, degree)),
       held(problem, *nodes),
+      rigid(RigidFace<dim>::of_problem(problem, *nodes, held)),
       owners(problem.ranks, nodes->size(), nodes->groups(problem.ranks.share(problem.mesh->n_nodes())),
              problem.n_components()),
       flux_order(std::max(trial_degree, degree + 1)),
@@ -78,6 +79,18 @@ NodalSpace<dim>::NodalSpace(const Problem<dim> &problem, const unsigned int degr
                      problem.n_components());
     for (const auto &line : (of_trials ? of_trials : of_tests)->get_lines())
       tie_offsets.emplace_back(line.index, line.inhomogeneity);
+  }
+  else if (!rigid.empty())
+  {
+    auto ties = std::make_unique<Constraints::Ties>();
+    for (const RigidFace<dim> &face : rigid)
+    {
+      face.add_ties(*ties);
+      std::erase_if(projectors,
+                    [&](const Constraints::Projector &projector) { return face.has(projector.node); });
+    }
+    ties->close();
+    of_tests = std::move(ties);
   }
   all_constraints = std::make_unique<Constraints>(owners, projectors, of_tests.get(), of_trials.get());
 }
@@ -154,6 +167,8 @@ NodalVector NodalSpace<dim>::prescribed_values(const Problem<dim> &load_case) co
     for (const NodeSupport<dim> &support : supports.nodes())
       for (unsigned int c = 0; c < n; ++c)
         whole[std::size_t(support.node) * n + c] = support.value[c];
+    for (const RigidFace<dim> &face : rigid)
+      face.prescribe(supports, whole);
   };
   &load_case == &posed && !posed.timeline ? take(held) : take(Supports<dim>(load_case, *nodes));
 

@@ -3,6 +3,7 @@
 #include "physics/given_constraints.h"
 #include "physics/supports.h"
 #include "space/node_cloud.h"
+#include "space/rigid_faces.h"
 #include "space/unknowns.h"
 
 namespace dmlpg::internal
@@ -26,6 +27,7 @@ public:
   const Problem<dim> &problem() const { return posed; }
   const std::shared_ptr<const NodeLayout<dim>> &layout() const { return nodes; }
   const Supports<dim> &supports() const { return held; }
+  const std::vector<RigidFace<dim>> &rigid_faces() const { return rigid; }
 
   const Partition &partition() const override { return owners; }
   const Constraints &constraints() const override { return *all_constraints; }
@@ -62,6 +64,7 @@ private:
   const Problem<dim> &posed;
   std::shared_ptr<const NodeLayout<dim>> nodes;
   Supports<dim> held;
+  std::vector<RigidFace<dim>> rigid;
   Partition owners;
   unsigned int flux_order; // Of the best flux that the method offers.
   bool is_nearly_all_surface;

@@ -9,6 +9,8 @@
 #include "output/load_table.h"
 #include "output/recorder.h"
 #include "physics/cracks.h"
+#include "physics/joints/joint_keys.h"
+#include "physics/joints/part_solids.h"
 #include "physics/read_problem.h"
 #include "physics/solid_forms/solid_laws.h"
 #include "physics/timeline.h"
@@ -38,8 +40,9 @@ std::shared_ptr<MeshCache> open_cache(const ParameterFile &file, const StudyOpti
 std::unique_ptr<MeshSource> open_geometry(const ParameterFile &file, const StudyOptions &options,
                                           std::shared_ptr<MeshCache> cache)
 {
-  MeshSource::Options mesh_options{std::nullopt, options.allow_shell_commands, options.ranks,
-                                   file.sections("Boundary"), std::move(cache)};
+  MeshSource::Options mesh_options{std::nullopt,     options.allow_shell_commands,
+                                   options.ranks,    file.sections("Boundary"),
+                                   std::move(cache), ties_and_contacts(file)};
   if (const Section top = file.section(""); top.is_set("Dimension"))
     mesh_options.dim = top.integer("Dimension", 2, 3);
   std::unique_ptr<MeshSource> source;
@@ -54,6 +57,7 @@ MeshData make_mesh(const ParameterFile &file, const MeshSource &source, const Re
   timed_step("meshing", [&] { data = source.mesh(resolution); });
   data.is_axisymmetric = data.is_axisymmetric || asks_for_axisymmetry(file);
   open_cracks(file, data);
+  part_solids(file, data);
   for (const std::string &notice : data.notices)
     log::notice(notice);
   for (const std::string &warning : data.warnings)

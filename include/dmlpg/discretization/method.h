@@ -34,6 +34,10 @@ struct StaticState;
 struct FitState;
 template <int dim>
 class VertexFits;
+template <int dim>
+class FaceFunctions;
+template <int dim>
+class FaceSamples;
 } // namespace internal
 
 /** The unknowns of a problem: its components at the nodes of Lagrange elements, shared among the ranks. */
@@ -143,6 +147,15 @@ public:
    * nonlinear and mixed solids. */
   virtual bool takes_solid_forms() const { return false; }
   virtual internal::VertexFits<dim> *vertex_fits() { return nullptr; }
+
+  /** Whether it takes joints and the supports of assemblies; and what its trial function then has beyond the
+   * elements' on some faces, or null. */
+  virtual bool takes_joints() const { return takes_solid_forms(); }
+  virtual std::shared_ptr<const internal::FaceFunctions<dim>>
+  face_surplus(const Space<dim> &, const internal::FaceSamples<dim> &) const
+  {
+    return nullptr;
+  }
 
   /** The trial function of these unknowns, and its values at the nodes. */
   virtual std::shared_ptr<const internal::Field<dim>> field(const Space<dim> &space,

@@ -137,7 +137,7 @@ void LinearEvolution<dim>::update_data(const double time)
     if (std::vector<double> now = film_state(); now != films)
     {
       films = std::move(now);
-      stiffness = computation.linearize_own(*equilibrium).tangent;
+      stiffness = computation.with_joints(computation.linearize_own(*equilibrium).tangent);
       forgotten_iterations = iterations();
       matrices.clear();
     }
@@ -145,7 +145,11 @@ void LinearEvolution<dim>::update_data(const double time)
     side.prescribed = prescribed(time);
   }
   if (has_new_volume || has_new_boundary)
+  {
     (side.loads = volume_loads) += boundary_loads;
+    if (computation.joints())
+      side.loads += computation.loads_of_joints(*equilibrium);
+  }
 }
 
 template <int dim>

@@ -1,4 +1,5 @@
 #include "analysis/time/rigid_motions.h"
+#include "physics/joints/joint.h"
 
 #include <deal.II/lac/full_matrix.h>
 
@@ -11,6 +12,8 @@ RigidMotions::RigidMotions(const NodalSpace<dim> &space, const bool only_free)
   std::vector<NodalVector> all = space.rigid_motions();
   if (problem.has_hoop_strain())
     all = {all.at(1)};
+  if (only_free && problem.assembly && problem.assembly->holds_body())
+    return;
   if (only_free &&
       std::ranges::any_of(problem.boundaries, [](const BoundaryPart<dim> &part) { return bool(part.film); }))
     return;

@@ -6,6 +6,7 @@
 #include "discretization/elements/galerkin.h"
 #include "discretization/fit_warnings.h"
 
+#include "discretization/corrected/face_surplus.h"
 #include "discretization/corrected/guarded_fits.h"
 #include "space/vertex_stencils.h"
 
@@ -74,6 +75,12 @@ public:
 
   bool takes_solid_forms() const override { return is_quadratic(); }
   VertexFits<dim> *vertex_fits() override { return fits.get(); }
+
+  std::shared_ptr<const FaceFunctions<dim>> face_surplus(const Space<dim> &space,
+                                                         const FaceSamples<dim> &samples) const override
+  {
+    return make_face_surplus(space.definition(), *fits, samples);
+  }
 
   std::size_t n_fits() const override { return fits->n_own_fits(); }
   std::vector<FitState> fit_states() const override { return fits->states(); }

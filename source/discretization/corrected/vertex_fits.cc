@@ -141,7 +141,7 @@ void VertexFits<dim>::drop(const Index site)
 }
 
 template <int dim>
-void VertexFits<dim>::fit(const unsigned int n, const double *values) const
+void VertexFits<dim>::fit(const unsigned int n, const double *values, const std::vector<Index> *chosen) const
 {
   const unsigned int width = correction_kernel::padded_components(n);
   derivatives.resize(site_list.size() * basis().size() * width); // Those that no fit gives stay zero.
@@ -149,8 +149,9 @@ void VertexFits<dim>::fit(const unsigned int n, const double *values) const
   const auto fit_piece = [&](const IndexRange piece)
   {
     FitCoefficients<dim> coefficients;
-    for (Index position = piece.begin; position < piece.end; ++position)
+    for (Index k = piece.begin; k < piece.end; ++k)
     {
+      const Index position = chosen != nullptr ? (*chosen)[k] : k;
       const FactoredFit<dim> &fit = (*fits)[position];
       if (fit.nodes.empty())
         continue;
@@ -169,7 +170,7 @@ void VertexFits<dim>::fit(const unsigned int n, const double *values) const
       }
     }
   };
-  for_each_piece({0, fits->size()}, 64, fit_piece);
+  for_each_piece({0, chosen != nullptr ? Index(chosen->size()) : fits->size()}, 64, fit_piece);
 }
 
 template <int dim>

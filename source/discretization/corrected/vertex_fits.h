@@ -58,8 +58,8 @@ public:
   bool has_dropped(const Index site) const { return is_dropped[site]; }
   std::size_t n_dropped() const { return std::ranges::count(is_dropped, true); }
 
-  /** Fits the local values of n components. */
-  void fit(unsigned int n, const double *values) const;
+  /** Fits the local values of n components: at all sites, or at those with some positions in sites(). */
+  void fit(unsigned int n, const double *values, const std::vector<Index> *chosen = nullptr) const;
 
   /** How the polynomials of a cell's vertices give the derivatives of their mean at one point. */
   struct CellMean

@@ -1,6 +1,7 @@
 #include "discretization/symmetric/fine_supports.h"
 
 #include "mesh/piece_points.h"
+#include "physics/boundaries/entity_shape.h"
 #include "physics/boundaries/normals.h"
 
 namespace dmlpg::internal
@@ -25,6 +26,19 @@ public:
     for (std::size_t e = 0; e < part.entities.size(); ++e)
       for (const unsigned int i : owned_nodes_on(part.entities[e]))
         hold(part.entities[e].cell, i, normals[e], 0);
+  }
+
+  /** Between the nodes, a rigid or a curved sliding face moves as the elements do. */
+  void add_slide_or_rigid(const BoundaryPart<dim> &part)
+  {
+    for (const Entity &face : part.entities)
+    {
+      const Tensor<1, dim> flat = EntityShape<dim>(space.mesh(), face).normal();
+      for (const unsigned int i : owned_nodes_on(face))
+        for (unsigned int c = 0; c < dim; ++c)
+          hold(face.cell, i,
+               part.is_rigid || space.mesh().is_curved(face.cell) ? Point<dim>::unit_vector(c) : flat, 0);
+    }
   }
 
   void add_prescribed(const BoundaryPart<dim> &part)
@@ -123,6 +137,9 @@ std::vector<NodeSupport<dim>> fine_supports(const FineSpace<dim> &space,
             collector.add_symmetry(part);
         add_prescribed([](const BoundaryPart<dim> &part) { return !part.yields && part.uses_normal; });
         add_prescribed([](const BoundaryPart<dim> &part) { return part.yields; });
+        for (const BoundaryPart<dim> &part : boundaries)
+          if (part.is_sliding || part.is_rigid)
+            collector.add_slide_or_rigid(part);
       });
   return collector.sorted();
 }

@@ -4,6 +4,7 @@
 #include "discretization/elements/galerkin.h"
 #include "discretization/reactions.h"
 #include "discretization/symmetric/blend.h"
+#include "discretization/symmetric/blend_on_faces.h"
 #include "discretization/symmetric/fine_field.h"
 #include "discretization/symmetric/fine_loads.h"
 #include "discretization/symmetric/fine_tangent.h"
@@ -69,6 +70,13 @@ public:
                           ? "For these equations with u_tt, add a Method section with Type = fem."
                           : "Take the default weak form."));
     check_constraints_between_nodes(problem);
+  }
+
+  bool takes_joints() const override { return true; }
+  std::shared_ptr<const FaceFunctions<dim>> face_surplus(const Space<dim> &,
+                                                         const FaceSamples<dim> &samples) const override
+  {
+    return make_blend_on_faces(blend, samples);
   }
 
   std::size_t n_fits() const override { return blend->fits().n_own_fits(); }

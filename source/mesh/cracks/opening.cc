@@ -58,18 +58,30 @@ public:
     return inner;
   }
 
-  void part_cells()
+  void part_cells(std::vector<std::pair<Index, Index>> cell_pairs = {})
   {
-    std::set<Index> points;
     for (const VertexTuple &face : cuts)
     {
       const std::vector<Index> sides = cells_with(face);
-      for (const Index point : closed_points(sides[0]))
-        if (std::ranges::count(closed_points(sides[1]), point) > 0)
-          points.insert(point);
+      cell_pairs.emplace_back(sides[0], sides[1]);
     }
+    std::set<Index> points;
+    for (const auto &[first, second] : cell_pairs)
+      for (const Index point : closed_points(first))
+        if (std::ranges::count(closed_points(second), point) > 0)
+          points.insert(point);
     for (const Index point : points)
       give_each_side_a_twin(point);
+  }
+
+  /** Gives a set its entities on all sides of the cuts, but for some. */
+  void renew(Graph &entities, const std::set<VertexTuple> &left_out = {}) const
+  {
+    std::set<VertexTuple> all;
+    for (Index e = 0; e < entities.size(); ++e)
+      if (!left_out.contains(sorted_tuple(entities[e])))
+        all.merge(images(entities[e]));
+    entities = to_graph(all);
   }
 
   /** What has become of an entity, on each side of the cuts. */
@@ -181,14 +193,17 @@ std::vector<OpenedFaces> open_inner_faces(const std::vector<std::size_t> &sets, 
   }
 
   for (std::size_t s = 0; s < mesh.sets.size(); ++s)
-  {
-    Graph &entities = mesh.sets[s].entities;
-    std::set<VertexTuple> images;
-    for (Index e = 0; e < entities.size(); ++e)
-      if (!still_closed[s].contains(sorted_tuple(entities[e])))
-        images.merge(opener.images(entities[e]));
-    entities = to_graph(images);
-  }
+    opener.renew(mesh.sets[s].entities, still_closed[s]);
   return outcomes;
+}
+
+void part_cells_at(const Graph &faces, const std::vector<std::pair<Index, Index>> &cell_pairs, MeshData &mesh)
+{
+  Opener opener(mesh);
+  MeshData::Set cuts{{}, faces};
+  opener.add_cuts(cuts);
+  opener.part_cells(cell_pairs);
+  for (MeshData::Set &set : mesh.sets)
+    opener.renew(set.entities);
 }
 } // namespace dmlpg::internal

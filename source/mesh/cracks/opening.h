@@ -17,4 +17,9 @@ struct OpenedFaces
  * given sets lose the faces that stay closed. The cells and the old points keep their numbers.
  */
 std::vector<OpenedFaces> open_inner_faces(const std::vector<std::size_t> &sets, MeshData &mesh);
+
+/** The same along these inner faces, and at the points that these pairs of cells share. All sets keep all
+ * their entities. */
+void part_cells_at(const Graph &faces, const std::vector<std::pair<Index, Index>> &cell_pairs,
+                   MeshData &mesh);
 } // namespace dmlpg::internal

@@ -1,6 +1,7 @@
 #include "base/text.h"
 #include "mesh/mesh.h"
 #include "mesh_input/child_process.h"
+#include "mesh_input/gmsh/cad_solids.h"
 #include "mesh_input/gmsh/gmsh_estimate.h"
 #include "mesh_input/gmsh/gmsh_mesher.h"
 
@@ -110,7 +111,8 @@ void remove_cavities(std::vector<gmsh::vectorpair> pieces)
 class CadMesher : public GmshMesher
 {
 public:
-  CadMesher(const Section &geometry, std::string format) : GmshMesher(geometry), format(std::move(format))
+  CadMesher(const Section &geometry, std::string format, const std::vector<Section> &joints)
+      : GmshMesher(geometry), format(std::move(format)), solids(geometry, joints)
   {
     if (this->format != "iges") // Its fields are counted in bytes.
       bytes = decode_text(bytes);
@@ -151,17 +153,24 @@ private:
       bodies = fill_skins();
       notices.emplace_back("the file has faces but no solid, so they were sewn into one.");
     }
-    if (bodies.size() > 1)
+    if (is_skin && bodies.size() > 1)
     {
       gmsh::vectorpair joined;
       std::vector<gmsh::vectorpair> origins;
       gmsh::model::occ::fragment(bodies, {}, joined, origins);
-      if (is_skin)
-        remove_cavities(origins);
-      if (joined.size() != bodies.size())
-        notices.emplace_back("some of the bodies overlap. What they share is a region of its own.");
+      remove_cavities(origins);
     }
     gmsh::model::occ::synchronize();
+    if (is_skin)
+      gmsh::model::getEntities(bodies, 3);
+    const auto reload = [&]
+    {
+      gmsh::clear();
+      gmsh::vectorpair again;
+      gmsh::model::occ::importShapes(copy, again, true, format);
+      gmsh::model::occ::synchronize();
+    };
+    model.likely_cause = solids.assemble(bodies, reload, notices);
     model.check_errors();
 
     if (!unit.empty())
@@ -170,7 +179,9 @@ private:
     set_sizes(model.dimension(), cad_measure(bodies), gmsh_model_diameter(), notices);
   }
 
-  std::optional<std::string> further_inputs() const override { return unit; }
+  void name_groups(ElementMesh &elements) const override { solids.name_regions(elements); }
+
+  std::optional<std::string> further_inputs() const override { return unit + solids.fingerprint(); }
 
   /** IGES mostly stores a solid as its trimmed faces, each with edges of its own. */
   void sew_faces(const std::string &copy) const
@@ -199,11 +210,13 @@ private:
 
   std::string format;
   std::string unit;
+  mutable CadSolids solids; // The child process fills it.
 };
 } // namespace
 
-std::unique_ptr<Mesher> make_cad_mesher(const Section &geometry, const std::string &format)
+std::unique_ptr<Mesher> make_cad_mesher(const Section &geometry, const std::string &format,
+                                        const std::vector<Section> &joints)
 {
-  return std::make_unique<CadMesher>(geometry, format);
+  return std::make_unique<CadMesher>(geometry, format, joints);
 }
 } // namespace dmlpg::internal

@@ -275,7 +275,8 @@ void GmshModel::check_errors() const
   }
   if (const std::size_t start = message.find(opened_path); !opened_path.empty() && start != std::string::npos)
     message.replace(start, opened_path.size(), file);
-  throw InputError(where, "Gmsh reports: " + decode_text(message));
+  throw InputError(where, "Gmsh reports: " + decode_text(message) +
+                              (likely_cause.empty() ? "" : ". The likely cause is that " + likely_cause));
 }
 
 unsigned int GmshModel::dimension() const

@@ -32,6 +32,8 @@ public:
   /** The elements that Gmsh would save, with physical groups, or with its entities where there are none. */
   ElementMesh elements(Origin origin) const;
 
+  std::string likely_cause; // Of an error in meshing. It goes into the message.
+
 private:
   void join_partitions();
 

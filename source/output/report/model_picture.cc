@@ -40,8 +40,11 @@ std::string describe_part(const BoundaryPart<dim> &part, const Problem<dim> &pro
   if (!held.empty())
     conditions.push_back(spoken(problem.model->vocabulary().value) + " given" +
                          (held.size() < problem.n_components() ? " in " + join(held, " and ") : ""));
-  if (part.is_symmetry)
-    conditions.emplace_back("symmetry");
+  for (const auto &[holds, word] :
+       {std::pair(part.is_symmetry, "symmetry"), std::pair(part.is_sliding, "slide"),
+        std::pair(part.is_rigid, "rigid"), std::pair(part.has_foundation, "foundation")})
+    if (holds)
+      conditions.emplace_back(word);
   if (part.load || part.film)
     conditions.emplace_back(part.film ? "film" : "load");
   return part.name + ": " + (conditions.empty() ? "free" : join(conditions, ", "));
@@ -97,7 +100,7 @@ public:
         const Spot tail{at.x - back * arrow[0], at.y - back * arrow[1]};
         draw_arrow(svg, tail, {tail.x + arrow[0], tail.y + arrow[1]}, dim == 2 ? colour : "#1a1a1a");
       }
-      if (part.is_symmetry || (problem.n_components() == 1 && part.is_support()))
+      if (part.is_symmetry || part.is_sliding || (problem.n_components() == 1 && part.is_support()))
         draw_wedge(svg, anchor, anchor.outward, colour);
       else
         for (unsigned int c = 0; c < problem.n_components(); ++c)

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "output/escape.h"
+#include "output/joint_tables.h"
 #include "output/load_table.h"
 #include "output/report/result_plots.h"
 #include "output/report/series_plots.h"
@@ -209,6 +210,19 @@ void add_lines_and_reactions(Page &page, const Results &results)
         results.runs.front().reaction_moments.empty() ? "" : ", with the moment about its centroid"));
     page.add(reaction_table(results).html("reactions"));
   }
+  if (const std::optional<Table> joints = joint_table(results))
+  {
+    page.heading("Joints");
+    page.note("What the first side of each gives to the second. A contact's area is where it presses.");
+    page.add(joints->html("joints"));
+  }
+  if (const std::optional<Table> linearized = linearized_table(results))
+  {
+    page.heading("Linearized stress");
+    page.note("Von Mises values of the mean stress along each line, and of that with its linear part at the "
+              "worse end.");
+    page.add(linearized->html("linearized"));
+  }
 }
 
 void add_cracks(Page &page, const Results &results)
@@ -238,6 +252,10 @@ void add_further_frames(Page &page, const Results &results, const Pictures &pict
       page.add(loads->html(fmt::format("loads-{}", k)));
     if (!first.reactions.empty())
       page.add(reaction_table(frame).html(fmt::format("reactions-{}", k)));
+    if (const std::optional<Table> joints = joint_table(frame))
+      page.add(joints->html(fmt::format("joints-{}", k)));
+    if (const std::optional<Table> linearized = linearized_table(frame))
+      page.add(linearized->html(fmt::format("linearized-{}", k)));
   }
 }
 

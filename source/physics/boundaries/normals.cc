@@ -1,10 +1,12 @@
 #include "physics/boundaries/normals.h"
 
 #include "mesh/cell_points.h"
+#include "mesh/faces/skin.h"
 #include "physics/boundaries/entity_shape.h"
 #include "physics/groups.h"
 
 #include <fmt/format.h>
+#include <map>
 
 namespace dmlpg::internal
 {
@@ -135,6 +137,56 @@ std::vector<Tensor<1, dim>> symmetry_normals(const Mesh<dim> &mesh, const Bounda
 }
 
 template <int dim>
+std::vector<SlideNormal<dim>> slide_normals(const NodeLayout<dim> &layout, const std::vector<Entity> &faces)
+{
+  // Faces within 5° of each other are one surface, and within 35° if their normals are only a guess.
+  constexpr double cosine_of_known = 0.996, cosine_of_guessed = 0.82;
+  const Mesh<dim> &mesh = layout.mesh();
+  const Skin<dim> skin(mesh, faces);
+  struct Sum
+  {
+    SlideNormal<dim> slide;
+    Tensor<1, dim> known, guessed;
+    Tensor<1, dim> best() const { return clean_direction(known.norm() > 0 ? known : guessed); }
+  };
+  std::map<Index, std::vector<Sum>> sums;
+  for (Index f = 0; f < skin.size(); ++f)
+    for (unsigned int i = 0; i < layout.shapes().size(); ++i)
+    {
+      if (!layout.is_on(faces[f], i))
+        continue;
+      const Point<dim> origin = in_reference_cell<dim>(mesh.is_simplex(), faces[f].vertices, {});
+      const typename FaceShape<dim>::Plane reference{
+          origin,
+          {{in_reference_cell<dim>(mesh.is_simplex(), faces[f].vertices, {1, 0}) - origin,
+            in_reference_cell<dim>(mesh.is_simplex(), faces[f].vertices, {0, 1}) - origin}}};
+      const Tensor<1, dim> given = skin.normal(
+          f, skin[f].at(FacePoint(reference.coordinates(layout.shapes().support_points()[i] - origin))));
+      const Tensor<1, dim> normal = std::isfinite(given.norm()) ? given : skin[f].middle.normal;
+
+      const Index node = layout.cell_nodes(faces[f].cell)[i];
+      std::vector<Sum> &at_node = sums[node];
+      auto sum = std::ranges::find_if(
+          at_node,
+          [&](const Sum &other)
+          {
+            return other.best() * normal >
+                   (skin.is_known(f) && other.known.norm() > 0 ? cosine_of_known : cosine_of_guessed);
+          });
+      if (sum == at_node.end())
+        sum = at_node.insert(sum, {{node, faces[f], {}, 0}});
+      (skin.is_known(f) ? sum->known : sum->guessed) += normal / skin[f].size;
+      sum->slide.size += skin[f].area / std::popcount(faces[f].vertices);
+    }
+
+  std::vector<SlideNormal<dim>> normals;
+  for (const auto &entry : sums)
+    for (const Sum &sum : entry.second)
+      normals.emplace_back(sum.slide).normal = sum.best();
+  return normals;
+}
+
+template <int dim>
 NodalNormals<dim>::NodalNormals(const NodeLayout<dim> &layout, const std::vector<Entity> &faces)
 {
   const Mesh<dim> &mesh = layout.mesh();
@@ -164,6 +216,8 @@ NodalNormals<dim>::NodalNormals(const NodeLayout<dim> &layout, const std::vector
 
 template std::vector<Tensor<1, 2>> symmetry_normals(const Mesh<2> &, const BoundaryPart<2> &);
 template std::vector<Tensor<1, 3>> symmetry_normals(const Mesh<3> &, const BoundaryPart<3> &);
+template std::vector<SlideNormal<2>> slide_normals(const NodeLayout<2> &, const std::vector<Entity> &);
+template std::vector<SlideNormal<3>> slide_normals(const NodeLayout<3> &, const std::vector<Entity> &);
 template struct NodalNormals<2>;
 template struct NodalNormals<3>;
 } // namespace dmlpg::internal

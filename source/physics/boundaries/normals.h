@@ -14,6 +14,20 @@ namespace dmlpg::internal
 template <int dim>
 std::vector<Tensor<1, dim>> symmetry_normals(const Mesh<dim> &mesh, const BoundaryPart<dim> &part);
 
+/** The directions that sliding faces hold at a node: one for each smooth surface there. */
+template <int dim>
+struct SlideNormal
+{
+  Index node;
+  Entity face; // One of that surface.
+  Tensor<1, dim> normal;
+  double size; // The node's part of the surface's area.
+};
+
+/** They are those of the true surface where that is known, so that a shaft can turn in its bore. */
+template <int dim>
+std::vector<SlideNormal<dim>> slide_normals(const NodeLayout<dim> &layout, const std::vector<Entity> &faces);
+
 /** The outward normals of some boundary faces at their nodes: the mean, weighted by the faces' angles. */
 template <int dim>
 struct NodalNormals

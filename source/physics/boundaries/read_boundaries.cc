@@ -1,10 +1,14 @@
 #include "physics/boundaries/read_boundaries.h"
 
 #include "mesh/cell_points.h"
+#include "physics/boundaries/bearing_load.h"
 #include "physics/boundaries/selection.h"
 #include "physics/boundaries/total_loads.h"
 #include "physics/data/condition_cut.h"
 #include "physics/data/rough_data.h"
+#include "physics/joints/joint.h"
+#include "physics/joints/read_joints.h"
+#include "physics/laws/elasticity.h"
 #include "physics/solid.h"
 #include "physics/solid_forms/solid_laws.h"
 
@@ -130,11 +134,40 @@ template <int dim>
 std::vector<Formula> follow_condition(const Section &section, BoundaryPart<dim> &part, Problem<dim> &problem)
 {
   const ConditionCut<dim> cut(section, *problem.mesh, part.entities);
-  std::vector<Formula> clips = part.is_support() || part.film ? std::vector<Formula>() : cut.clip(part);
+  std::vector<Formula> clips = part.is_support() || part.film || part.is_rigid || part.has_foundation
+                                   ? std::vector<Formula>()
+                                   : cut.clip(part);
   if (part.entities.empty())
     refuse_empty_condition(section, *problem.mesh);
   cut.report(part, problem);
   return clips;
+}
+
+/** A condition means the body's surface, unless it holds for nothing else. */
+template <int dim>
+void drop_tied_faces(const Problem<dim> &problem, std::vector<Entity> &faces)
+{
+  const auto is_inner = [&](const Entity &face)
+  { return problem.assembly && is_among(problem.assembly->inner_faces, face); };
+  if (!std::ranges::all_of(faces, is_inner))
+    std::erase_if(faces, is_inner);
+}
+
+template <int dim>
+void read_supports_of_solid(const BoundarySection<dim> &boundary, const Problem<dim> &problem,
+                            BoundaryPart<dim> &part)
+{
+  const auto is_on = [&](const std::string &key) { return boundary.is_set(key) && boundary.flag(key); };
+  part.is_sliding = is_on("Slide");
+  part.is_rigid = is_on("Rigid");
+  part.has_foundation = boundary.is_set("Foundation");
+  if (part.is_sliding)
+    boundary.require_normal("Slide");
+  if (part.is_sliding && problem.solid_laws && problem.solid_laws->is_finite)
+    boundary.fail("Slide", "\"Slide\" does not work with \"Strain = finite\", where a node would leave a "
+                           "curved face. On a plane one, take \"Symmetry\".");
+  if (part.is_rigid)
+    boundary.require_normal("Rigid");
 }
 
 /** A load that is not finite is then an error before any method starts, and with `--check`. */
@@ -177,6 +210,8 @@ void add_boundary(const Section &section, Problem<dim> &problem)
   const bool has_condition = section.is_set("Condition");
   BoundaryPart<dim> part{section.name(), section.location(),
                          has_condition ? faces_that_satisfy(section, mesh) : select_entities(section, mesh)};
+  if (has_condition)
+    drop_tied_faces(problem, part.entities);
   const bool has_normal =
       std::ranges::all_of(part.entities, [&](const Entity &e) { return mesh.is_boundary_face(e); });
 
@@ -200,6 +235,9 @@ void add_boundary(const Section &section, Problem<dim> &problem)
         part.location,
         fmt::format("the model prescribes more components on the boundary \"{}\" than the {} that it has.",
                     part.name, problem.n_components()));
+  const bool is_solid = dynamic_cast<const Elasticity<dim> *>(problem.model.get()) != nullptr;
+  if (is_solid)
+    read_supports_of_solid(boundary, problem, part);
   part.prescribed = condition->prescribed;
   part.yields = section.is_set("Cases");
   part.film = checked_film(part, condition->film);
@@ -211,6 +249,16 @@ void add_boundary(const Section &section, Problem<dim> &problem)
   if (part.load)
     try_load(mesh, part);
   let_totals_follow_clock(boundary, problem, part);
+  if (is_solid && section.is_set("Bearing force"))
+    part.load =
+        [others = part.load, bearing = bearing_load(boundary, part, problem),
+         is_meant = part.is_meant](const Point<dim> &x, const Tensor<1, dim> &normal, const Index cell)
+    {
+      return (others ? others(x, normal, cell) : Tensor<1, dim>()) +
+             (!is_meant || is_meant(x, normal, cell) ? bearing(x, normal) : Tensor<1, dim>());
+    };
+  if (part.has_foundation)
+    add_foundation(boundary, part, problem);
   if (problem.solid_laws && problem.solid_laws->is_finite && section.is_set("Pressure"))
     part.pressure = [pressure = boundary.scalar("Pressure"), is_meant = part.is_meant](
                         const Point<dim> &x, const Tensor<1, dim> &normal, const Index cell)

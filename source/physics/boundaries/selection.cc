@@ -137,6 +137,23 @@ std::vector<const MeshData::Set *> sets_named(const MeshData &mesh, const std::s
   return sets;
 }
 
+std::vector<const MeshData::Region *> regions_named(const MeshData &mesh, const std::string &name,
+                                                    const Location &where)
+{
+  return find_labelled(mesh.regions, name, "region", where);
+}
+
+template <int dim>
+std::vector<Entity> faces_of_solid(const Mesh<dim> &mesh, const std::string &name, const Location &where)
+{
+  std::vector<Entity> faces;
+  for (const auto *region : find_labelled(mesh.regions(), name, "region", where))
+    std::ranges::copy_if(mesh.boundary_faces(), std::back_inserter(faces),
+                         [&](const Entity &face)
+                         { return std::ranges::binary_search(region->cells, face.cell); });
+  return faces;
+}
+
 template <int dim>
 std::vector<Entity> faces_that_satisfy(const Section &boundary, const Mesh<dim> &mesh)
 {
@@ -245,6 +262,8 @@ std::vector<std::uint16_t> assign_materials(const std::vector<Section> &material
 
 template std::vector<Entity> entities_named(const Mesh<2> &, const std::string &, const Location &);
 template std::vector<Entity> entities_named(const Mesh<3> &, const std::string &, const Location &);
+template std::vector<Entity> faces_of_solid(const Mesh<2> &, const std::string &, const Location &);
+template std::vector<Entity> faces_of_solid(const Mesh<3> &, const std::string &, const Location &);
 template std::vector<Entity> faces_that_satisfy(const Section &, const Mesh<2> &);
 template std::vector<Entity> faces_that_satisfy(const Section &, const Mesh<3> &);
 template void refuse_empty_condition(const Section &, const Mesh<2> &);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/text.h"
 #include "mesh/mesh.h"
 
 #include <dmlpg/base/section.h>
@@ -13,6 +14,21 @@ std::vector<Entity> entities_named(const Mesh<dim> &mesh, const std::string &nam
 /** The same sets, before they become those of a Mesh. */
 std::vector<const MeshData::Set *> sets_named(const MeshData &mesh, const std::string &name,
                                               const Location &where);
+
+std::vector<const MeshData::Region *> regions_named(const MeshData &mesh, const std::string &name,
+                                                    const Location &where);
+
+/** Whether this is the name of a region, and of no set. */
+template <typename Regions, typename Sets>
+bool names_solid(const Regions &regions, const Sets &sets, const std::string &name)
+{
+  const auto has_name = [folded = fold(name)](const auto &item) { return fold(item.label.name) == folded; };
+  return std::ranges::any_of(regions, has_name) && std::ranges::none_of(sets, has_name);
+}
+
+/** The boundary faces of the regions with this name. */
+template <int dim>
+std::vector<Entity> faces_of_solid(const Mesh<dim> &mesh, const std::string &name, const Location &where);
 
 /** The boundary faces that satisfy the section's `Condition` at all their vertices. Sorted. */
 template <int dim>

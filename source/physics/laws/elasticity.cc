@@ -91,6 +91,16 @@ std::vector<ModelKey> Elasticity<dim>::keys()
        "Where `Force` acts, if not at the centroid: coordinates separated by commas."},
       {ModelKey::boundary, "Moment",
        "A total about the centroid, spread linearly with no net force. One number in 2D."},
+      {ModelKey::boundary, "Bearing force",
+       "A total that presses on a bore as a pin does, with a cosine distribution."},
+      {ModelKey::boundary, "Slide",
+       "`true`: no motion along the normal of these faces, which may be curved."},
+      {ModelKey::boundary, "Rigid",
+       "`true`: the faces move as one rigid body, on which their loads and supports act."},
+      {ModelKey::boundary, "Foundation",
+       "Springs to the ground: a stiffness per area for each component. Fields."},
+      {ModelKey::physics, "Inertia relief",
+       "`true`: an acceleration balances the loads in each motion that the supports leave free."},
       {ModelKey::exact_solution, "Displacement", "A field for each component."}};
   std::ranges::move(keys_of_motion(), std::back_inserter(all));
   std::ranges::move(keys_of_solid_laws(), std::back_inserter(all));

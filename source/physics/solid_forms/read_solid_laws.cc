@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 
+#include "physics/joints/joint_keys.h"
 #include "physics/laws/isotropic_materials.h"
 #include "physics/solid_forms/solid_laws.h"
 
@@ -39,6 +40,8 @@ std::optional<LinearAnalysis> find_use_of_operators(const ParameterFile &file)
     return {{file.section("Study"), "Analyses", "\"Analyses\""}};
   if (file.has_kind("Postprocess") && file.section("Postprocess").flag("Diagnostics"))
     return {{file.section("Postprocess"), "Diagnostics", "\"Diagnostics\""}};
+  if (const std::vector<AssemblyKey> keys = assembly_keys(file); !keys.empty())
+    return {{keys[0].section, keys[0].key, keys[0].what}};
   return find_linear_analysis(file);
 }
 

@@ -30,7 +30,7 @@ CrackGoal<dim>::CrackGoal(const ErrorMap<dim> &map, const SingularPlaces<dim> &p
       reach = std::max(reach, place.local_size);
     }
   if (reach == 0)
-    reach = LocalSize<dim>(map.mesh)(positions.at(0));
+    reach = LocalSize<dim>(map.run.problem())(positions.at(0));
 
   extremes = {INFINITY, 0};
   for (const auto &[number, front] : fronts)

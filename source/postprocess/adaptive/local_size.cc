@@ -1,6 +1,7 @@
 #include "postprocess/adaptive/local_size.h"
 
 #include "physics/boundaries/entity_shape.h"
+#include "physics/joints/joint.h"
 
 namespace dmlpg::internal
 {
@@ -11,10 +12,13 @@ constexpr double least_facing_cosine = 0.7;
 } // namespace
 
 template <int dim>
-LocalSize<dim>::LocalSize(const Mesh<dim> &mesh) : diameter(mesh.diameter())
+LocalSize<dim>::LocalSize(const Problem<dim> &problem) : diameter(problem.mesh->diameter())
 {
+  const Mesh<dim> &mesh = *problem.mesh;
   for (const Entity &entity : mesh.boundary_faces())
   {
+    if (problem.assembly && is_among(problem.assembly->inner_faces, entity))
+      continue;
     const EntityShape<dim> shape(mesh, entity);
     Face &face = faces.emplace_back(Face{.normal = shape.normal(), .is_curved = mesh.is_curved(entity.cell)});
     for (const Index node : shape.nodes())

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mesh/mesh.h"
+#include "physics/problem.h"
 
 namespace dmlpg::internal
 {
@@ -10,7 +11,7 @@ template <int dim>
 class LocalSize
 {
 public:
-  explicit LocalSize(const Mesh<dim> &mesh);
+  explicit LocalSize(const Problem<dim> &problem);
 
   /** At most the diameter of the body. */
   double operator()(const Point<dim> &x) const;

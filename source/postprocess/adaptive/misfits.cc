@@ -2,6 +2,7 @@
 
 #include "physics/boundaries/entity_shape.h"
 #include "physics/data/subdivision.h"
+#include "physics/joints/joint.h"
 #include "physics/solid_forms/solid_laws.h"
 #include "physics/supports.h"
 #include "postprocess/face_states.h"
@@ -60,9 +61,9 @@ public:
 private:
   double at(const Point<dim> &x, const Tensor<1, dim> &normal, const State<dim> &state) const
   {
-    if (problem.is_coupled ||
-        (problem.solid_laws &&
-         problem.solid_laws->is_finite)) // Its flux is not the one that the loads balance.
+    // Its flux is then not the one that the loads balance.
+    if (problem.is_coupled || (problem.solid_laws && problem.solid_laws->is_finite) ||
+        (problem.assembly && is_among(problem.assembly->acting_faces, face)))
       return missed_value(x, normal, state);
     Tensor<1, dim> residual = state.flux * normal;
     NodeSupport<dim> support{};
@@ -73,9 +74,9 @@ private:
       if (part->film)
         residual += part->film(x, normal, face.cell) * state.value;
       for (unsigned int c = 0; c < problem.n_components(); ++c)
-        if (part->prescribed[c])
+        if (part->prescribed[c] || part->is_rigid)
           add_constraint<dim>(support, Point<dim>::unit_vector(c), 0);
-      if (part->is_symmetry)
+      if (part->is_symmetry || part->is_sliding)
         add_constraint<dim>(support, normal, 0);
     }
     return (residual - support.fixed * residual).norm() + missed_value(x, normal, state);

@@ -28,6 +28,8 @@ std::string name_of(const Singularity kind, const bool is_edge)
     return is_edge ? "edge of a support" : "end of a support";
   case Singularity::material_corner:
     return is_edge ? "edge of a material" : "corner of a material";
+  case Singularity::joint_end:
+    return is_edge ? "edge of a joint" : "end of a joint";
   case Singularity::load_end:
   case Singularity::load_jump:
     return is_edge ? "edge of a load" : "end of a load";
@@ -182,7 +184,7 @@ std::vector<SingularPlace<dim>> confirm_suspects(const ErrorMap<dim> &map,
     return places;
   for (SingularPlace<dim> &place : places)
     describe_place(map, place);
-  const LocalSize<dim> local_size(mesh);
+  const LocalSize<dim> local_size(map.run.problem());
   for (SingularPlace<dim> &place : places)
     place.local_size = measure_place(local_size, place, places, 1e-7 * mesh.diameter());
   std::ranges::stable_sort(places, std::greater(), &SingularPlace<dim>::intensity);

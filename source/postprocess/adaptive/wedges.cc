@@ -2,7 +2,9 @@
 
 #include "mesh/cell_points.h"
 #include "mesh/mesh_topology.h"
+#include "mesh/point_tree.h"
 #include "physics/data/subdivision.h"
+#include "physics/joints/joint.h"
 #include "physics/supports.h"
 
 #include <numbers>
@@ -171,9 +173,9 @@ struct SideCondition
       if (std::binary_search(part.entities.begin(), part.entities.end(), side.face))
       {
         for (unsigned int c = 0; c < problem.n_components(); ++c)
-          if (part.prescribed[c])
+          if (part.prescribed[c] || part.is_rigid)
             add_constraint<dim>(support, Point<dim>::unit_vector(c), 0);
-        if (part.is_symmetry)
+        if (part.is_symmetry || part.is_sliding)
           add_constraint<dim>(support, side.normal, 0);
         if (part.load || part.film)
           loads.push_back(&part);
@@ -292,6 +294,70 @@ std::optional<Suspect> judge_outer(const Problem<dim> &problem, const Wedge<dim>
   return std::nullopt;
 }
 
+/** How many of a wedge's sides a joint covers. */
+template <int dim>
+long n_joined_sides(const Problem<dim> &problem, const Wedge<dim> &wedge)
+{
+  return std::ranges::count_if(
+      wedge.sides, [&](const auto &side)
+      { return problem.assembly && is_among(problem.assembly->touching_faces, side.face); });
+}
+
+/**
+ * Where a joint ends, the wedges of both parts make one. The other part may have none there, and then goes on
+ * flat. Two that end flush and are of one material are no corner.
+ */
+template <int dim>
+void add_joint_ends(const Problem<dim> &problem, const std::vector<const Wedge<dim> *> &ends,
+                    std::vector<Suspect> &suspects)
+{
+  std::vector<PointTree::Coordinates> places(ends.size());
+  std::ranges::transform(ends, places.begin(),
+                         [](const Wedge<dim> *end) { return to_coordinates<dim>(end->point); });
+  const PointTree tree(places);
+  const auto joined_side = [&](const Wedge<dim> &end)
+  { return end.sides[is_among(problem.assembly->touching_faces, end.sides[0].face) ? 0 : 1]; };
+  for (const Wedge<dim> *end : ends)
+  {
+    const typename Wedge<dim>::Side side = joined_side(*end);
+    const bool is_periodic = std::ranges::any_of(
+        problem.assembly->joints,
+        [&](const auto &joint)
+        {
+          return joint->placement.moves() &&
+                 std::ranges::any_of(
+                     joint->mortar.sides, [&](const Skin<dim> &skin)
+                     { return std::ranges::count(skin.faces(), side.face, &FaceShape<dim>::entity) > 0; });
+        });
+    const Wedge<dim> *other = nullptr;
+    for (const PointTree::Neighbour &near : tree.nearest(to_coordinates<dim>(end->point), 16))
+    {
+      const Wedge<dim> &candidate = *ends[near.point];
+      const Tensor<1, dim> apart = end->point - candidate.point;
+      const double length = 2 * std::max(side.centre.distance(end->point),
+                                         joined_side(candidate).centre.distance(candidate.point));
+      if (!other && joined_side(candidate).normal * side.normal < -0.7 && near.distance < 2 * length &&
+          (apart - (apart * candidate.direction) * candidate.direction).norm() < 0.1 * length)
+        other = &candidate;
+    }
+
+    // A flat wedge without a partner is only where the other part's rim crosses a face.
+    if (!other && end->angle() > 180 - end->slack() && end->angle() < 180 + end->slack())
+      continue;
+    const double angle = end->angle() + (other         ? other->angle()
+                                         : is_periodic ? end->angle()
+                                                       : 180),
+                 slack = end->slack() + (other ? other->bend : 0);
+    const bool is_tied = is_among(problem.assembly->inner_faces, side.face);
+    if (angle > 180 + slack)
+      suspects.push_back(
+          {end->ridge, Singularity::joint_end, std::max(0.5, std::pow(180 / angle, 1.5)), end->bend});
+    else if (other && is_tied &&
+             problem.material_law(end->ridge.cell) != problem.material_law(other->ridge.cell))
+      suspects.push_back({end->ridge, Singularity::material_corner, 0.8, end->bend});
+  }
+}
+
 template <int dim>
 std::optional<Suspect> judge(const Problem<dim> &problem, const Wedge<dim> &wedge,
                              const LoadSizes<dim> &sizes)
@@ -314,9 +380,16 @@ std::vector<Suspect> find_singular_wedges(const Problem<dim> &problem)
   std::vector<Suspect> suspects;
   const WedgeSurvey<dim> survey(problem);
   const LoadSizes<dim> sizes = largest_loads(problem);
+  std::vector<const Wedge<dim> *> joint_ends;
   for (const auto &entry : survey.wedges)
-    if (const std::optional<Suspect> suspect = judge(problem, entry.second, sizes))
+    if (const long n_joined = n_joined_sides(problem, entry.second);
+        n_joined == 1 && entry.second.sides.size() == 2)
+      joint_ends.push_back(&entry.second);
+    else if (const std::optional<Suspect> suspect =
+                 n_joined == 0 ? judge(problem, entry.second, sizes) : std::nullopt)
       suspects.emplace_back(*suspect).bend = entry.second.bend;
+  if (!joint_ends.empty())
+    add_joint_ends(problem, joint_ends, suspects);
   return suspects;
 }
 

@@ -11,6 +11,7 @@ enum class Singularity
   crack_tip,
   support_end,
   material_corner,
+  joint_end,
   load_end,
   load_jump, // The flux stays bounded.
   concentrated_load,
