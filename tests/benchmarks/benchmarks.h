@@ -33,6 +33,10 @@ void measure_energy();
 void measure_nonlinear_solids();
 void measure_limit_loads();
 
+/** These are for doc/assemblies.md. */
+void compare_flange();
+void measure_tie();
+
 /** This is for doc/equations.md. */
 void measure_typed_models();
 

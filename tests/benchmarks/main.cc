@@ -36,6 +36,8 @@ int main(int argc, char **argv)
                                                                {"equations", measure_typed_models},
                                                                {"nonlinear", measure_nonlinear_solids},
                                                                {"limits", measure_limit_loads},
+                                                               {"flange", compare_flange},
+                                                               {"tie", measure_tie},
                                                                {"trust", sweep_known_studies},
                                                                {"trust-tuning", sweep_tuning_studies}};
   std::vector<std::string> names(tables.size());

@@ -10,6 +10,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "physics/joints/part_solids.h"
 #include <chrono>
 #include <fstream>
 
@@ -38,7 +39,8 @@ internal::Problem<3> Case::problem() const
   for (const std::string &assignment : overrides)
     text.set(assignment);
   const internal::ParameterFile parameters = internal::read_parameter_file(text);
-  const internal::MeshData mesh = internal::MeshSource::create(parameters.section("Geometry"), {})->mesh({});
+  internal::MeshData mesh = internal::MeshSource::create(parameters.section("Geometry"), {})->mesh({});
+  internal::part_solids(parameters, mesh);
   return internal::read_problem<3>(parameters, std::make_shared<internal::Mesh<3>>(mesh), {});
 }
 

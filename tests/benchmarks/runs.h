@@ -61,4 +61,13 @@ nlohmann::json run_dolfinx(double size_factor, unsigned int degree, const std::s
  * has the cards of a nonlinear material. It tries the whole load first. */
 std::pair<double, double> run_calculix(const Case &problem, const std::string &solver,
                                        const std::string &law = {});
+
+struct BoltedJoint
+{
+  double bolt_force, opening, seconds;
+};
+
+/** One bolt along z and one contact, which has a vertex at the corner. First the preload acts, then the
+ * loads. */
+BoltedJoint run_calculix_on_flange(const Case &problem, const Point<3> &corner);
 } // namespace dmlpg::benchmarks

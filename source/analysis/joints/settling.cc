@@ -1,5 +1,6 @@
 #include "analysis/joints/settling.h"
 
+#include "analysis/joints/closing.h"
 #include "base/log.h"
 #include "solver/operator_parts.h"
 #include "solver/round_off.h"
@@ -164,14 +165,12 @@ typename Settling<dim>::State Settling<dim>::settle(const Form<dim> &form, const
 {
   State state = start != nullptr ? *start : State{terms.at_rest(), computation.space().vector()};
   traces = traces_of(state.values, false) + terms.offsets(&form, state.joints);
-  const auto for_contact_points = [&](const auto &use)
-  { terms.for_points_of(Joint<dim>::Kind::contact, use); };
+
   std::ranges::replace(state.joints.points, JointState::Point::pinned, JointState::Point::open);
 
   bool is_final = assembly.find(Joint<dim>::Kind::contact) == nullptr;
-  std::vector<double> pressures(traces.size());
-  double least_misfit = INFINITY;
-  for (unsigned int step = 1, n_setbacks = 0;; ++step)
+  Closing<dim> closing(terms);
+  for (unsigned int step = 1;; ++step)
   {
     const typename LooseParts<dim>::Pins pins = loose_parts.pin(side.loads, traces, state.joints);
     solve(form, side, pins, is_final, state);
@@ -186,31 +185,16 @@ typename Settling<dim>::State Settling<dim>::settle(const Form<dim> &form, const
           (found.worst_joint ? found.worst_joint : assembly.find(Joint<dim>::Kind::contact))->title(), step,
           describe<dim>(terms.traces().points()[found.worst_point].x)));
 
-    if (!pins.bear_loads && !is_final && found.size <= rough_misfit)
+    if (pins.bear_loads)
+      closing.land();
+    else if (!is_final && found.size <= rough_misfit)
     {
       is_final = true;
-      least_misfit = INFINITY;
-      n_setbacks = 0;
+      closing.restart();
     }
-    else if (!pins.bear_loads &&
-             found.size > 0.9 * std::exchange(least_misfit, std::min(least_misfit, found.size)))
-      ++n_setbacks;
-
-    // Whole steps may go round in a circle.
-    const double share = n_setbacks > 2 && !pins.bear_loads ? 0.5 : 1;
-    std::size_t n_closed = 0, n_points = 0;
-    for_contact_points(
-        [&](const typename JointTerms<dim>::Patch &patch, const Index point)
-        {
-          pressures[point] =
-              std::lerp(pressures[point], terms.trial_pressure(patch, point, traces[point]), share);
-          state.joints.points[point] =
-              pressures[point] > 0 ? JointState::Point::closed : JointState::Point::open;
-          n_closed += pressures[point] > 0 ? 1 : 0;
-          ++n_points;
-        });
-    log::progress(fmt::format("  Contact step {}: {} of {} points closed, misfit {:.1e}", step, n_closed,
-                              n_points, found.size));
+    const double closed_share = closing.choose(traces, found.size, state.joints);
+    log::progress(fmt::format("  Contact step {}: {:.1f}% of the points closed, misfit {:.1e}", step,
+                              100 * closed_share, found.size));
   }
 }
 
