@@ -327,6 +327,7 @@ Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Mesh<
     physics.fail(
         "Plane",
         "\"Plane\" means nothing here for the model \"heat\", unless it is axisymmetric. Remove it.");
+  const std::vector<AssemblyKey> keys = assembly_keys(file);
   refuse_other_keys<dim>(file, model);
 
   problem.is_at_rest = problem.wanted.n_modes > 0 && !problem.conduction && !has_loads(problem) &&
@@ -336,7 +337,7 @@ Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Mesh<
       problem.wanted.n_modes > 0                  ? " For the modes of the free body, remove its loads."
       : problem.timeline && model == "elasticity" ? " With Time/Inertia = true it may be free."
                                                   : "";
-  if (const std::vector<AssemblyKey> keys = assembly_keys(file); !keys.empty())
+  if (!keys.empty())
   {
     refuse_analyses_of_assembly(file);
     problem.needs_joints = keys[0].what;

@@ -26,10 +26,10 @@ TEST(Slide, LetsAShaftTurnInItsBearing)
   // Pure torsion, which held tangents would stiffen: u = τ b² r (1 / a² - 1 / r²) / (2 G).
   const std::string ring =
       scripted + plane_stress + solid("1", "0") +
-      boundary_where("rim", "r > 1.99", {"Slide = true", "Traction = -1e-3*ny; 1e-3*nx"}) +
+      boundary_where("rim", "x^2 + y^2 > 3.96", {"Slide = true", "Traction = -1e-3*ny; 1e-3*nx"}) +
       probe_at("p", "2, 0");
   expect_in_all_runs(
-      solve(ring + boundary_where("bore", "r < 1.01", {"Displacement = 0; 0"}), ring_sector(2, 360)),
+      solve(ring + boundary_where("bore", "x^2 + y^2 < 1.02", {"Displacement = 0; 0"}), ring_sector(2, 360)),
       "/probes/p/displacement", {0, 6e-3}, 1e-6);
   EXPECT_THAT(input_error(ring, ring_sector(2, 360)), HasSubstr("rotat"));
 }
@@ -67,8 +67,8 @@ TEST(Foundation, AloneHoldsABody)
 TEST(BearingForce, PressesWithACosine)
 {
   const Solved solved = solve(scripted + plane_stress + solid("1", "0.3") +
-                                  boundary_where("rim", "r > 1.99", {"Displacement = 0; 0"}) +
-                                  boundary_where("bore", "r < 1.01", {"Bearing force = 0; 1e-3"}) +
+                                  boundary_where("rim", "x^2 + y^2 > 3.96", {"Displacement = 0; 0"}) +
+                                  boundary_where("bore", "x^2 + y^2 < 1.02", {"Bearing force = 0; 1e-3"}) +
                                   probe_at("front", "0, 1") + probe_at("back", "0, -1"),
                               ring_sector(2, 360));
   expect_in_all_runs(solved, "/reactions/rim", {0, -1e-3}, 1e-8);

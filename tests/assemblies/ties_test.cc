@@ -32,10 +32,12 @@ TEST(Tie, KeepsTheOrderOfDmlpg)
   // The field of a point force outside the blocks.
   const auto error = [](const int dim, const int first, const int second)
   {
-    const std::string text = "set Definitions = a = x - 1; b = y + 1.5; R = sqrt(a^2 + b^2 + z^2)\n" +
-                             tied_in_field(dim, dim == 2 ? "-1.8*log(R) + a*a/R^2; a*b/R^2"
-                                                         : "1.8/R + a*a/R^3; a*b/R^3; a*z/R^3") +
-                             subsection("Method dmlpg", {});
+    const std::string text =
+        fmt::format("set Definitions = a = x - 1; b = y + 1.5; R = sqrt(a^2 + b^2 + {}^2)\n",
+                    dim == 2 ? "0" : "z") +
+        tied_in_field(dim,
+                      dim == 2 ? "-1.8*log(R) + a*a/R^2; a*b/R^2" : "1.8/R + a*a/R^3; a*b/R^3; a*z/R^3") +
+        subsection("Method dmlpg", {});
     return number(solve(text, two_blocks({dim, true}, first, second)).run("dmlpg"), "/errors/stress");
   };
   EXPECT_GT(std::log2(error(2, 7, 10) / error(2, 14, 20)), 3.5);
@@ -58,7 +60,7 @@ TEST(Tie, JoinsCurvedFaces)
       subsection("Geometry", {"File = " + assembly_file("shrink_fit.geo")}) + plane_stress +
       solid("1", "0.3") + methods_with_joints + subsection("Tie fit", {"First = rim", "Second = bore"}) +
       subsection("Boundary cuts", {"Symmetry = true"}) +
-      boundary_where("inside", "r < 10.1", {"Pressure = 1"}) + probe_at("rim", "40, 0"));
+      boundary_where("inside", "x^2 + y^2 < 101", {"Pressure = 1"}) + probe_at("rim", "40, 0"));
   expect_in_all_runs(solved, "/probes/rim/displacement/0", {16. / 3}, 2e-4);
 }
 
@@ -99,7 +101,7 @@ TEST(Tie, MakesAStripPeriodic)
 }
 
 const std::string heated_blocks = boundary_where("hot", "x < 1e-6", {"Temperature = 5"}) +
-                                  boundary_where("cold", "x > 1.999", {"Temperature = 0"}) + tight_solver;
+                                  boundary_where("cold", "x > 1.999", {"Temperature = 0"});
 
 TEST(Tie, HasAConductance)
 {
@@ -107,12 +109,12 @@ TEST(Tie, HasAConductance)
   for (const Cells &cells : all_cells)
   {
     SCOPED_TRACE(cells);
-    const Solved solved = solve(scripted + heat_model + unit_conductor + heated_blocks + methods_with_joints +
-                                    between_blocks("Tie", {"Conductance = 2"}) +
+    const Solved solved = solve(scripted + heat_model + unit_conductor + heated_blocks + tight_solver +
+                                    methods_with_joints + between_blocks("Tie", {"Conductance = 2"}) +
                                     probe_at("p", components(cells.dim, {"1.25", "0.3", "0.3"}, ", ")),
                                 two_blocks(cells, 2, 3));
     expect_in_all_runs(solved, "/probes/p/temperature", {1.5});
-    expect_in_all_runs(solved, "/joints/joint/heat_flow", {2});
+    expect_in_all_runs(solved, "/joints/joint/force", {2});
   }
 }
 
@@ -127,6 +129,7 @@ TEST(Tie, PassesHeatAndThenStress)
              "Material solid/Thermal expansion=1e-3", "Physics/Reference temperature=0",
              "Boundary floor/Condition=min(y, 1 - y) < 1e-6"});
   expect_in_all_runs(solved, "/joints/joint/force", {2.5e-3, 0});
+  expect_in_all_runs(solved, "/joints/joint/heat_flow", {2});
 }
 
 const std::string tied_rod = blocks_in_a_corner(2, "0") + between_blocks("Tie") + methods_with_joints;
@@ -134,9 +137,11 @@ const Overrides as_rod{"Material solid/Density=1", "Boundary floor/Condition=min
 
 TEST(Tie, HoldsInModes)
 {
-  expect_in_all_runs(
-      solve(tied_rod + subsection("Modes", {"Count = 2"}), two_blocks({2, true}, 6, 8), as_rod),
-      "/frequencies", {0.125, 0.375}, 2e-5);
+  // The second mode swings across the rod.
+  const Solved solved =
+      solve(tied_rod + subsection("Modes", {"Count = 3"}), two_blocks({2, true}, 6, 8), as_rod);
+  expect_in_all_runs(solved, "/frequencies/0", {0.125}, 1e-6);
+  expect_in_all_runs(solved, "/frequencies/2", {0.375}, 2e-5);
 }
 
 TEST(Tie, HoldsInTime)
@@ -170,8 +175,8 @@ TEST(Tie, CarriesAColumnToItsBucklingLoad)
 
 TEST(Tie, BridgesAHairlineGap)
 {
-  const std::string text =
-      blocks_in_a_corner(2) + between_blocks("Tie") + boundary_where("end", "x > 1.999", {"Pressure = 1"});
+  const std::string text = blocks_in_a_corner(2) + between_blocks("Tie") +
+                           boundary_where("end", "x > 2.0009 && nx > 0.5", {"Pressure = 1"});
   EXPECT_THAT(input_error(text, two_blocks({2, true}, 3, 4, 1e-3)),
               AllOf(HasSubstr("finds a partner"), HasSubstr("a gap of 0.001"), HasSubstr("Join tolerance")));
   const Solved solved = solve(text, two_blocks({2, true}, 3, 4, 1e-3), {"Geometry/Join tolerance=2e-3"});

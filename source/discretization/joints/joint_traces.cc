@@ -154,16 +154,16 @@ typename JointTraces<dim>::SideValue JointTraces<dim>::side_value(const Index sa
                                                                   const FieldValue<dim> &field) const
 {
   const TractionLaw &law = laws[sample];
-  SideValue result{field.value,
-                   field.gradient * samples(sample / samples.n_points(), sample % samples.n_points()).normal,
-                   law.on_value * field.value};
+  const Tensor<1, dim> &normal = samples(sample / samples.n_points(), sample % samples.n_points()).normal;
+  SideValue result{field.value, field.gradient * normal, law.on_value * field.value,
+                   without_rotation(field.gradient) * normal};
   for (unsigned int c = 0; c < dim; ++c)
     result.traction[c] += dealii::scalar_product(law.on_gradient[c], field.gradient);
   return result;
 }
 
-/** The first side of a tie goes on to the second, so that a gap between the meshes strains no rigid motion.
- */
+/** The first side of a tie goes on to the second, so that a gap between the meshes strains no rigid motion. A
+ * true gap has no material, so it is a rigid link. */
 template <int dim>
 Trace<dim> JointTraces<dim>::part_of(const Patch &patch, const Index point, const unsigned int side,
                                      const SideValue &value) const
@@ -171,7 +171,8 @@ Trace<dim> JointTraces<dim>::part_of(const Patch &patch, const Index point, cons
   const Joint<dim> &own = joint(patch);
   if (side == 1)
     return {-(value.value * own.turn), -patch.shares[1] * (value.traction * own.turn)};
-  return {value.value + (own.bridges_gaps() ? pairs[point].distance : 0) * value.slope,
+  const double bridges = own.bridges_gaps() ? 1 : 0;
+  return {value.value + bridges * (pairs[point].distance * value.slope - pairs[point].gap * value.stretch),
           patch.shares[0] * value.traction};
 }
 
@@ -183,8 +184,9 @@ typename JointTraces<dim>::SideValue JointTraces<dim>::dual_of(const Patch &patc
   const Joint<dim> &own = joint(patch);
   if (side == 1)
     return {-(own.turn * dual.jump), {}, -patch.shares[1] * (own.turn * dual.traction)};
-  return {dual.jump, (own.bridges_gaps() ? pairs[point].distance : 0) * dual.jump,
-          patch.shares[0] * dual.traction};
+  const double bridges = own.bridges_gaps() ? 1 : 0;
+  return {dual.jump, bridges * pairs[point].distance * dual.jump, patch.shares[0] * dual.traction,
+          -bridges * pairs[point].gap * dual.jump};
 }
 
 template <int dim>
@@ -277,9 +279,11 @@ void JointTraces<dim>::add_forces(const Traces<dim> &duals, const Functions func
     for (unsigned int q = 0; q < sums.size(); ++q)
     {
       const TractionLaw &law = laws[face * sums.size() + q];
-      fields[face * sums.size() + q] = {sums[q].value + sums[q].traction * law.on_value,
-                                        dealii::outer_product(sums[q].slope, samples(face, q).normal) +
-                                            sums[q].traction * law.on_gradient};
+      fields[face * sums.size() + q] = {
+          sums[q].value + sums[q].traction * law.on_value,
+          dealii::outer_product(sums[q].slope, samples(face, q).normal) +
+              without_rotation(dealii::outer_product(sums[q].stretch, samples(face, q).normal)) +
+              sums[q].traction * law.on_gradient};
     }
   };
   for_each_piece({0, Index(samples.faces().size())}, 32,
@@ -314,8 +318,8 @@ void JointTraces<dim>::tabulate(const Patch &patch, std::vector<double> &rows) c
                      n_points = patch.points.size();
   rows.assign(std::size_t(n_points) * 2 * n * width, 0);
 
-  // Each shape function has a value, a slope, and a traction for each pair of components.
-  const unsigned int n_channels = 2 + n * n, stride = dense::padded(n_shapes * n_channels);
+  // Each shape function has a value and a slope, and for each pair of components a traction and a stretch.
+  const unsigned int n_channels = 2 + 2 * n * n, stride = dense::padded(n_shapes * n_channels);
   thread_local std::vector<double> at_samples, weights, at_points;
   at_samples.resize(samples.n_points() * stride);
   weights.resize(n_points * samples.n_points());
@@ -333,8 +337,16 @@ void JointTraces<dim>::tabulate(const Patch &patch, std::vector<double> &rows) c
         channels[0] = shape->first;
         channels[1] = gradient * samples(face, q).normal;
         for (unsigned int d = 0; d < n; ++d)
+        {
+          Tensor<2, dim> whole;
+          whole[d] = gradient;
+          const Tensor<1, dim> stretch = without_rotation(whole) * samples(face, q).normal;
           for (unsigned int c = 0; c < n; ++c)
+          {
             channels[2 + d * n + c] = law.on_gradient[c][d] * gradient + law.on_value[c][d] * shape->first;
+            channels[2 + (n + d) * n + c] = stretch[c];
+          }
+        }
       }
     for (unsigned int p = 0; p < n_points; ++p)
       samples.interpolate(pairs[patch.points.begin + p].at[side], &weights[p * samples.n_points()]);
@@ -350,6 +362,7 @@ void JointTraces<dim>::tabulate(const Patch &patch, std::vector<double> &rows) c
         value.value[d] = channels[0];
         value.slope[d] = channels[1];
         std::copy_n(channels + 2 + d * n, n, &value.traction[0]);
+        std::copy_n(channels + 2 + (n + d) * n, n, &value.stretch[0]);
         const Trace<dim> part = part_of(patch, patch.points.begin + p, side, value);
         for (unsigned int c = 0; c < n; ++c)
         {

@@ -89,12 +89,14 @@ private:
   struct SideValue
   {
     Tensor<1, dim> value, slope, traction;
+    Tensor<1, dim> stretch; // The part of the slope along the normal that is no rotation.
 
     void add(const double weight, const SideValue &other)
     {
       value += weight * other.value;
       slope += weight * other.slope;
       traction += weight * other.traction;
+      stretch += weight * other.stretch;
     }
   };
 
@@ -108,6 +110,12 @@ private:
   void find_laws(const Form<dim> &form);
   std::vector<double> trace_bounds(unsigned int degree) const;
   void find_patches(unsigned int degree, unsigned int rule_degree);
+
+  /** The strain among a gradient. */
+  Tensor<2, dim> without_rotation(const Tensor<2, dim> &gradient) const
+  {
+    return nodes.partition().n_components() == 1 ? gradient : (gradient + dealii::transpose(gradient)) / 2.;
+  }
 
   SideValue side_value(Index sample, const FieldValue<dim> &field) const;
   Traces<dim> interpolate(const std::vector<SideValue> &values) const;

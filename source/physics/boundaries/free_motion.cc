@@ -6,6 +6,7 @@
 #include "physics/groups.h"
 #include "physics/supports.h"
 
+#include "base/text.h"
 #include <fmt/format.h>
 #include <map>
 #include <set>
@@ -196,7 +197,8 @@ private:
 
 template <int dim>
 FreeMotions<dim>::FreeMotions(const Problem<dim> &problem, const Ties<dim> &ties, const Location &where)
-    : model(problem.model),
+    : mesh(problem.mesh),
+      model(problem.model),
       pieces(*problem.mesh, ties.welds),
       n_modes(model->zero_energy_modes(Point<dim>()).size()),
       is_pinched(pieces.all.size()),
@@ -223,7 +225,15 @@ std::vector<Tensor<1, dim>> FreeMotions<dim>::at(const Index cell, const Point<d
 template <int dim>
 std::string FreeMotions<dim>::name_piece(const Index piece) const
 {
-  return pieces.all.size() == 1 ? "the body" : "the part around " + describe<dim>(pieces.all[piece].centre);
+  if (pieces.all.size() == 1)
+    return "the body";
+  std::string place = "the part around " + describe<dim>(pieces.all[piece].centre);
+  const auto is_its = [&](const Index cell) { return pieces.of_cell[cell] == piece; };
+  for (auto region = mesh->regions().rbegin(); region != mesh->regions().rend();
+       ++region) // Users' names come last.
+    if (!region->label.name.empty() && !region->cells.empty() && std::ranges::all_of(region->cells, is_its))
+      return fmt::format("{} with {}", place, quote(region->label.name));
+  return place;
 }
 
 template <int dim>

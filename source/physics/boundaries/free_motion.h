@@ -61,6 +61,7 @@ private:
 
   std::string name_piece(Index piece) const;
 
+  std::shared_ptr<const Mesh<dim>> mesh;
   std::shared_ptr<const Model<dim>> model;
   Pieces<dim> pieces;
   unsigned int n_modes;

@@ -133,7 +133,8 @@ void let_totals_follow_clock(const BoundarySection<dim> &boundary, const Problem
 template <int dim>
 std::vector<Formula> follow_condition(const Section &section, BoundaryPart<dim> &part, Problem<dim> &problem)
 {
-  const ConditionCut<dim> cut(section, *problem.mesh, part.entities);
+  const ConditionCut<dim> cut(section, *problem.mesh, part.entities,
+                              problem.assembly ? problem.assembly->inner_faces : std::span<const Entity>());
   std::vector<Formula> clips = part.is_support() || part.film || part.is_rigid || part.has_foundation
                                    ? std::vector<Formula>()
                                    : cut.clip(part);

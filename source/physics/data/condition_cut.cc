@@ -53,7 +53,7 @@ Meeting meeting_of(const EntityShape<dim> &face, const std::multimap<Index, Tens
 
 template <int dim>
 ConditionCut<dim>::ConditionCut(const Section &boundary, const Mesh<dim> &mesh,
-                                const std::vector<Entity> &whole)
+                                const std::vector<Entity> &whole, const std::span<const Entity> tied)
     : mesh(mesh), text(boundary.text("Condition"))
 {
   const std::vector<FieldOfKey> fields = fields_of(boundary);
@@ -72,7 +72,8 @@ ConditionCut<dim>::ConditionCut(const Section &boundary, const Mesh<dim> &mesh,
   {
     arguments.reinit(face);
     const bool is_whole = std::binary_search(whole.begin(), whole.end(), face);
-    if (!is_whole && condition.range(arguments.box()).high == 0)
+    if (!is_whole &&
+        (std::binary_search(tied.begin(), tied.end(), face) || condition.range(arguments.box()).high == 0))
       continue;
     const Meeting meeting = meeting_of(EntityShape<dim>(mesh, face), normals);
     // A comparison that picks a curved surface holds only at the vertices, since the cells stray between

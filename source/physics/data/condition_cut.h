@@ -12,8 +12,10 @@ template <int dim>
 class ConditionCut
 {
 public:
-  /** `whole` are those faces. There may be none. */
-  ConditionCut(const Section &boundary, const Mesh<dim> &mesh, const std::vector<Entity> &whole);
+  /** `whole` are those faces. There may be none. The `tied` ones are no surface of the body. Both are sorted.
+   */
+  ConditionCut(const Section &boundary, const Mesh<dim> &mesh, const std::vector<Entity> &whole,
+               std::span<const Entity> tied);
 
   /** Gives a part that has only loads the cut faces too, and `is_meant`. Returns the condition on each, if
    * any is cut. */

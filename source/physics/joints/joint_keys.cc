@@ -12,7 +12,8 @@ namespace
 void declare_sides(dealii::ParameterHandler &handler)
 {
   handler.declare_entry("First", "", dealii::Patterns::Anything(),
-                        "Names or ids of faces, or names of solids, separated by commas.");
+                        "Names or ids of faces, or names of solids or of `Boundary` sections with a "
+                        "`Condition`, separated by commas.");
   handler.declare_entry("Second", "", dealii::Patterns::Anything(),
                         "Those that they meet. The meshes need not match.");
 }
@@ -148,6 +149,14 @@ std::vector<std::string> names_of_side(const Section &joint, const unsigned int 
 {
   require_key(joint, side_keys.at(side));
   return joint.list(side_keys[side]);
+}
+
+std::optional<Section> condition_named(const ParameterFile &file, const std::string &name)
+{
+  for (const Section &boundary : file.sections("Boundary"))
+    if (fold(boundary.name()) == fold(name) && boundary.is_set("Condition"))
+      return boundary;
+  return std::nullopt;
 }
 
 template <int dim>

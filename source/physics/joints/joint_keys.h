@@ -13,6 +13,9 @@ std::vector<Section> ties_and_contacts(const ParameterFile &file);
 
 /** The names in `First` or `Second`. Throws an InputError if there are none. */
 std::vector<std::string> names_of_side(const Section &joint, unsigned int side);
+
+/** The `Boundary` section whose `Condition` gives the faces of this name, if there is one. */
+std::optional<Section> condition_named(const ParameterFile &file, const std::string &name);
 inline const std::array<std::string, 2> side_keys{"First", "Second"};
 
 /** What takes a tie's `First` to its `Second`. */

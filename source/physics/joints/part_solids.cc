@@ -36,18 +36,22 @@ public:
   }
 
   /** Adds what lies between a joint's sides. */
-  void add_joint(const Section &joint)
+  void add_joint(const ParameterFile &file, const Section &joint)
   {
     std::array<std::vector<bool>, 2> named{std::vector<bool>(mesh.n_cells()),
                                            std::vector<bool>(mesh.n_cells())};
     std::set<std::pair<Index, Index>> neighbours;
     for (unsigned int side = 0; side < 2; ++side)
       for (const std::string &name : names_of_side(joint, side))
+      {
+        if (condition_named(file, name)) // It finds only faces that are apart already.
+          continue;
         if (names_solid(mesh.regions, mesh.sets, name))
           mark(name, joint.location(side_keys[side]), named[side]);
         else
           for (const MeshData::Set *set : sets_named(mesh, name, joint.location(side_keys[side])))
             add_inner_faces(set->entities, neighbours);
+      }
 
     for (const auto &[first, second] : neighbours)
     {
@@ -194,7 +198,7 @@ void part_in_dimension(const ParameterFile &file, MeshData &mesh)
     drop_seam_warnings(mesh); // The problem tells of those that no joint has.
     Cutter<dim> cutter(mesh);
     for (const Section &joint : joints)
-      cutter.add_joint(joint);
+      cutter.add_joint(file, joint);
     cutter.cut();
   }
   for (const Section &bolt : file.sections("Bolt"))

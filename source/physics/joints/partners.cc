@@ -82,17 +82,19 @@ std::string name_of_solid(const Mesh<dim> &mesh, const Index region)
 } // namespace
 
 template <int dim>
-JointSides<dim>::JointSides(const Section &section, const Mesh<dim> &mesh)
+JointSides<dim>::JointSides(const ParameterFile &file, const Section &section, const Mesh<dim> &mesh)
 {
   std::array<std::set<Entity>, 2> named;
   for (unsigned int side = 0; side < 2; ++side)
     for (const std::string &name : names_of_side(section, side))
     {
-      const bool is_solid = names_solid(mesh.regions(), mesh.sets(), name);
+      const std::optional<Section> condition = condition_named(file, name);
+      const bool is_solid = !condition && names_solid(mesh.regions(), mesh.sets(), name);
       has_solids[side] = has_solids[side] || is_solid;
       std::vector<Entity> entities =
-          (is_solid ? faces_of_solid<dim> : entities_named<dim>)(mesh, name,
-                                                                 section.location(side_keys[side]));
+          condition ? select_entities(*condition, mesh)
+                    : (is_solid ? faces_of_solid<dim>
+                                : entities_named<dim>)(mesh, name, section.location(side_keys[side]));
       std::erase_if(entities, [&](const Entity &entity) { return !mesh.is_boundary_face(entity); });
       if (entities.empty())
         section.fail(side_keys[side],

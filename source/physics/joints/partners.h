@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dmlpg/base/section.h"
+#include "parameters/parameter_file.h"
 #include "physics/joints/joint.h"
 #include "physics/problem.h"
 
@@ -11,7 +11,7 @@ template <int dim>
 struct JointSides
 {
   /** A face that two solids shared is now two, and each side gets its own. */
-  JointSides(const Section &section, const Mesh<dim> &mesh);
+  JointSides(const ParameterFile &file, const Section &section, const Mesh<dim> &mesh);
 
   std::array<std::vector<Entity>, 2> faces;
   std::array<bool, 2> has_solids{}; // Then most of its faces are meant to have no partner.

@@ -93,7 +93,7 @@ private:
     if (mesh.is_axisymmetric() && (given.turns() || given.shift[0] != 0))
       section.fail(given.turns() ? "Rotation" : "Translation",
                    "an axisymmetric body repeats only along its axis y. Give a \"Translation\" along that.");
-    const JointSides<dim> named(section, mesh);
+    const JointSides<dim> named(file, section, mesh);
 
     // The integrals follow the rim of the first skin exactly, so that is the smaller.
     const bool is_swapped =
