@@ -1,4 +1,5 @@
 #include "assemblies/parts.h"
+#include "base/text.h"
 #include "benchmarks/benchmarks.h"
 #include "benchmarks/runs.h"
 
@@ -27,7 +28,14 @@ void compare_flange()
     print(method.label(),
           {result["joints"]["bolt"]["force"], lift("above") - lift("below"), result["seconds"]["total"]});
   }
-  print("CalculiX", run_calculix_on_flange(flange, {0, 40, 0}));
+  // Its mesh has the heads welded on, in place of the tie.
+  const test::TemporaryDirectory directory;
+  std::string text = internal::read_bytes(flange.file);
+  const std::size_t tie = text.find("subsection Tie");
+  Case welded = flange.with("Geometry/Touching solids=join")
+                    .with("Geometry/File=" + test::assembly_file("flange.step"));
+  welded.file = directory.write("welded.prm", text.erase(tie, text.find("subsection Bolt") - tie));
+  print("CalculiX", run_calculix_on_flange(welded, {0, 40, 0}));
 }
 
 void measure_tie()

@@ -121,6 +121,10 @@ std::vector<Benchmark> known_answers()
       {"nonlinear/glowing_ball",
        "Closed form",
        {{"Temperature outside", "/probes/outside/temperature", 600}}},
+{"assemblies/shrink_fit", "Lamé", {{"Pressure", "/joints/fit/max_pressure", 63}, {"Hoop stress outside", "/probes/outside/stress/1/1", 42}}},
+{"assemblies/hertz_roller", "Hertz", {{"Peak pressure", "/joints/touch/max_pressure", 2710.3}}},
+{"assemblies/hertz_ball", "Hertz", {{"Peak pressure", "/joints/touch/max_pressure", 3721.1}}},
+{"assemblies/hertz_ball_3d", "Hertz", {{"Peak pressure", "/joints/touch/max_pressure", 3721.1}}},
   };
 }
 

@@ -11,7 +11,7 @@ namespace dmlpg::internal
 namespace
 {
 /** The misfit at which the elements hand over, and at which it ends; and the residual until the first. */
-constexpr double rough_misfit = 1e-3, final_misfit = 1e-5, rough_residual = 1e-8;
+constexpr double rough_misfit = 1e-3, final_misfit = 1e-5, rough_residual = 1e-6;
 
 constexpr unsigned int most_contact_steps = 120;
 } // namespace

@@ -120,8 +120,26 @@ void Mortar<dim>::pair_within(const Reach &reach, const bool looks_for_obstacles
                  });
   for (std::vector<Overlap> &of_face : found)
     std::ranges::move(of_face, std::back_inserter(overlaps));
+  drop_grazing();
   if (looks_for_obstacles)
     drop_obstructed();
+}
+
+/** Faces that lie far apart and only share the height of an edge overlap by the error of their shapes. */
+template <int dim>
+void Mortar<dim>::drop_grazing()
+{
+  constexpr double least_share = 0.01;
+  const std::array shares{covered_shares(0), covered_shares(1)};
+  std::erase_if(overlaps,
+                [&](const Overlap &overlap)
+                {
+                  const Pair pair = middle(overlap).value();
+                  const auto [first, second] = overlap.faces;
+                  return pair.gap != 0 && std::min(shares[0][first], shares[1][second]) < least_share &&
+                         pair.weight < least_share * std::min(sides[0][first].area, sides[1][second].area) *
+                                           mesh->measure(pair.x);
+                });
 }
 
 template <int dim>

@@ -55,6 +55,7 @@ public:
 
 private:
   std::optional<Pair> pair_at(const Overlap &overlap, const FacePoint &s, double weight) const;
+  void drop_grazing();
   void drop_obstructed();
 
   const Mesh<dim> *mesh;

@@ -284,7 +284,7 @@ std::string FreeMotions<dim>::describe_first() const
   }
   if (pieces.all.size() > 1 && !is_tied[piece])
     cause += is_pinched[piece] ? " It shares no face with the rest of the mesh."
-                               : " It shares no node with the rest of the mesh.";
+                               : " It shares no node with the rest of the mesh, and no Tie joins it.";
   return cause;
 }
 
