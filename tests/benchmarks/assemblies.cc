@@ -51,7 +51,7 @@ void measure_tie()
                                     test::boundary_where("end", "x > 1.999", {"Traction = 0; 1e-3; 0"})),
                 {}};
   };
-  const Case whole = posed("whole", "Box(1) = {0, 0, 0, 2, 1, 1}; MeshSize{:} = 0.058;\n", {}),
+  const Case whole = posed("whole", "Box(1) = {0, 0, 0, 2, 1, 1}; MeshSize{:} = 0.0595;\n", {}),
              tied = posed("tied",
                           "Box(1) = {0, 0, 0, 1, 1, 1}; Box(2) = {1, 0, 0, 1, 1, 1};"
                           "MeshSize{1:8} = 0.055; MeshSize{9:16} = 0.0625;"
