@@ -32,6 +32,8 @@ file(GLOB_RECURSE kernels CONFIGURE_DEPENDS *_kernel.cc)
 set_source_files_properties(${kernels} PROPERTIES
   SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS "-O3;-ffp-contract=fast")
 
+include(cmake/page_texts.cmake)
+
 add_executable(dmlpg_program main.cc)
 set_target_properties(dmlpg_program PROPERTIES
   OUTPUT_NAME dmlpg RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -10,6 +10,10 @@
 
 #include <fmt/format.h>
 
+#include "mesh/faces/surface_kind.h"
+#include "output/report/page.h"
+#include "output/report/pictures.h"
+#include "output/view/scene.h"
 #include <cmath>
 #include <ostream>
 
@@ -70,15 +74,30 @@ std::vector<std::int32_t> label_colours(const std::vector<Group> &groups)
   return colours;
 }
 
-Table label_table(const std::string &kind)
+Table label_table(const std::string &kind, const std::span<const Table::Row> rows)
 {
-  return Table({kind, "number", "colour", "made of", "size", "centre"});
+  Table::Row header{kind, "number", "colour", "made of", "size", "centre"};
+  if (kind == "boundary")
+    header.emplace_back("kind");
+  Table table(header);
+  for (const Table::Row &row : rows)
+    table.add(row);
+  return table;
+}
+
+/** A long list keeps its start, where a CAD part has its faces. */
+std::string brief_list(const std::string &kind, const std::span<const Table::Row> rows)
+{
+  constexpr std::size_t longest = 60, kept = 20;
+  if (rows.size() <= longest)
+    return label_table(kind, rows).text();
+  return label_table(kind, rows.first(kept)).text() +
+         fmt::format("and {} more, which model.html lists\n", format_count(rows.size() - kept));
 }
 
 template <int dim>
-VtuGrid describe_regions(const Mesh<dim> &mesh, std::ostream &terminal)
+VtuGrid describe_regions(const Mesh<dim> &mesh, std::vector<Table::Row> &rows)
 {
-  Table table = label_table("region");
   CellPoints<dim> points(mesh, reference_rule<dim>(mesh.is_simplex(), 2 * mesh.geometry_degree()));
   const std::vector<std::int32_t> colours = label_colours(mesh.regions());
   std::vector<std::int32_t> cell_colours(mesh.n_cells(), -1);
@@ -95,9 +114,8 @@ VtuGrid describe_regions(const Mesh<dim> &mesh, std::ostream &terminal)
         std::tie(cell_colours[cell], region_sizes[cell]) = std::pair(colours[r], region.cells.size());
     }
     if (moments.count > 0)
-      table.add(moments.row(region.label, colours[r], "cell", mesh.diameter()));
+      rows.push_back(moments.row(region.label, colours[r], "cell", mesh.diameter()));
   }
-  terminal << (colours.empty() ? "The mesh names no regions.\n" : table.text()) << '\n';
 
   OutputMesh output(NodeLayout<dim>(mesh, std::min(mesh.geometry_degree(), 2U)), {0, mesh.n_cells()},
                     std::vector<std::uint16_t>(mesh.n_cells()));
@@ -120,14 +138,13 @@ void add_entity(const Mesh<dim> &mesh, const Entity &entity, VtuGrid &grid)
 }
 
 template <int dim>
-VtuGrid describe_sets(const Mesh<dim> &mesh, std::ostream &terminal)
+VtuGrid describe_sets(const Mesh<dim> &mesh, std::vector<Table::Row> &rows)
 {
   VtuGrid grid;
   for (const Point<dim> &node : mesh.nodes())
     for (unsigned int axis = 0; axis < 3; ++axis)
       grid.coordinates.push_back(axis < dim ? node[axis] : 0);
 
-  Table table = label_table("boundary");
   EntityPoints<dim> points(mesh, 2 * mesh.geometry_degree());
   const std::vector<std::int32_t> colours = label_colours(mesh.sets());
   std::vector<std::int32_t> entity_colours;
@@ -135,21 +152,23 @@ VtuGrid describe_sets(const Mesh<dim> &mesh, std::ostream &terminal)
   for (std::size_t s = 0; s < colours.size(); ++s)
   {
     std::array<Moments<dim>, 3> moments;
+    std::vector<Entity> faces;
     for (const Entity &entity : mesh.sets()[s].entities)
     {
       points.reinit(entity);
       moments[entity.dimension()].add(points);
       add_entity(mesh, entity, grid);
       unnamed.erase(entity);
+      if (entity.dimension() == dim - 1)
+        faces.push_back(entity);
     }
     entity_colours.resize(grid.types.size(), colours[s]);
     for (unsigned int d = 0; d < dim; ++d)
       if (moments[d].count > 0)
-        table.add(moments[d].row(mesh.sets()[s].label, colours[s], std::array{"point", "edge", "face"}[d],
-                                 mesh.diameter()));
+        rows.emplace_back(moments[d].row(mesh.sets()[s].label, colours[s],
+                                         std::array{"point", "edge", "face"}[d], mesh.diameter()))
+            .push_back(d == dim - 1 ? surface_kind<dim>(mesh, faces) : "");
   }
-  terminal << (colours.empty() ? "The mesh names no boundaries. Select them with Condition.\n" : table.text())
-           << '\n';
 
   for (const Entity &face : unnamed)
     add_entity(mesh, face, grid);
@@ -160,22 +179,52 @@ VtuGrid describe_sets(const Mesh<dim> &mesh, std::ostream &terminal)
 } // namespace
 
 template <int dim>
-void describe_mesh(const Mesh<dim> &mesh, const std::filesystem::path &directory, std::ostream &terminal)
+MeshDescription<dim>::MeshDescription(const std::shared_ptr<const Mesh<dim>> &mesh, std::string title,
+                                      std::filesystem::path directory, std::ostream &terminal)
+    : title(std::move(title)),
+      overview(fmt::format("{} nodes and {} cell{}, from {} to {}", format_count(mesh->n_nodes()),
+                           format_count(mesh->n_cells()), mesh->n_cells() == 1 ? "" : "s",
+                           describe<dim>(mesh->bounds().first), describe<dim>(mesh->bounds().second))),
+      directory(std::move(directory))
 {
-  terminal << fmt::format("{} nodes and {} cell{}, from {} to {}\n\n", format_count(mesh.n_nodes()),
-                          format_count(mesh.n_cells()), mesh.n_cells() == 1 ? "" : "s",
-                          describe<dim>(mesh.bounds().first), describe<dim>(mesh.bounds().second));
-  OutputDirectory output(directory, Ranks());
+  OutputDirectory output(this->directory, Ranks());
   output.open();
   const auto write = [&](const std::string &stem, const VtuGrid &grid)
   { output.write(output.claim({stem}, ".vtu"), [&](std::ostream &file) { grid.write(file); }); };
-  write("regions", describe_regions(mesh, terminal));
-  write("boundaries", describe_sets(mesh, terminal));
+  write("regions", describe_regions(*mesh, regions));
+  write("boundaries", describe_sets(*mesh, boundaries));
   output.commit([] { return std::vector<std::string>(); });
-  terminal << "regions.vtu and boundaries.vtu in " << printable(directory.string())
-           << " show them by colour.\n";
+
+  // A mistake in the rest of the file must not keep the user from finding a face.
+  add_model({.mesh = mesh, .cell_materials = std::vector<std::uint16_t>(mesh->n_cells())}, {}, {}, {});
+  terminal << overview << "\n\n"
+           << (regions.empty() ? "The mesh names no regions.\n" : brief_list("region", regions)) << '\n'
+           << (boundaries.empty() ? "The mesh names no boundaries. Select them with Condition.\n"
+                                  : brief_list("boundary", boundaries))
+           << "\nOpen " << printable((this->directory / "model.html").string())
+           << ", and click a face for its name.\n";
 }
 
-template void describe_mesh(const Mesh<2> &, const std::filesystem::path &, std::ostream &);
-template void describe_mesh(const Mesh<3> &, const std::filesystem::path &, std::ostream &);
+template <int dim>
+void MeshDescription<dim>::add_model(const Problem<dim> &problem,
+                                     const std::vector<std::string> &material_names,
+                                     const NamedPoints<dim> &probes, const std::vector<Table> &loads) const
+{
+  OutputDirectory output(directory, Ranks());
+  output.open();
+  Page page(title.empty() ? "Model" : title, output);
+  page.paragraph("overview", overview + '.');
+  page.add_view(Scene<dim>(0).finish(problem, {}, probes));
+  page.add_stills([&] { page.add_bare(draw_model(problem, material_names, probes)); });
+  for (std::size_t k = 0; k < loads.size(); ++k)
+    page.add(fmt::format("loads-{}", k), loads[k]);
+  page.add("regions", label_table("region", regions));
+  page.add("boundaries", label_table("boundary", boundaries));
+  page.note("The colours are those of regions.vtu and boundaries.vtu, for ParaView.");
+  page.finish("model");
+  output.commit([] { return std::vector<std::string>(); });
+}
+
+template class MeshDescription<2>;
+template class MeshDescription<3>;
 } // namespace dmlpg::internal

@@ -4,7 +4,7 @@
 #include "output/data_files.h"
 #include "output/diagnostic_files.h"
 #include "output/field_file.h"
-#include "output/report/pictures.h"
+#include "output/report/all_pictures.h"
 #include "output/report/report.h"
 #include "output/series_tables.h"
 #include "output/summary.h"
@@ -35,7 +35,8 @@ Recorder<dim>::Recorder(const ParameterFile &file, const std::filesystem::path &
       directory(path, ranks),
       checkpoint(path, ranks),
       further_format(read_output_format(file.section("Postprocess"), dim)),
-      results{.title = file.section("").text("Title"), .dim = dim}
+      results{.title = file.section("").text("Title"), .dim = dim},
+      scene(file.sections("Method").empty() ? 2 : file.sections("Method").size())
 {
 }
 
@@ -54,20 +55,23 @@ void Recorder<dim>::add_level(std::vector<EvaluatedRun<dim>> runs, const std::ve
   Assert(!runs.empty(), dealii::ExcEmptyObject());
 
   directory.open();
-  last_level.clear();
+
   for (EvaluatedRun<dim> &run : runs)
   {
     write_files(run);
-    keep_for_pictures(run);
     results.runs.push_back(run.whole_record());
   }
+  last_runs = std::move(runs);
   std::ranges::copy(differences, std::back_inserter(results.differences));
 }
 
 template <int dim>
-std::string Recorder<dim>::add_output(const EvaluatedRun<dim> &state, const unsigned int number)
+std::string Recorder<dim>::add_output(const EvaluatedRun<dim> &state, const double time,
+                                      const unsigned int number)
 {
   directory.open();
+  if (state.solved->problem().timeline)
+    on_first_rank(ranks, [&] { scene.add_instant(state, time, number); });
   return write_field_file(
       state, {state.record.method, std::to_string(state.record.level), fmt::format("{:04}", number)},
       directory);
@@ -128,12 +132,12 @@ void Recorder<dim>::add_last_passes(std::vector<EvaluatedRun<dim>> runs,
   for (EvaluatedRun<dim> &run : runs)
   {
     write_files(run);
-    keep_for_pictures(run);
     for (RunRecord &record : results.runs)
       if (record.method == run.record.method && record.level == run.record.level)
         record = run.whole_record();
   }
   results.differences = differences;
+  last_runs = std::move(runs);
 }
 
 template <int dim>
@@ -186,15 +190,6 @@ void Recorder<dim>::write_files(EvaluatedRun<dim> &run)
 }
 
 template <int dim>
-void Recorder<dim>::keep_for_pictures(const EvaluatedRun<dim> &run)
-{
-  last_level.resize(1 + run.further_frames.size());
-  last_level[0].push_back(run.solved);
-  for (std::size_t k = 0; k < run.further_frames.size(); ++k)
-    last_level[k + 1].push_back(run.further_frames[k].solved);
-}
-
-template <int dim>
 void Recorder<dim>::write_and_commit(const Probes<dim> &probes)
 {
   Pictures pictures;
@@ -203,21 +198,8 @@ void Recorder<dim>::write_and_commit(const Probes<dim> &probes)
     for (const RunRecord *record : results.finest())
       drawn.push_back(&results.runs[record - results.runs.data()]);
     const PostprocessClock clock(drawn);
-    const auto estimate = [](const RunRecord *run) { return run->estimated_error.value_or(INFINITY); };
-    const std::size_t best = std::ranges::min_element(drawn, {}, estimate) - drawn.begin();
-    pictures.model = draw_model(*first_problem, probes.materials(), probes.points());
-    for (std::size_t k = 0; k < std::max<std::size_t>(results.unknowns.size(), 1) && !results.is_at_rest; ++k)
-      std::ranges::move(draw_fields(last_level[k], *last_level[k][best],
-                                    drawn[best]->estimated_error.has_value(), results.is_adaptive(),
-                                    results.is_adaptive() && k == 0),
-                        std::back_inserter(pictures.fields));
-    pictures.modes =
-        draw_modes(*last_level[0][results.is_at_rest ? last_level[0].size() - 1 : best], ModeKind::vibration);
-    for (const SolvedRuns<dim> &frame : last_level)
-      std::ranges::move(draw_modes(*frame[best], ModeKind::buckling),
-                        std::back_inserter(pictures.buckling_modes));
-    if (results.unknowns.empty())
-      pictures.further_frames = draw_frames<dim>(std::span(last_level).subspan(1));
+    pictures = draw_pictures(results, *first_problem, last_runs, probes);
+    pictures.scene = scene.finish(*first_problem, last_runs, probes.points());
   }
 
   // A notice belongs in the files too, so it is given before they are written.

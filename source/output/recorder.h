@@ -5,6 +5,7 @@
 #include "output/output_directory.h"
 #include "postprocess/evaluator.h"
 
+#include "output/view/scene.h"
 #include <iosfwd>
 
 namespace dmlpg::internal
@@ -30,7 +31,7 @@ public:
   void add_level(std::vector<EvaluatedRun<dim>> runs, const std::vector<Difference> &differences);
 
   /** Writes the field of one time of a run, and returns the file's name. */
-  std::string add_output(const EvaluatedRun<dim> &state, unsigned int number);
+  std::string add_output(const EvaluatedRun<dim> &state, double time, unsigned int number);
 
   /** Once a run in time has ended: writes its history. */
   void add_history(RunRecord &run);
@@ -64,7 +65,7 @@ public:
 private:
   const Results &results_with_messages();
   void write_files(EvaluatedRun<dim> &run);
-  void keep_for_pictures(const EvaluatedRun<dim> &run);
+
   void write_and_commit(const Probes<dim> &probes);
 
   const ParameterFile &file;
@@ -75,6 +76,7 @@ private:
   Results results;
 
   std::shared_ptr<const Problem<dim>> first_problem;
-  std::vector<SolvedRuns<dim>> last_level; // For each frame.
+  std::vector<EvaluatedRun<dim>> last_runs;
+  Scene<dim> scene;
 };
 } // namespace dmlpg::internal

@@ -10,6 +10,7 @@
 
 #include <fmt/format.h>
 
+#include "output/answer.h"
 #include <algorithm>
 #include <cmath>
 
@@ -17,15 +18,6 @@ namespace dmlpg::internal
 {
 namespace
 {
-/** Four digits, without the round-off of a point on a plane of the axes. */
-std::string format_place(const Triple &x, const unsigned int dim)
-{
-  std::vector<std::string> coordinates(dim);
-  for (unsigned int i = 0; i < dim; ++i)
-    coordinates[i] = fmt::format("{:.4g}", std::abs(x[i]) > 1e-9 * std::hypot(x[0], x[1], x[2]) ? x[i] : 0.);
-  return '(' + join(coordinates, ", ") + ')';
-}
-
 void add_mass_and_frequencies(const Results &results, SideBySide &columns)
 {
   columns.add("mass", &RunRecord::mass, format_value);
@@ -197,12 +189,6 @@ void add_load_dependent_rows(const Results &results, SideBySide &columns)
 {
   add_time_rows(columns);
   add_buckling_rows(results, columns);
-  const Vocabulary &words = results.words;
-  for (const std::string &name : {words.value, words.flux, "recovered_" + words.flux})
-    columns.add(spoken(name) + " error", true_error(name).of, format_error);
-  columns.add(spoken(results.estimate_name()), &RunRecord::estimated_error, format_error);
-  add_errors_of_unknowns(columns);
-  columns.table.end_group();
 
   const RunRecord &first = *columns.runs.front();
   const std::vector<NamedPeak> peaks = results.peaks(first);
@@ -250,16 +236,12 @@ std::vector<Component> probe_components(const Results &results, const std::size_
   return leading_components(results, readings, 0.05);
 }
 
-Table comparison_table(const Results &results)
+Table result_table(const Results &results, const bool is_first_frame)
 {
   SideBySide columns(results, results.runs.front().frame);
-  columns.add("unknowns", &RunRecord::unknowns, [](const double count) { return format_count(count); });
-  columns.add(
-      "seconds", [](const RunRecord &run) { return run.seconds.total(); }, format_seconds);
-  columns.table.end_group();
-
-  add_mass_and_frequencies(results, columns);
-  if (!results.is_at_rest)
+  if (is_first_frame)
+    add_mass_and_frequencies(results, columns);
+  if (!results.is_at_rest || !is_first_frame)
     add_load_dependent_rows(results, columns);
   else
   {
@@ -269,10 +251,29 @@ Table comparison_table(const Results &results)
   return columns.table;
 }
 
-Table frame_table(const Results &frame)
+Table comparison_table(const Results &results)
 {
-  SideBySide columns(frame, frame.runs.front().frame);
-  add_load_dependent_rows(frame, columns);
+  SideBySide columns(results);
+  const Vocabulary &words = results.words;
+  for (std::size_t k = 0; k < results.n_frames() && !results.is_at_rest; ++k)
+  {
+    const auto add = [&](const std::string &name, const RunMeasure &error)
+    {
+      const auto frame = [k](const RunRecord &run) -> const RunRecord &
+      { return k == 0 ? run : run.further_frames.at(k - 1); };
+      columns.add(
+          name + (results.has_cases() ? " in " + frame(*columns.runs[0]).frame : ""),
+          [&](const RunRecord &run) { return error(frame(run)); }, format_error);
+    };
+    for (const std::string &name : {words.value, words.flux, "recovered_" + words.flux})
+      add(spoken(name) + " error", true_error(name).of);
+    add(spoken(results.estimate_name()), &RunRecord::estimated_error);
+  }
+  add_errors_of_unknowns(columns);
+  columns.table.end_group();
+  columns.add("unknowns", &RunRecord::unknowns, [](const double count) { return format_count(count); });
+  columns.add(
+      "seconds", [](const RunRecord &run) { return run.seconds.total(); }, format_seconds);
   return columns.table;
 }
 
@@ -408,29 +409,38 @@ Table difference_table(const Results &results)
 
 std::string terminal_summary(const Results &results)
 {
-  std::string text = results.title.empty() ? "" : printable(results.title) + "\n\n";
-  if (results.is_study())
-    text += convergence_table(results).text() + '\n';
+  std::string text;
+  const auto say = [&](const std::string &words) { text += words.empty() ? "" : printable(words) + "\n\n"; };
+  const auto show = [&](const std::optional<Table> &table)
+  { text += table && !table->is_empty() ? table->text() + '\n' : ""; };
+  say(results.title);
+  say(finding(results) + ' ' + trust_in_finding(results));
+  if (results.has_envelope())
+    show(envelope_table(results));
   for (std::size_t k = 0; k < results.n_frames(); ++k)
   {
     const Results frame = results.of_frame(k);
-    text += (k == 0 ? comparison_table : frame_table)(frame).text() + '\n';
-    if (const std::optional<Table> loads = load_table(frame))
-      text += loads->text() + '\n';
-    if (!frame.is_at_rest && !frame.runs.front().reactions.empty())
-      text += reaction_table(frame).text() + '\n';
-    for (const std::optional<Table> &table : {joint_table(frame), linearized_table(frame)})
-      if (table)
-        text += table->text() + '\n';
-    if (const std::string note = singular_note(frame); !note.empty())
-      text += printable(note) + (results.n_frames() > 1 ? "\n\n" : "\n");
+    show(result_table(frame, k == 0));
+    say(singular_note(frame));
+    show(joint_table(frame));
+    show(linearized_table(frame));
   }
   if (!results.runs.front().frequencies.empty())
-    text += effective_mass_table(results).text() + '\n';
+    show(effective_mass_table(results));
   if (!results.runs.front().harmonic.empty())
-    text += harmonic_table(results).text() + '\n';
-  if (results.has_envelope())
-    text += envelope_table(results).text() + '\n';
+    show(harmonic_table(results));
+
+  for (std::size_t k = 0; k < results.n_frames(); ++k)
+  {
+    const Results frame = results.of_frame(k);
+    show(load_table(frame));
+    if (!frame.is_at_rest && !frame.runs.front().reactions.empty())
+      show(reaction_table(frame));
+  }
+
+  show(comparison_table(results));
+  if (results.is_study())
+    show(convergence_table(results));
   return text + printable(verdict(results)) + '\n';
 }
 } // namespace dmlpg::internal

@@ -5,11 +5,12 @@
 
 namespace dmlpg::internal
 {
-/** The methods side by side, on the last level. */
-Table comparison_table(const Results &results);
+/** What the methods have found on the last level. The view of a further frame has not what all frames share.
+ */
+Table result_table(const Results &results, bool is_first_frame);
 
-/** The same for the view of a further frame, without what all frames share. */
-Table frame_table(const Results &frame);
+/** Their errors, unknowns and seconds there. */
+Table comparison_table(const Results &results);
 
 /** The extremes over the load cases and combinations, on the last level. */
 Table envelope_table(const Results &results);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,8 @@ public:
 
   /** The next row starts a group. */
   void end_group();
+
+  bool is_empty() const { return groups.empty(); }
 
   std::string text() const;
   std::string html(const std::string &id) const;
@@ -40,4 +43,7 @@ std::string format_error(double error);
 
 /** Six digits. */
 std::string format_value(double value);
+
+/** Four digits, without the round-off of a point on a plane of the axes. */
+std::string format_place(const std::array<double, 3> &x, unsigned int dim);
 } // namespace dmlpg::internal

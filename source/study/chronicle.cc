@@ -106,14 +106,15 @@ RunRecord Chronicle<dim>::record_of(const std::vector<Solution<dim>> &frames)
 }
 
 template <int dim>
-void Chronicle<dim>::add_output(std::vector<Solution<dim>> frames, RunRecord &state)
+void Chronicle<dim>::add_output(std::vector<Solution<dim>> frames, StepRecord &step)
 {
+  RunRecord &state = step.state;
   EvaluatedRun<dim> whole(run_of(std::move(frames)));
   whole.for_each_frame([&](EvaluatedRun<dim> &frame) { evaluator.estimate_frame(frame); });
   const RunRecord record = whole.whole_record();
   state.estimated_error = record.estimated_error;
   state.estimate_squares = record.estimate_squares;
-  state.field_file = recorder.add_output(whole, ++n_outputs);
+  state.field_file = recorder.add_output(whole, step.time, ++n_outputs);
 }
 
 template <int dim>
@@ -131,7 +132,7 @@ void Chronicle<dim>::observe(Instant<dim> instant)
     peak_step = steps->size();
   }
   if (instant.is_output)
-    add_output(std::move(instant.frames), step.state);
+    add_output(std::move(instant.frames), step);
   steps->push_back(std::move(step));
   for (std::size_t k = 0; k < instant.time_errors.size(); ++k)
     steps->at(k).time_error = instant.time_errors[k];

@@ -30,7 +30,7 @@ private:
   SolvedRun<dim> solved(const Solution<dim> &frame);
   RunRecord record_of(const std::vector<Solution<dim>> &frames);
   RunRecord unfinished_record() const;
-  void add_output(std::vector<Solution<dim>> frames, RunRecord &state);
+  void add_output(std::vector<Solution<dim>> frames, StepRecord &step);
   void report_progress(const Problem<dim> &problem);
   void judge_history(EvaluatedRun<dim> &run) const;
   void judge_peak(RunRecord &run);

@@ -145,21 +145,24 @@ public:
     refuse_oversized(source, methods, read_model<dim>(file)->n_components(), {n_levels - 1, ratio});
   }
 
-  void check(std::ostream &terminal)
+  /** Only the first rank has the description. */
+  void check(const std::optional<MeshDescription<dim>> &description, std::ostream &terminal)
   {
     const std::shared_ptr<const Problem<dim>> problem = prepare_first_level().front().problem;
-    if (!ranks.is_first())
+    if (!description)
       return;
     for (const UnresolvedData &data : problem->unresolved)
       if (!tolerances && !data.warning.empty())
         log::warning(data.warning);
+    std::vector<Table> tables;
     for (const ProblemCase<dim> &load_case : cases_of(problem))
       if (const std::vector<LoadRecord> loads = applied_loads(*load_case.problem); !loads.empty())
-        terminal << '\n'
-                 << load_table(loads, empty_results(*problem), load_case.name,
-                               std::ranges::none_of(problem->boundaries,
-                                                    [](const auto &part) { return bool(part.film); }))
-                        .text();
+        tables.push_back(load_table(
+            loads, empty_results(*problem), load_case.name,
+            std::ranges::none_of(problem->boundaries, [](const auto &part) { return bool(part.film); })));
+    for (const Table &table : tables)
+      terminal << '\n' << table.text();
+    description->add_model(*problem, evaluator.probes().materials(), evaluator.probes().points(), tables);
     terminal << (tolerances ? fmt::format("\nThe input is valid. In at most {} passes each it would run:\n",
                                           tolerances->most_passes)
                             : fmt::format("\nThe input is valid. On {} level{} it would run:\n", n_levels,
@@ -391,10 +394,12 @@ void describe_and_check(const ParameterFile &file, const MeshSource &source, con
 {
   refuse_oversized_early<dim>(file, source, true);
   const auto mesh = std::make_shared<const Mesh<dim>>(make_mesh(file, source, {}));
+  std::optional<MeshDescription<dim>> description;
   on_first_rank(options.ranks,
                 [&]
                 {
-                  describe_mesh(*mesh, output_directory(file, options), terminal);
+                  description.emplace(mesh, file.section("").text("Title"), output_directory(file, options),
+                                      terminal);
                   cache.save();
                 });
   terminal.flush();
@@ -403,7 +408,7 @@ void describe_and_check(const ParameterFile &file, const MeshSource &source, con
       file.sections("Unknown").empty())
     log::notice("only the geometry was checked. To solve, add a Material section and Boundary sections.");
   else
-    Study<dim>(file, source, options, mesh).check(terminal);
+    Study<dim>(file, source, options, mesh).check(description, terminal);
 }
 } // namespace
 

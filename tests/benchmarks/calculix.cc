@@ -108,7 +108,7 @@ std::string cards_of_bolt(const internal::NodeLayout<3> &layout, const Joint &bo
   return deck;
 }
 
-/** Its springs are as stiff as a layer of steel of 0.02 mm. */
+/** Its springs are as stiff as a layer of steel of 0.2 mm. */
 std::string cards_of_contact(const Joint &contact)
 {
   const std::map<unsigned int, unsigned int> face_numbers{{0b0111, 1}, {0b1011, 2}, {0b1110, 3}, {0b1101, 4}};
@@ -122,7 +122,7 @@ std::string cards_of_contact(const Joint &contact)
     for (const internal::Entity &face : faces)
       fmt::format_to(std::back_inserter(deck), "{}, S{}\n", face.cell + 1, face_numbers.at(face.vertices));
   }
-  return deck + "*SURFACE INTERACTION, NAME=SEAT\n*SURFACE BEHAVIOR, PRESSURE-OVERCLOSURE=LINEAR\n1e7\n"
+  return deck + "*SURFACE INTERACTION, NAME=SEAT\n*SURFACE BEHAVIOR, PRESSURE-OVERCLOSURE=LINEAR\n1e6\n"
                 "*CONTACT PAIR, INTERACTION=SEAT, TYPE=SURFACE TO SURFACE\nSIDE0, SIDE1\n";
 }
 

@@ -21,6 +21,8 @@ public:
   /** It points to the side of that normal. */
   Tensor<1, dim> gradient(const Point<dim> &x) const { return slope + 2. * (curvature * (x - origin)); }
 
+  const Tensor<2, dim> &second_order() const { return curvature; }
+
   /** How far a point near it lies on that side. */
   double height(const Point<dim> &x) const
   {

@@ -133,10 +133,53 @@ Figure draw_deformed(const SolvedRun<dim> &run, const View<dim> &whole)
 } // namespace
 
 template <int dim>
-std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim> &best,
-                                const bool with_estimates, const bool has_own_meshes, const bool with_meshes)
+Figure draw_answer(const DrawnRuns<dim> &runs, const bool names_frame)
 {
-  const SolvedRun<dim> &first = *runs.front();
+  const Problem<dim> &problem = runs[0]->solved->problem();
+  const bool is_scalar = problem.n_components() == 1;
+  const auto peak_of = [&](const EvaluatedRun<dim> *run)
+  { return is_scalar ? run->record.peaks.value : run->record.peaks.intensity; };
+  const unsigned int n_columns = View<dim>(problem).aspect() > 2 || runs.size() == 1 ? 1
+                                 : runs.size() % 2 == 0                              ? 2
+                                                                                     : 3;
+  const auto view_from = [&](const bool behind) {
+    return View<dim>(problem, behind).fitted({Svg::page_width / n_columns - 24, 420}, 10);
+  };
+
+  std::map<const Mesh<dim> *, Surface<dim>> surfaces;
+  View<dim> view = view_from(false);
+  Point<dim> peak;
+  std::copy_n(peak_of(runs.back()).position.begin(), dim, &peak[0]);
+  if (surfaces.try_emplace(problem.mesh.get(), problem, view).first->second.hides(view.project(peak)))
+    if (Surface<dim> back(problem, view_from(true)); !back.hides(view_from(true).project(peak)))
+    {
+      view = view_from(true);
+      surfaces.insert_or_assign(problem.mesh.get(), std::move(back));
+    }
+
+  const Vocabulary words = problem.model->vocabulary();
+  const std::string &frame = runs[0]->record.frame;
+  PanelRow<dim> row{(names_frame ? frame + '_' : "") + (is_scalar ? words.value : words.intensity),
+                    capitalized(is_scalar ? spoken(words.value) : spoken_intensity(words)) +
+                        (frame.empty() || problem.is_unknown ? "" : " in " + frame),
+                    false};
+  for (const EvaluatedRun<dim> *run : runs)
+  {
+    const SolvedRun<dim> &solved = *run->solved;
+    const Surface<dim> &surface = surfaces.try_emplace(&solved.mesh(), solved.problem(), view).first->second;
+    row.panels.push_back({run->record.method, &surface,
+                          std::move(surface.paint(2, solution_painter(solved))[is_scalar ? 0 : 1]),
+                          peak_of(run)});
+  }
+  return draw_row(row, view, n_columns);
+}
+
+template <int dim>
+FieldPictures draw_fields(const DrawnRuns<dim> &runs, const std::size_t best, const bool with_meshes)
+{
+  const SolvedRun<dim> &first = *runs.front()->solved;
+  const bool with_estimates = runs[best]->record.estimated_error.has_value(),
+             has_own_meshes = runs[best]->record.pass.has_value();
   const View<dim> whole(first.problem());
   const unsigned int n_columns = count_columns(runs.size(), whole.aspect());
   const View<dim> view = fitted_to_panel(whole, n_columns);
@@ -159,11 +202,12 @@ std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim
 
   const bool is_solid = first.problem().n_components() == dim && !words.strain.empty();
   const bool is_plastic = empty_results(first.problem()).has_plastic_strain;
-  Figure deformed = is_solid ? draw_deformed(best, whole) : Figure();
+  Figure deformed = is_solid ? draw_deformed(*runs[best]->solved, whole) : Figure();
 
   std::map<const Mesh<dim> *, Surface<dim>> surfaces;
-  for (const auto &run : runs)
+  for (const EvaluatedRun<dim> *evaluated : runs)
   {
+    const SolvedRun<dim> *run = evaluated->solved.get();
     const Surface<dim> &surface = surfaces.try_emplace(&run->mesh(), run->problem(), view).first->second;
     const auto add = [&](const std::vector<PanelRow<dim> *> &rows, const std::string &label,
                          const typename Surface<dim>::PainterFactory &painter)
@@ -174,11 +218,13 @@ std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim
 
     const std::string &method = run->run().method;
     add({&value, &intensity}, method, solution_painter(*run));
+    value.panels.back().peak = evaluated->record.peaks.value;
+    intensity.panels.back().peak = evaluated->record.peaks.intensity;
     if (run->problem().has_hoop_strain() || run->problem().temperature || is_plastic)
       add({&hoop_stress, &temperature, &plastic_strain}, method, further_painter(*run));
     if (has_exact)
       add({&value_deviation, &flux_deviation}, method, difference_painter<dim>(*run, nullptr));
-    else if (run.get() != &first && (!has_own_meshes || &run->mesh() == &first.mesh()))
+    else if (run != &first && (!has_own_meshes || &run->mesh() == &first.mesh()))
       add({&value_deviation, &flux_deviation}, method + " − " + first.run().method,
           difference_painter(*run, &first));
     if (!has_exact && with_estimates && run->field().has_estimate())
@@ -193,10 +239,18 @@ std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim
   if (!is_plastic)
     plastic_strain.panels.clear();
 
-  // In the order of the page.
+  // In the order of the page. The answer has the rest.
   PanelRow<dim> *const deformed_shape = nullptr;
-  const std::array rows{&mesh,        &value,         &intensity,       &plastic_strain, &hoop_stress,
-                        &temperature, deformed_shape, &value_deviation, &flux_deviation, &estimate};
+  const std::array rows{size_of.empty() ? &intensity : &value,
+                        &plastic_strain,
+                        &hoop_stress,
+                        &temperature,
+                        deformed_shape,
+                        &mesh,
+                        &value_deviation,
+                        &flux_deviation,
+                        &estimate};
+  const std::size_t n_fields = std::ranges::find(rows, &mesh) - rows.begin();
   std::vector<Figure> figures(rows.size());
   for_each_piece({0, rows.size()}, 1,
                  [&](const IndexRange one)
@@ -206,42 +260,15 @@ std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim
                    else if (!row->panels.empty())
                      figures[one.begin] = draw_row(*row, view, n_columns);
                  });
-  std::erase_if(figures, [](const Figure &figure) { return figure.svg.empty(); });
-  return figures;
+  FieldPictures pictures;
+  for (std::size_t k = 0; k < figures.size(); ++k)
+    if (!figures[k].svg.empty())
+      (k < n_fields ? pictures.fields : pictures.errors).push_back(std::move(figures[k]));
+  return pictures;
 }
 
-template <int dim>
-std::vector<Figure> draw_frames(const std::span<const SolvedRuns<dim>> frames)
-{
-  if (frames.empty())
-    return {};
-  const Problem<dim> &problem = frames[0][0]->problem();
-  const Vocabulary words = problem.model->vocabulary();
-  const View<dim> whole(problem);
-  const unsigned int n_columns = count_columns(frames[0].size(), whole.aspect());
-  const View<dim> view = fitted_to_panel(whole, n_columns);
-
-  std::map<const Mesh<dim> *, Surface<dim>> surfaces;
-  std::vector<Figure> figures;
-  for (const SolvedRuns<dim> &runs : frames)
-  {
-    const std::string &name = runs[0]->run().solution.name;
-    PanelRow<dim> row{name + '_' + words.intensity, capitalized(spoken_intensity(words)) + " in " + name,
-                      false};
-    for (const auto &run : runs)
-    {
-      const Surface<dim> &surface = surfaces.try_emplace(&run->mesh(), run->problem(), view).first->second;
-      row.panels.push_back(
-          {run->run().method, &surface, std::move(surface.paint(2, solution_painter(*run)).back())});
-    }
-    figures.push_back(draw_row(row, view, n_columns));
-  }
-  return figures;
-}
-
-template std::vector<Figure> draw_frames<2>(std::span<const SolvedRuns<2>>);
-template std::vector<Figure> draw_frames<3>(std::span<const SolvedRuns<3>>);
-
-template std::vector<Figure> draw_fields(const SolvedRuns<2> &, const SolvedRun<2> &, bool, bool, bool);
-template std::vector<Figure> draw_fields(const SolvedRuns<3> &, const SolvedRun<3> &, bool, bool, bool);
+template Figure draw_answer(const DrawnRuns<2> &, bool);
+template Figure draw_answer(const DrawnRuns<3> &, bool);
+template FieldPictures draw_fields(const DrawnRuns<2> &, std::size_t, bool);
+template FieldPictures draw_fields(const DrawnRuns<3> &, std::size_t, bool);
 } // namespace dmlpg::internal

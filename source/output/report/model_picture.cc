@@ -1,4 +1,4 @@
-#include "base/text.h"
+#include "output/report/model_marks.h"
 #include "output/report/pictures.h"
 #include "output/report/surface.h"
 
@@ -11,9 +11,7 @@ namespace dmlpg::internal
 namespace
 {
 // The colours of the bitmap: the materials, the nodes, and then the boundaries.
-constexpr std::array<unsigned int, 4> material_tints{0xF2F2F2, 0xCBD7E4, 0xEADFC4, 0xCFE2CF};
 constexpr unsigned int node_colour = material_tints.size();
-constexpr unsigned int n_part_colours = distinct_colours.size() - 1; // Black is for probes.
 
 unsigned int part_colour(const std::size_t part)
 {
@@ -26,28 +24,6 @@ std::vector<unsigned int> model_palette()
   palette.push_back(0x484848);
   palette.insert(palette.end(), distinct_colours.begin(), distinct_colours.begin() + n_part_colours);
   return palette;
-}
-
-template <int dim>
-std::string describe_part(const BoundaryPart<dim> &part, const Problem<dim> &problem)
-{
-  std::vector<std::string> held;
-  for (unsigned int c = 0; c < problem.n_components(); ++c)
-    if (part.prescribed[c])
-      held.emplace_back(1, "xyz"[c]);
-
-  std::vector<std::string> conditions;
-  if (!held.empty())
-    conditions.push_back(spoken(problem.model->vocabulary().value) + " given" +
-                         (held.size() < problem.n_components() ? " in " + join(held, " and ") : ""));
-  for (const auto &[holds, word] :
-       {std::pair(part.is_symmetry, "symmetry"), std::pair(part.is_sliding, "slide"),
-        std::pair(part.is_rigid, "rigid"), std::pair(part.has_foundation, "foundation")})
-    if (holds)
-      conditions.emplace_back(word);
-  if (part.load || part.film)
-    conditions.emplace_back(part.film ? "film" : "load");
-  return part.name + ": " + (conditions.empty() ? "free" : join(conditions, ", "));
 }
 
 /** The model as seen from one side. */
@@ -85,27 +61,18 @@ public:
   /** Arrows for a load, and a wedge for each direction that is held. */
   void draw_symbols(Svg &svg, const BoundaryPart<dim> &part, const std::string &colour) const
   {
-    const std::vector<Anchor> anchors = spread_anchors(part);
-    double largest = 0;
-    for (const Anchor &anchor : anchors)
-      largest = std::max(largest, anchor.load.norm());
-    for (const Anchor &anchor : anchors)
+    for (const Anchor<dim> &anchor : spread_anchors(part))
     {
-      if (largest > 0 && anchor.load.norm() > 0.1 * largest)
+      if (anchor.load.norm() > 0)
       {
-        // An arrow stays outside the body: it starts at a face that it pulls, and ends at one that it pushes.
-        const Tensor<1, 3> arrow = view.turn(anchor.load) * (26 / largest);
-        const double back = anchor.load * anchor.outward < -1e-3 * anchor.load.norm() ? 1 : 0;
+        const Tensor<1, 3> arrow = 26. * view.turn(anchor.load);
+        const double back = anchor.is_pushed() ? 1 : 0;
         const Spot at = beside(anchor, anchor.load);
         const Spot tail{at.x - back * arrow[0], at.y - back * arrow[1]};
         draw_arrow(svg, tail, {tail.x + arrow[0], tail.y + arrow[1]}, dim == 2 ? colour : "#1a1a1a");
       }
-      if (part.is_symmetry || part.is_sliding || (problem.n_components() == 1 && part.is_support()))
-        draw_wedge(svg, anchor, anchor.outward, colour);
-      else
-        for (unsigned int c = 0; c < problem.n_components(); ++c)
-          if (part.prescribed[c])
-            draw_wedge(svg, anchor, Point<dim>::unit_vector(c), colour);
+      for (const Tensor<1, dim> &direction : anchor.held)
+        draw_wedge(svg, anchor, direction, colour);
     }
   }
 
@@ -126,13 +93,6 @@ public:
   }
 
 private:
-  struct Anchor
-  {
-    Spot at;
-    Tensor<1, dim> outward;
-    Tensor<1, dim> load;
-  };
-
   Spot on_page(const Tensor<1, 3> &projected) const
   {
     return {corner.x + projected[0] / Bitmap::density, corner.y + projected[1] / Bitmap::density};
@@ -174,44 +134,34 @@ private:
   }
 
   /** Visible points of a boundary, far enough apart for symbols. */
-  std::vector<Anchor> spread_anchors(const BoundaryPart<dim> &part) const
+  std::vector<Anchor<dim>> spread_anchors(const BoundaryPart<dim> &part) const
   {
-    const double gap = dim == 2 ? 24 : 44;
-    const Point<dim> middle = (mesh.bounds().first + mesh.bounds().second) / 2;
-    std::vector<Anchor> anchors;
-    EntityPoints<dim> points(mesh, 1);
-    for (const Entity &entity : part.entities)
-    {
-      points.reinit(entity);
-      const Point<dim> &x = points.point(0);
-      const Spot at = on_page(view.project(x));
-      const auto is_near = [&](const Anchor &other)
-      { return std::hypot(other.at.x - at.x, other.at.y - at.y) < gap; };
-      if (surface.hides(view.project(x)) || std::ranges::any_of(anchors, is_near))
-        continue;
-      const Tensor<1, dim> &normal = points.normal(0);
-      Anchor &anchor =
-          anchors.emplace_back(Anchor{at, normal.norm() > 0 ? normal : (x - middle) / mesh.diameter()});
-      if (part.load && !part.film)
-        anchor.load = part.load(x, normal, entity.cell);
-      if (problem.n_components() == 1)
-        anchor.load = -anchor.load[0] * anchor.outward;
-    }
-    return anchors;
+    const double gap = (dim == 2 ? 24 : 44) * Bitmap::density;
+    return anchors_of<dim>(part, problem,
+                           [&](const Point<dim> &x, const std::vector<Anchor<dim>> &others)
+                           {
+                             const auto is_near = [&](const Anchor<dim> &other)
+                             {
+                               const Tensor<1, 3> apart = view.project(x) - view.project(other.x);
+                               return std::hypot(apart[0], apart[1]) < gap;
+                             };
+                             return !surface.hides(view.project(x)) && std::ranges::none_of(others, is_near);
+                           });
   }
 
   /** A symbol that runs along an edge stands off it, where it can be seen. */
-  Spot beside(const Anchor &anchor, const Tensor<1, dim> &direction) const
+  Spot beside(const Anchor<dim> &anchor, const Tensor<1, dim> &direction) const
   {
     const bool runs_along = dim == 2 && std::abs(direction * anchor.outward) < 0.1 * direction.norm();
-    const Tensor<1, 3> shift = view.turn(anchor.outward) * (runs_along ? 7. : 0.);
-    return {anchor.at.x + shift[0], anchor.at.y + shift[1]};
+    return on_page(view.project(anchor.x) +
+                   view.turn(anchor.outward) * (runs_along ? 7. * Bitmap::density : 0.));
   }
 
-  void draw_wedge(Svg &svg, const Anchor &anchor, const Tensor<1, dim> &axis, const std::string &colour) const
+  void draw_wedge(Svg &svg, const Anchor<dim> &anchor, const Tensor<1, dim> &axis,
+                  const std::string &colour) const
   {
     const Spot at = beside(anchor, axis);
-    const Tensor<1, 3> away = view.turn(axis * anchor.outward > 1e-3 ? axis : -axis);
+    const Tensor<1, 3> away = view.turn(axis);
     svg.add(fmt::format("<path transform=\"translate({:.1f} {:.1f}) rotate({:.1f})\" d=\"M0 0l10 4.5v-9z\" "
                         "fill=\"#fff\" stroke=\"{}\" stroke-width=\"1.3\"/>\n",
                         at.x, at.y, std::atan2(away[1], away[0]) * 180 / std::numbers::pi,
@@ -256,7 +206,7 @@ void draw_model_legend(Svg &svg, const Problem<dim> &problem, const std::vector<
 
 template <int dim>
 Figure draw_model(const Problem<dim> &problem, const std::vector<std::string> &material_names,
-                  const std::vector<std::pair<std::string, Point<dim>>> &probes)
+                  const NamedPoints<dim> &probes)
 {
   constexpr double axes_room = 70;
   Svg svg(Svg::page_width, dim == 2 ? "Nodes, supports (wedges) and loads (arrows)"
@@ -283,8 +233,6 @@ Figure draw_model(const Problem<dim> &problem, const std::vector<std::string> &m
   return svg.finish("model");
 }
 
-template Figure draw_model(const Problem<2> &, const std::vector<std::string> &,
-                           const std::vector<std::pair<std::string, Point<2>>> &);
-template Figure draw_model(const Problem<3> &, const std::vector<std::string> &,
-                           const std::vector<std::pair<std::string, Point<3>>> &);
+template Figure draw_model(const Problem<2> &, const std::vector<std::string> &, const NamedPoints<2> &);
+template Figure draw_model(const Problem<3> &, const std::vector<std::string> &, const NamedPoints<3> &);
 } // namespace dmlpg::internal

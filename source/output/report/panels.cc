@@ -14,8 +14,8 @@ namespace
 class ColourBar
 {
 public:
-  /** Errors get a logarithmic scale. Takes a sample of the values. */
-  ColourBar(std::vector<float> values, const bool is_error)
+  /** Errors get a logarithmic scale. Takes a sample of the values, and any peak of the tables. */
+  ColourBar(std::vector<float> values, const bool is_error, const std::optional<double> peak)
   {
     std::erase_if(values, [](const float value) { return !std::isfinite(value); });
     if (values.empty())
@@ -30,10 +30,13 @@ public:
     }
     else
     {
-      // The peak at a sharp corner would leave the rest of the body in one colour.
+      // Without a peak to show, that at a sharp corner would leave the rest of the body in one colour.
       const double low = values.front();
-      const double high = values.back() - low > 2 * (quantile(0.995) - low) ? quantile(0.995) : values.back();
-      const bool is_constant = values.back() - low < 1e-5 * std::abs(low); // Layers have single precision.
+      const double usual =
+          values.back() - low > 2 * (quantile(0.995) - low) ? quantile(0.995) : values.back();
+      const double high = std::max(low, peak.value_or(usual));
+      const bool is_constant =
+          std::max<double>(high, values.back()) - low < 1e-5 * std::abs(low); // Layers have single precision.
       scale = Scale::round(Scale::Kind::linear, low, is_constant ? low : high, Bitmap::max_colours);
       if (is_constant)
         constant = low;
@@ -110,8 +113,11 @@ template <int dim>
 ColourBar shared_colour_bar(const PanelRow<dim> &row)
 {
   std::vector<float> sample;
+  std::optional<double> peak;
   for (const auto &panel : row.panels)
   {
+    if (panel.peak)
+      peak = std::max(panel.peak->value, peak.value_or(-INFINITY));
     std::array<float, 2> range{INFINITY, -INFINITY};
     for (std::size_t p = 0; p < panel.values.size(); ++p)
     {
@@ -121,7 +127,7 @@ ColourBar shared_colour_bar(const PanelRow<dim> &row)
     }
     sample.insert(sample.end(), range.begin(), range.end());
   }
-  return {std::move(sample), row.is_error};
+  return {std::move(sample), row.is_error, peak};
 }
 
 template <int dim>
@@ -148,6 +154,20 @@ void add_cell_edges(const std::vector<Entity> &facets, Bitmap &bitmap)
           Bitmap::pixel(bitmap.pixels[p] / Bitmap::n_shades, is_dark ? 0 : Bitmap::n_shades - 1);
     }
 }
+/** A ring, which is dashed if the body hides the place. */
+template <int dim>
+void mark_peak(Svg &svg, const Peak &peak, const Surface<dim> &surface, const View<dim> &view,
+               const Spot corner)
+{
+  Point<dim> x;
+  std::copy_n(peak.position.begin(), dim, &x[0]);
+  const Tensor<1, 3> projected = view.project(x);
+  const Spot at{corner.x + projected[0] / Bitmap::density, corner.y + projected[1] / Bitmap::density};
+  svg.add(fmt::format(
+      R"(<g class="peak" fill="none"><circle cx="{0:.1f}" cy="{1:.1f}" r="7" stroke="#fff" stroke-width="5"/>)"
+      R"(<circle cx="{0:.1f}" cy="{1:.1f}" r="7" stroke="#d0021b" stroke-width="2"{2}/></g>)",
+      at.x, at.y, surface.hides(projected) ? R"( stroke-dasharray="3 2")" : ""));
+}
 } // namespace
 
 template <int dim>
@@ -162,7 +182,10 @@ Figure draw_row(const PanelRow<dim> &row, const View<dim> &view, const unsigned 
   {
     const auto &panel = row.panels[p];
     const double middle = (svg.width - panels_width) / 2 + panel_width * (p % n_columns + 0.5);
-    svg.text({middle, svg.bottom + 6}, shortened(panel.label, panel_width - 10), Svg::Anchor::middle);
+    svg.text({middle, svg.bottom + 6},
+             shortened(panel.label + (panel.peak ? fmt::format(": max {:.4g}", panel.peak->value) : ""),
+                       panel_width - 10),
+             Svg::Anchor::middle);
     std::vector<Entity> facets(row.shows_cells ? panel.values.size() : 0);
     Bitmap bitmap = panel.surface->shade(
         [&](const std::size_t pixel, const Entity &facet)
@@ -175,6 +198,8 @@ Figure draw_row(const PanelRow<dim> &row, const View<dim> &view, const unsigned 
     if (row.ghost)
       add_dashed_outline(*row.ghost, bitmap);
     bitmap.draw(svg, {middle - size.x / 2, svg.bottom + 16}, bar.colours);
+    if (panel.peak)
+      mark_peak(svg, *panel.peak, *panel.surface, view, {middle - size.x / 2, svg.bottom + 16});
     if ((p + 1) % n_columns == 0 || p + 1 == row.panels.size())
       svg.bottom += size.y + 24;
   }

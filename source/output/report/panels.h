@@ -1,6 +1,7 @@
 #pragma once
 
 #include "output/report/surface.h"
+#include "postprocess/record.h"
 
 namespace dmlpg::internal
 {
@@ -13,6 +14,7 @@ struct PanelRow
     std::string label;
     const Surface<dim> *surface;
     std::vector<float> values;
+    std::optional<Peak> peak; // It is marked, and the scale reaches it.
   };
 
   std::string name;

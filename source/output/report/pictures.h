@@ -1,27 +1,32 @@
 #pragma once
 
-#include "output/report/svg.h"
-#include "postprocess/solved_run.h"
+#include "output/report/model_marks.h"
+#include "postprocess/evaluator.h"
 
 namespace dmlpg::internal
 {
 /** The nodes, materials, supports, loads and probes. In 3D from two opposite sides. */
 template <int dim>
 Figure draw_model(const Problem<dim> &problem, const std::vector<std::string> &material_names,
-                  const std::vector<std::pair<std::string, Point<dim>>> &probes);
+                  const NamedPoints<dim> &probes);
 
-/**
- * The value and the intensity of each run of a level, side by side on one scale, and for a solid the deformed
- * shape of the best run. Then their errors or, without an exact solution, their differences from the first
- * run and, if asked for, their estimated errors. Their meshes may come first.
- */
+/** One frame of each method. */
 template <int dim>
-std::vector<Figure> draw_fields(const SolvedRuns<dim> &runs, const SolvedRun<dim> &best, bool with_estimates,
-                                bool has_own_meshes, bool with_meshes);
+using DrawnRuns = std::vector<const EvaluatedRun<dim> *>;
 
-/** For each frame, the intensity of its runs side by side. */
+/** A solid's intensity, or else the value: large, side by side, and from where the peak shows. */
 template <int dim>
-std::vector<Figure> draw_frames(std::span<const SolvedRuns<dim>> frames);
+Figure draw_answer(const DrawnRuns<dim> &runs, bool names_frame);
+
+struct FieldPictures
+{
+  std::vector<Figure> fields; // The others, and for a solid the deformed shape of the best run.
+  std::vector<Figure> errors; // Without an exact solution: differences from the first run, and estimates.
+};
+
+/** The errors may start with the meshes. */
+template <int dim>
+FieldPictures draw_fields(const DrawnRuns<dim> &runs, std::size_t best, bool with_meshes);
 
 enum class ModeKind
 {

@@ -13,103 +13,23 @@
 
 #include <fmt/format.h>
 
+#include "output/answer.h"
+#include "output/report/page.h"
 #include <algorithm>
 
 namespace dmlpg::internal
 {
 namespace
 {
-constexpr std::string_view page_head = R"(<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<style>
-body { max-width: 900px; margin: 32px auto; padding: 0 16px; color: #1a1a1a; background: #fff;
-       font: 15px/1.45 Helvetica, Arial, sans-serif; overflow-wrap: break-word; }
-h1 { font-size: 26px; line-height: 1.2; margin: 0 0 12px; }
-h2 { font-size: 19px; margin: 36px 0 8px; padding-bottom: 4px; border-bottom: 1px solid #ccc; }
-h1, h2, .note { break-after: avoid; }
-#verdict { font-size: 17px; }
-#warnings { margin: 16px 0; padding: 8px 12px 8px 32px; border-left: 4px solid #e69f00; background: #fdf5e3; }
-#notices { margin: 16px 0; padding: 8px 12px 8px 32px; border-left: 4px solid #0072b2; background: #eef5fa; }
-.note { margin: 8px 0; color: #555; font-size: 14px; }
-.table { overflow-x: auto; margin: 14px 0; }
-table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
-th, td { padding: 2px 10px; text-align: right; }
-td:not(.name) { white-space: nowrap; }
-.name { text-align: left; white-space: pre; }
-thead { border-top: 1.5px solid; border-bottom: 1px solid; vertical-align: bottom; }
-tbody { border-bottom: 1px solid #ccc; break-inside: avoid; }
-tbody:last-child { border-bottom: 1.5px solid; }
-figure { display: inline-block; width: 100%; margin: 8px 0; vertical-align: top; break-inside: avoid; }
-figure.half { width: 50%; }
-figure svg { display: block; width: 100%; height: auto; }
-figcaption { padding-right: 24px; font-size: 12px; text-align: right; }
-a { color: #0072b2; }
-@media screen and (max-width: 640px) { figure.half { width: 100%; } }
-@media print { body { margin: 0; padding: 0; font-size: 10pt; } table, .note { font-size: 9pt; }
-               th, td { padding: 1px 6px; } .name { white-space: pre-wrap; }
-               .table { overflow: visible; } figcaption { display: none; } }
-</style>
-)";
-
-/** The text of the report, as it grows. */
-class Page
-{
-public:
-  Page(const std::string &title, OutputDirectory &directory) : directory(directory)
-  {
-    html =
-        fmt::format("{0}<title>{1}</title>\n</head>\n<body>\n<h1>{1}</h1>\n", page_head, escape_xml(title));
-  }
-
-  void add(const std::string &markup) { html += markup; }
-  void heading(const std::string &words) { html += "<h2>" + escape_xml(words) + "</h2>\n"; }
-  void note(const std::string &words) { html += "<p class=\"note\">" + escape_xml(words) + "</p>\n"; }
-
-  void add(const std::vector<Figure> &figures)
-  {
-    for (const Figure &figure : figures)
-    {
-      std::string links = save(figure.name, "svg", figure.svg);
-      if (!figure.csv.empty())
-        links += ' ' + save(figure.name, "csv", figure.csv);
-      if (html.size() + figure.svg.size() > max_size)
-        html +=
-            "<p class=\"note\">No room on this page for " + escape_xml(figure.name) + ": " + links + "</p>\n";
-      else // White space between two figures would keep them from sharing a row.
-        html += fmt::format("<figure{}>{}<figcaption>{}</figcaption></figure>",
-                            figure.is_narrow ? " class=\"half\"" : "", figure.svg, links);
-    }
-  }
-
-  void finish() { directory.write(directory.claim({"report"}, ".html"), html + "</body>\n</html>\n"); }
-
-private:
-  static constexpr std::size_t max_size = 9'000'000;
-
-  /** Returns a link to the file. */
-  std::string save(const std::string &name, const std::string &format, const std::string &content)
-  {
-    const std::string file = directory.claim({"plot", name}, '.' + format);
-    directory.write(file, content);
-    return fmt::format("<a href=\"./{}\">{}</a>", escape_xml(file), format);
-  }
-
-  OutputDirectory &directory;
-  std::string html;
-};
+using ListItems = std::vector<std::pair<std::string, std::string>>;
 
 /** The failures, and each warning once, with the runs that gave it unless all did. */
-std::string warning_list(const Results &results)
+ListItems warning_items(const Results &results)
 {
   std::vector<std::string> seen;
-  std::string items;
+  ListItems items;
   for (const FailedRun &run : results.failures)
-    items += fmt::format("<li><b>{} failed on level {}:</b> {}</li>\n", escape_xml(run.method), run.level,
-                         escape_xml(run.message));
+    items.emplace_back(fmt::format("{} failed on level {}", run.method, run.level), run.message);
   for (const RunRecord &run : results.runs)
     for (const std::string &warning : run.warnings)
     {
@@ -121,142 +41,90 @@ std::string warning_list(const Results &results)
         if (std::ranges::count(other.warnings, warning) > 0)
           sources.push_back(other.method +
                             (results.is_study() ? fmt::format(" on level {}", other.level) : ""));
-      const std::string source = sources.size() == results.runs.size() ? "" : " for " + join(sources, ", ");
-      items += fmt::format("<li><b>Warning{}:</b> {}</li>\n", escape_xml(source), escape_xml(warning));
+      items.emplace_back(
+          sources.size() == results.runs.size() ? "Warning" : "Warning for " + join(sources, ", "), warning);
     }
 
   // Those of no run, such as of the parameter file. The terminal puts a method or a level before the others.
   for (const std::string &shown : results.warnings)
     if (std::ranges::none_of(seen, [&](const std::string &warning) { return shown.ends_with(warning); }))
-      items += fmt::format("<li><b>Warning:</b> {}</li>\n", escape_xml(shown));
-  return items.empty() ? "" : "<ul id=\"warnings\">\n" + items + "</ul>\n";
+      items.emplace_back("Warning", shown);
+  return items;
 }
 
-std::string notice_list(const Results &results)
+ListItems notice_items(const Results &results)
 {
-  std::string items;
+  ListItems items;
   for (const std::string &notice : results.notices)
-    items += fmt::format("<li><b>Notice:</b> {}</li>\n", escape_xml(notice));
-  return items.empty() ? "" : "<ul id=\"notices\">\n" + items + "</ul>\n";
+    items.emplace_back("Notice", notice);
+  return items;
 }
 
-void add_summary(Page &page, const Results &results)
+std::string id_in_frame(const std::string &name, const std::size_t frame)
 {
-  page.add("<p id=\"verdict\">" + escape_xml(verdict(results)) + "</p>\n" + warning_list(results) +
-           notice_list(results));
-  if (const std::string note = singular_note(results); !note.empty())
-    page.add("<p id=\"singular\">" + escape_xml(note) + "</p>\n");
-  if (results.has_cases())
-  {
-    page.add(envelope_table(results).html("envelope"));
-    page.note("The extremes over all load cases and combinations. The table and the sections below are of "
-              "the first case, " +
-              results.runs.front().frame + ", unless they name another.");
-  }
-  if (results.is_in_time)
-  {
-    page.add(envelope_table(results).html("envelope"));
-    page.note("The extremes over all steps in time. The table and the fields below are those at the end.");
-  }
-  page.add(comparison_table(results).html("comparison"));
-  std::vector<std::string> methods;
-  for (const RunRecord *run : results.finest())
-    methods.push_back(run->method + " (" + run->description + ')');
-  page.note("Methods: " + join(methods, ", ") + '.');
-  if (!results.runs.front().frequencies.empty())
-    page.note("Frequencies are in cycles per unit time. Those of rigid modes are round-off.");
-  if (!results.is_at_rest)
-    page.note(
-        "Errors are relative L2 norms over the body. An estimate needs no exact solution, and gives the "
-        "order of magnitude. Seconds are those of setup, assembly and solution.");
+  return frame == 0 ? name : fmt::format("{}-{}", name, frame);
 }
 
-void add_fields(Page &page, const Results &results, const Pictures &pictures)
+/** The one in which the answer has its peak. */
+std::size_t governing_frame(const Results &results)
 {
-  page.heading(results.is_study() ? "Fields on the last level" : "Fields");
-  page.note(fmt::format("In the units of the input, and on the undeformed {} unless the title says "
-                        "otherwise. The pictures of a row share one scale; "
-                        "a pointed end stands for all values beyond it.",
-                        results.dim == 2 ? "body" : "surface"));
-  page.add(pictures.fields);
-  if (results.differences.empty())
+  const RunRecord &run = *results.finest().at(most_trusted(results));
+  const auto peak = [&](const std::size_t k)
+  {
+    const RunRecord &frame = k == 0 ? run : run.further_frames[k - 1];
+    return !frame.is_static      ? -INFINITY
+           : results.is_scalar() ? frame.peaks.value.value
+                                 : frame.peaks.intensity.value;
+  };
+  std::size_t governing = 0;
+  for (std::size_t k = 1; k < results.n_frames() && !results.is_at_rest; ++k)
+    governing = peak(k) > peak(governing) ? k : governing;
+  return governing;
+}
+
+void add_answer(Page &page, const Results &results, const Pictures &pictures)
+{
+  page.paragraph("answer", finding(results));
+  page.paragraph("trust", trust_in_finding(results));
+  page.list("warnings", warning_items(results));
+  page.add_view(pictures.scene);
+  page.add_stills(
+      [&]
+      {
+        page.add(results.is_at_rest ? pictures.modes
+                                    : std::vector{pictures.answers.at(governing_frame(results))});
+      });
+  page.paragraph("singular", singular_note(results));
+  page.list("notices", notice_items(results));
+}
+
+void add_frame(Page &page, const Results &frame, const std::size_t k)
+{
+  page.add(k == 0 ? "results" : id_in_frame("case", k), result_table(frame, k == 0));
+  if (const std::string note = singular_note(frame); k > 0 && !note.empty())
+    page.note(note);
+  if (frame.is_at_rest && k == 0)
     return;
-  page.heading("Differences between the methods");
-  page.note("L2 norms over the body, relative to those of the two fields. " + note_on_missing_fits(results));
-  page.add(difference_table(results).html("differences"));
-}
-
-void add_lines_and_reactions(Page &page, const Results &results)
-{
-  if (!results.finest().front()->lines.empty())
+  if (const std::optional<Table> joints = joint_table(frame))
   {
-    page.heading(results.is_study() ? "Lines on the last level" : "Lines");
-    page.add(plot_lines(results));
+    page.add(id_in_frame("joints", k), joints);
+    page.note("What the first side of each joint gives to the second. A contact's area is where it presses.");
   }
-  if (const std::optional<Table> loads = load_table(results))
+  if (const std::optional<Table> linearized = linearized_table(frame))
   {
-    page.heading("Loads");
-    page.note(
-        "The area, volume or length that each load acts on, and what it gives to the body. A moment is about "
-        "the centroid of that.");
-    page.add(loads->html("loads"));
-  }
-  if (!results.runs.front().reactions.empty())
-  {
-    page.heading("Reactions");
-    page.note(fmt::format(
-        "What each support gives to the body{}. The equilibrium defect is the size of the sum of all loads "
-        "and reactions, relative to the sum of their sizes.",
-        results.runs.front().reaction_moments.empty() ? "" : ", with the moment about its centroid"));
-    page.add(reaction_table(results).html("reactions"));
-  }
-  if (const std::optional<Table> joints = joint_table(results))
-  {
-    page.heading("Joints");
-    page.note("What the first side of each gives to the second. A contact's area is where it presses.");
-    page.add(joints->html("joints"));
-  }
-  if (const std::optional<Table> linearized = linearized_table(results))
-  {
-    page.heading("Linearized stress");
+    page.add(id_in_frame("linearized", k), linearized);
     page.note("Von Mises values of the mean stress along each line, and of that with its linear part at the "
               "worse end.");
-    page.add(linearized->html("linearized"));
   }
-}
-
-void add_cracks(Page &page, const Results &results)
-{
-  page.heading("Cracks");
-  page.note("The first table has the stress intensity factors K and the energy release rate J. An error bar "
-            "is the spread over three domains of integration, plus the disagreement of K with J and an "
-            "allowance for the cells at the front. The stress "
-            "there has no finite value.");
-  if (results.dim == 3)
-    page.add(plot_fronts(results));
-}
-
-void add_further_frames(Page &page, const Results &results, const Pictures &pictures)
-{
-  for (std::size_t k = 1; k < results.n_frames(); ++k)
-  {
-    const Results frame = results.of_frame(k);
-    const RunRecord &first = *frame.finest().front();
-    page.heading((first.is_static ? "Case " : "Frame ") + first.frame);
-    page.add(frame_table(frame).html(fmt::format("case-{}", k)));
-    if (const std::string note = singular_note(frame); !note.empty())
-      page.note(note);
-    page.add(std::vector{pictures.further_frames.at(k - 1)});
+  if (!frame.finest().front()->lines.empty())
     page.add(plot_lines(frame));
-    if (const std::optional<Table> loads = load_table(frame))
-      page.add(loads->html(fmt::format("loads-{}", k)));
-    if (!first.reactions.empty())
-      page.add(reaction_table(frame).html(fmt::format("reactions-{}", k)));
-    if (const std::optional<Table> joints = joint_table(frame))
-      page.add(joints->html(fmt::format("joints-{}", k)));
-    if (const std::optional<Table> linearized = linearized_table(frame))
-      page.add(linearized->html(fmt::format("linearized-{}", k)));
-  }
+  if (frame.runs.front().cracks.empty() || k > 0)
+    return;
+  page.note("K are a crack's stress intensity factors, and J its energy release rate. An error bar "
+            "is the spread over three domains of integration, plus the disagreement of K with J and an "
+            "allowance for the cells at the front. The stress there has no finite value.");
+  if (frame.dim == 3)
+    page.add(plot_fronts(frame));
 }
 
 void add_series(Page &page, const Results &results)
@@ -264,7 +132,7 @@ void add_series(Page &page, const Results &results)
   const RunRecord &run = *results.finest().front();
   if (run.history)
   {
-    page.heading(results.is_in_time ? "History" : "Load and displacement");
+    page.subheading(results.is_in_time ? "History" : "Load and displacement");
     if (results.is_nonlinear_solid)
       page.add(plot_load_curves(results));
     if (results.is_in_time)
@@ -272,10 +140,10 @@ void add_series(Page &page, const Results &results)
   }
   if (!run.harmonic.empty())
   {
-    page.heading("Harmonic response");
-    page.note("The steady answer to loads and supports that swing as cos(2π f t). The fields further below "
-              "are the static ones.");
-    page.add(harmonic_table(results).html("harmonic"));
+    page.subheading("Harmonic response");
+    page.note(
+        "The steady answer to loads and supports that swing as cos(2π f t). The fields are the static ones.");
+    page.add("harmonic", harmonic_table(results));
     page.add(plot_responses(results));
   }
   std::string links;
@@ -283,113 +151,171 @@ void add_series(Page &page, const Results &results)
     for (const auto &file : one->series_files)
       links += fmt::format(" <a href=\"./{0}\">{0}</a>", escape_xml(file.second));
   if (!links.empty())
-    page.add("<p class=\"note\">All numbers, and the fields for ParaView:" + links + "</p>\n");
+    page.add_markup("<p class=\"note\">All numbers, and the fields for ParaView:" + links + "</p>\n");
 }
 
 void add_passes(Page &page, const Results &results)
 {
-  page.heading("Passes");
   page.note("Each method refines its own mesh, and each pass is a level. The seconds are summed over the "
             "passes, and include meshing and the estimate.");
-  page.add(convergence_table(results).html("convergence"));
+  page.add("convergence", convergence_table(results));
   page.add(plot_passes(results));
   if (results.runs.front().probes.empty())
     return;
-  page.heading("Probes");
+  page.subheading("Probes");
   page.add(plot_probes(results));
 }
 
 void add_study(Page &page, const Results &results)
 {
-  page.heading("Convergence");
   page.note(
       "The spacing is the edge of a regular cell of the mean volume. An order is the slope of the error "
       "against the spacing since the level before.");
-  page.add(convergence_table(results).html("convergence"));
+  page.add("convergence", convergence_table(results));
   page.add(plot_errors(results));
   if (results.runs.front().probes.empty() || results.is_at_rest)
     return;
-  page.heading("Probes");
+  page.subheading("Probes");
   page.note(
       "A dotted line is the limit at zero spacing, extrapolated from the last three levels. There is none "
       "unless they approach it steadily.");
   page.add(plot_probes(results));
+}
+
+void add_modes(Page &page, const Results &results, const Pictures &pictures)
+{
+  if (!pictures.modes.empty())
+  {
+    page.subheading("Modes");
+    page.note("Frequencies are in cycles per unit time, and those of rigid modes are round-off. A shape's "
+              "size and sign are "
+              "arbitrary. A mode's effective mass is the part of the body's mass that it moves when the "
+              "supports are shaken along an axis.");
+    if (!results.is_at_rest)
+      page.add_stills([&] { page.add(pictures.modes); });
+    page.add("effective-masses", effective_mass_table(results));
+  }
+  if (!pictures.buckling_modes.empty())
+  {
+    page.subheading("Buckling");
+    page.note("The perfect body buckles at these factors on all its loads. A real one, and above all a thin "
+              "shell, buckles sooner.");
+    page.add_stills([&] { page.add(pictures.buckling_modes); });
+  }
+}
+
+void add_results(Page &page, const Results &results, const Pictures &pictures)
+{
+  page.heading(results.is_study() ? "Results on the last level" : "Results");
+  if (results.has_envelope())
+  {
+    page.add("envelope", envelope_table(results));
+    page.note(
+        results.is_in_time
+            ? "The extremes over all steps in time. The next table and the fixed pictures are of the end."
+            : "The extremes over all load cases and combinations.");
+  }
+  for (std::size_t k = 0; k < results.n_frames(); ++k)
+  {
+    const Results frame = results.of_frame(k);
+    if (const RunRecord &first = *frame.finest().front(); !first.frame.empty())
+      page.subheading((first.is_static ? "Case " : "Frame ") + first.frame);
+    add_frame(page, frame, k);
+    page.add_stills(
+        [&]
+        {
+          if (k != governing_frame(results))
+            page.add({pictures.answers.at(k)});
+          if (k == 0)
+            page.add(pictures.fields);
+        });
+  }
+  add_series(page, results);
+  add_modes(page, results, pictures);
+}
+
+void add_loads_and_reactions(Page &page, const Results &results, const Pictures &pictures)
+{
+  page.heading("Loads and reactions");
+  page.add({pictures.model});
+  if (!results.is_at_rest && (load_table(results) || !results.runs.front().reactions.empty()))
+    page.note("What each load and each support gives to the body. A size is the area, volume or length that "
+              "a load acts on, and a "
+              "moment is about its centroid. The equilibrium defect is the size of the sum of all, relative "
+              "to the sum of their sizes.");
+  for (std::size_t k = results.is_at_rest ? 1 : 0; k < results.n_frames(); ++k)
+  {
+    const Results frame = results.of_frame(k);
+    page.add(id_in_frame("loads", k), load_table(frame));
+    if (!frame.runs.front().reactions.empty())
+      page.add(id_in_frame("reactions", k), reaction_table(frame));
+  }
+}
+
+void add_comparison(Page &page, const Results &results, const Pictures &pictures)
+{
+  page.heading(results.finest().size() > 1 ? "How the methods compare" : "Errors");
+  page.paragraph("verdict", verdict(results));
+  page.add("comparison", comparison_table(results));
+  std::vector<std::string> methods;
+  for (const RunRecord *run : results.finest())
+    methods.push_back(run->method + " (" + run->description + ')');
+  page.note("Methods: " + join(methods, ", ") + ". Seconds are those of setup, assembly and solution.");
+  if (results.is_at_rest)
+    return;
+  page.note("Errors and differences are relative L2 norms over the body. An estimate needs no exact "
+            "solution, and gives the "
+            "order of magnitude. " +
+            note_on_missing_fits(results));
+  page.add("differences", difference_table(results));
+  page.add(pictures.errors);
 }
 } // namespace
 
 void write_report(const Results &results, const Pictures &pictures, OutputDirectory &directory)
 {
   Page page(results.title.empty() ? "Results" : results.title, directory);
-  add_summary(page, results);
-  add_series(page, results);
-  page.heading(results.is_study() ? "Model on the first level" : "Model");
-  page.add(std::vector{pictures.model});
+  add_answer(page, results, pictures);
+  add_results(page, results, pictures);
+  add_loads_and_reactions(page, results, pictures);
+  add_comparison(page, results, pictures);
+  page.heading(results.is_study() ? "Convergence and cost" : "Cost");
   if (results.is_study())
     (results.is_adaptive() ? add_passes : add_study)(page, results);
-  if (!results.is_at_rest)
-  {
-    add_fields(page, results, pictures);
-    if (!results.runs.front().cracks.empty())
-      add_cracks(page, results);
-    add_lines_and_reactions(page, results);
-  }
-  add_further_frames(page, results, pictures);
-  if (!pictures.modes.empty())
-  {
-    page.heading(results.is_study() ? "Modes on the last level" : "Modes");
-    page.note("The lowest elastic modes, over the outline of the body at rest. Their size and sign are "
-              "arbitrary. The VTU files have all modes of each method.");
-    page.add(pictures.modes);
-    page.add(effective_mass_table(results).html("effective-masses"));
-    page.note("A mode's effective mass is the part of the body's mass that it moves when the supports are "
-              "shaken along an axis.");
-  }
-  if (!pictures.buckling_modes.empty())
-  {
-    page.heading("Buckling");
-    page.note("The shapes in which the perfect body buckles at these factors on all its loads. A real one, "
-              "and above all a thin shell, buckles sooner.");
-    page.add(pictures.buckling_modes);
-  }
-  if (const std::vector<Figure> spectra = plot_spectra(results); !spectra.empty())
-  {
-    page.heading("Spectra");
-    page.add(spectra);
-  }
-  page.heading("Cost");
   page.add(plot_cost(results));
-  page.finish();
+  page.add(plot_spectra(results));
+  page.finish("report");
   directory.write(directory.claim({"convergence"}, ".tex"), convergence_table(results).latex());
 }
 
 void write_report(const Sweep &sweep, OutputDirectory &directory)
 {
   Page page(sweep.summary.title.empty() ? "Results" : sweep.summary.title, directory);
-  std::string links, faults;
+  std::string links;
+  ListItems faults;
   for (const Sweep::Member &member : sweep.members)
   {
-    const std::string name = escape_xml(sweep.key + " = " + member.value);
+    const std::string name = sweep.key + " = " + member.value;
     if (!member.results.runs.empty())
-      links += fmt::format("<li><a href=\"./{}/report.html\">{}</a></li>\n", escape_xml(member.folder), name);
+      links += fmt::format("<li><a href=\"./{}/report.html\">{}</a></li>\n", escape_xml(member.folder),
+                           escape_xml(name));
     for (const FailedRun &run : member.results.failures)
-      faults += fmt::format("<li><b>{} failed for {}:</b> {}</li>\n", escape_xml(run.method), name,
-                            escape_xml(run.message));
+      faults.emplace_back(fmt::format("{} failed for {}", run.method, name), run.message);
     for (const RunRecord &run : member.results.runs)
       for (const std::string &warning : run.warnings)
-        faults += fmt::format("<li><b>Warning for {} with {}:</b> {}</li>\n", escape_xml(run.method), name,
-                              escape_xml(warning));
+        faults.emplace_back(fmt::format("Warning for {} with {}", run.method, name), warning);
   }
-  page.add((faults.empty() ? "" : "<ul id=\"warnings\">\n" + faults + "</ul>\n") +
-           notice_list(sweep.summary));
+  page.list("warnings", faults);
+  page.list("notices", notice_items(sweep.summary));
 
   page.heading("Results against " + sweep.key);
   page.note("Each row is a method's last run for that value. Peaks are over all load cases, and the rest is "
             "of the first.");
   for (unsigned int k = 0; const Table &table : sweep_tables(sweep))
-    page.add(table.html(fmt::format("sweep-{}", k++)));
+    page.add(fmt::format("sweep-{}", k++), table);
   page.add(plot_sweep(sweep));
   page.heading("The report of each value");
-  page.add("<ul>\n" + links + "</ul>\n");
-  page.finish();
+  page.add_markup("<ul>\n" + links + "</ul>\n");
+  page.finish("report");
 }
 } // namespace dmlpg::internal

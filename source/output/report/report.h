@@ -10,10 +10,12 @@ namespace dmlpg::internal
 /** The figures that need the fields, which Results does not keep. */
 struct Pictures
 {
+  std::string scene; // Of the 3D view.
   Figure model;
-  std::vector<Figure> fields;
+  std::vector<Figure>
+      answers; // One for each frame, which is empty for a body at rest. Of equations, only the first.
+  std::vector<Figure> fields, errors;
   std::vector<Figure> modes, buckling_modes;
-  std::vector<Figure> further_frames; // One for each.
 };
 
 /** Writes `report.html`, the files of each of its figures, and `convergence.tex`. */

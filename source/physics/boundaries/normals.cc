@@ -137,6 +137,19 @@ std::vector<Tensor<1, dim>> symmetry_normals(const Mesh<dim> &mesh, const Bounda
 }
 
 template <int dim>
+std::vector<std::vector<Entity>> split_at_creases(const Mesh<dim> &mesh, const std::vector<Entity> &faces)
+{
+  std::vector<Tensor<1, dim>> normals(faces.size());
+  std::ranges::transform(faces, normals.begin(),
+                         [&](const Entity &face) { return EntityShape<dim>(mesh, face).normal(); });
+  std::vector<std::vector<Entity>> surfaces;
+  for (const std::vector<Index> &members : smooth_surfaces(mesh, faces, normals))
+    std::ranges::transform(members, std::back_inserter(surfaces.emplace_back()),
+                           [&](const Index face) { return faces[face]; });
+  return surfaces;
+}
+
+template <int dim>
 std::vector<SlideNormal<dim>> slide_normals(const NodeLayout<dim> &layout, const std::vector<Entity> &faces)
 {
   // Faces within 5° of each other are one surface, and within 35° if their normals are only a guess.
@@ -218,6 +231,8 @@ template std::vector<Tensor<1, 2>> symmetry_normals(const Mesh<2> &, const Bound
 template std::vector<Tensor<1, 3>> symmetry_normals(const Mesh<3> &, const BoundaryPart<3> &);
 template std::vector<SlideNormal<2>> slide_normals(const NodeLayout<2> &, const std::vector<Entity> &);
 template std::vector<SlideNormal<3>> slide_normals(const NodeLayout<3> &, const std::vector<Entity> &);
+template std::vector<std::vector<Entity>> split_at_creases(const Mesh<2> &, const std::vector<Entity> &);
+template std::vector<std::vector<Entity>> split_at_creases(const Mesh<3> &, const std::vector<Entity> &);
 template struct NodalNormals<2>;
 template struct NodalNormals<3>;
 } // namespace dmlpg::internal

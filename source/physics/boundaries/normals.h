@@ -14,6 +14,10 @@ namespace dmlpg::internal
 template <int dim>
 std::vector<Tensor<1, dim>> symmetry_normals(const Mesh<dim> &mesh, const BoundaryPart<dim> &part);
 
+/** The smooth surfaces among some faces. */
+template <int dim>
+std::vector<std::vector<Entity>> split_at_creases(const Mesh<dim> &mesh, const std::vector<Entity> &faces);
+
 /** The directions that sliding faces hold at a node: one for each smooth surface there. */
 template <int dim>
 struct SlideNormal
