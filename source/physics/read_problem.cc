@@ -333,6 +333,7 @@ Problem<dim> read_problem(const ParameterFile &file, std::shared_ptr<const Mesh<
   problem.is_at_rest = problem.wanted.n_modes > 0 && !problem.conduction && !has_loads(problem) &&
                        file.sections("Bolt").empty();
   check_eigen_loads(file, problem);
+  refuse_turning_supports(file);
   const std::string other_cure =
       problem.wanted.n_modes > 0                  ? " For the modes of the free body, remove its loads."
       : problem.timeline && model == "elasticity" ? " With Time/Inertia = true it may be free."

@@ -1,6 +1,8 @@
 #include "space/rigid_faces.h"
 
 #include "base/dense_kernel.h"
+#include "physics/boundaries/normals.h"
+#include "physics/joints/joint.h"
 #include <deal.II/lac/affine_constraints.h>
 #include <fmt/format.h>
 #include <set>
@@ -13,14 +15,60 @@ constexpr double least_support_lever = 1e-12;
 } // namespace
 
 template <int dim>
-std::array<Gram::Vector, dim> RigidFace<dim>::modes_at(const Index node) const
+std::array<Gram::Vector, dim> RigidFace<dim>::modes_at(const Point<dim> &x) const
 {
   std::array<Gram::Vector, dim> rows;
-  for (const Tensor<1, dim> &mode :
-       problem->model->zero_energy_modes(Point<dim>((layout->node(node) - centre) / size)))
+  for (const Tensor<1, dim> &mode : problem->model->zero_energy_modes(Point<dim>((x - centre) / size)))
     for (unsigned int c = 0; c < dim; ++c)
       rows[c].push_back(mode[c]);
   return rows;
+}
+
+template <int dim>
+bool RigidFace<dim>::touches(const Entity &face) const
+{
+  for (unsigned int i = 0; const Index node : layout->cell_nodes(face.cell))
+    if (layout->is_on(face, i++) && has(node))
+      return true;
+  return false;
+}
+
+template <int dim>
+void RigidFace<dim>::add_symmetries()
+{
+  // a · u(x) = b · u(y)
+  const auto equate =
+      [&](const Tensor<1, dim> &a, const Point<dim> &x, const Tensor<1, dim> &b, const Point<dim> &y)
+  {
+    Gram::Vector row(of_supports.size());
+    for (unsigned int c = 0; c < dim; ++c)
+    {
+      dense::add_multiple(row.size(), a[c], modes_at(x)[c].data(), row.data());
+      dense::add_multiple(row.size(), -b[c], modes_at(y)[c].data(), row.data());
+    }
+    of_supports.add(row);
+  };
+  for (const BoundaryPart<dim> &other : problem->boundaries)
+    if (other.is_symmetry)
+      for (std::size_t k = 0; const Tensor<1, dim> &normal : symmetry_normals(layout->mesh(), other))
+        if (touches(other.entities[k++]))
+          for (const Tensor<1, dim> &tangent : tangents_to(normal))
+            equate(normal, centre + size * tangent, normal, centre);
+
+  if (!problem->assembly)
+    return;
+  for (const std::shared_ptr<const Joint<dim>> &tie : problem->assembly->joints)
+    if (tie->placement.moves() &&
+        std::ranges::any_of(tie->mortar.sides[0].faces(),
+                            [&](const FaceShape<dim> &face) { return touches(face.entity); }) &&
+        std::ranges::any_of(tie->mortar.sides[1].faces(),
+                            [&](const FaceShape<dim> &face) { return touches(face.entity); }))
+      for (unsigned int i = 0; i <= dim; ++i)
+        for (unsigned int c = 0; c < dim; ++c)
+        {
+          const Point<dim> x = i < dim ? centre + size * Point<dim>::unit_vector(i) : centre;
+          equate(Point<dim>::unit_vector(c), tie->placement(x), tie->placement.rotation[c], x);
+        }
 }
 
 template <int dim>
@@ -55,6 +103,7 @@ RigidFace<dim>::RigidFace(const Problem<dim> &problem, const BoundaryPart<dim> &
         of_supports.add(row);
       }
     }
+  add_symmetries();
   const std::vector<Gram::Vector> free = of_supports.null_space(least_support_lever);
 
   // Vertices are the masters, since the linear elements of multigrid have only those.

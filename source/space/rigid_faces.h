@@ -34,7 +34,13 @@ public:
 
 private:
   /** The rows of R(x). */
-  std::array<Gram::Vector, dim> modes_at(Index node) const;
+  std::array<Gram::Vector, dim> modes_at(const Point<dim> &x) const;
+  std::array<Gram::Vector, dim> modes_at(const Index node) const { return modes_at(layout->node(node)); }
+
+  /** The body goes on beyond a plane of symmetry or a periodic tie, so it has only the motions that these
+   * allow. */
+  void add_symmetries();
+  bool touches(const Entity &face) const;
 
   const Problem<dim> *problem;
   const BoundaryPart<dim> *part;

@@ -37,6 +37,33 @@ TEST(Bolt, SharesALoadAndCountsItsPreloadOnceInACombination)
   expect_in_all_runs(solved, "/cases/thrice/joints/first/force", {5e-3}, 1e-10);
 }
 
+TEST(Bolt, WarnsOfASecondShankWithoutAPreload)
+{
+  const Files bars{{"body.geo", R"(SetFactory("OpenCASCADE");
+    Rectangle(1) = {0, 0, 0, 2, 0.3}; Rectangle(2) = {0, 0.5, 0, 2, 0.3}; MeshSize{:} = 0.15;
+    Physical Surface("bolts") = {1, 2};)"}};
+  EXPECT_THAT(solve(scripted + plane_stress + solid("1", "0") +
+                        boundary_where("ends", "abs(x - 1) > 0.999", {"Displacement = 0; 0"}) +
+                        subsection("Bolt bolts", {"Point = 1, 0.1", "Axis = 1, 0", "Preload = 1e-3"}),
+                    bars)
+                  .log,
+              HasSubstr("cuts 2 shanks"));
+}
+
+TEST(Bolt, OfTheFlangeBalancesTheSeatOnRanksAndWithMultigrid)
+{
+  const TemporaryDirectory output;
+  ASSERT_EQ(run_program({assembly_file("flange.prm"), "-o", output.path().string(), "--set",
+                         "Method dmlpg/Type=dmlpg", "--set", "Solver/Type=iterative", "--set",
+                         "Geometry/Element size=20", "--set", "Geometry/Cells per circle=10"},
+                        {}, 2)
+                .status,
+            0);
+  const nlohmann::json storm = read_results(output.path()).at("runs").at(0).at("cases").at("storm");
+  EXPECT_NEAR(number(storm, "/joints/bolt/force") - number(storm, "/joints/seat/force/2"), 140e3, 100);
+  EXPECT_NEAR(number(storm, "/joints/bolt/force"), 280e3, 0.03 * 280e3); // CalculiX, in `benchmarks flange`.
+}
+
 TEST(Bolt, IsRefusedIfItsPlaneMissesIt)
 {
   EXPECT_THAT(input_error(bolt_between_walls(2), two_blocks({2, true}), {"Bolt first/Point=1.5, 0.5"}),

@@ -88,6 +88,44 @@ TEST(Contact, TellsOfAPartThatLeavesOrStaysFree)
               HasSubstr("second"));
 }
 
+TEST(Contact, WarnsOfLargeSliding)
+{
+  const std::string text = touching_blocks(2, "Pressure = 1e-3") +
+                           boundary_where("lift", "y < 1e-6 && x > 0.999", {"Displacement = free; 0.5"});
+  EXPECT_THAT(solve(text, two_blocks({2, true}), {"Boundary floor/Condition=y < 1e-6 && x < 1.001"}).log,
+              HasSubstr("no small sliding"));
+  EXPECT_THAT(solve_example("assemblies/hertz_roller").log, Not(HasSubstr("warning")));
+}
+
+TEST(Contact, WarnsOfACornerThatPassesThrough)
+{
+  const Files knife{{"body.geo", R"(SetFactory("OpenCASCADE");
+    Rectangle(1) = {0, 0, 0, 1, 1};
+    Point(11) = {1, 0.5, 0}; Point(12) = {1.2, 0.45, 0}; Point(13) = {1.2, 0, 0}; Point(14) = {2, 0, 0};
+    Point(15) = {2, 1, 0}; Point(16) = {1.2, 1, 0}; Point(17) = {1.2, 0.55, 0};
+    For i In {1:7}
+      Line(10 + i) = {10 + i, 11 + i % 7};
+    EndFor
+    Curve Loop(2) = {11:17}; Plane Surface(2) = {2}; MeshSize{:} = 0.15;
+    Physical Surface("first") = {1}; Physical Surface("second") = {2};)"}};
+  EXPECT_THAT(solve(touching_blocks(2, "Displacement = -0.01; 0"), knife).log,
+              HasSubstr("the corner at (1, 0.5)"));
+}
+
+TEST(Contact, PassesHeatOnlyWhereItTouchesAtRest)
+{
+  const std::string text =
+      touching_blocks(2, "Symmetry = true") + boundary_where("hot", "x < 1e-6", {"Temperature = 5"}) +
+      boundary_where("cold", "x > 1.999", {"Temperature = 0"}) + probe_at("p", "0.5, 0.5");
+  const Overrides heated{"Physics/Model=thermoelasticity", "Physics/Reference temperature=0",
+                         "Material solid/Conductivity=1", "Material solid/Thermal expansion=1e-6",
+                         "Contact joint/Conductance=2"};
+  expect_in_all_runs(solve(text, two_blocks({2, true}), heated), "/probes/p/temperature", {4});
+  expect_in_all_runs(
+      solve(text, two_blocks({2, true}), heated + Overrides{"Contact joint/Interference=-0.1"}),
+      "/probes/p/temperature", {5});
+}
+
 TEST(Contact, IsRefusedByNameWhereItDoesNotWork)
 {
   for (const char *key : {"Modes/Count=1", "Buckling/Count=1", "Time/End=1", "Physics/Strain=finite"})

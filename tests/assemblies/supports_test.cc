@@ -50,6 +50,42 @@ TEST(Rigid, TurnsAnEndAsAWhole)
   }
 }
 
+TEST(Rigid, GoesOnBeyondAPlaneOfSymmetryOrAPeriodicTie)
+{
+  // The plate cannot tilt, so its uneven load presses the block evenly.
+  const std::string block = rectangle + plane_stress + solid("1", "0") + tight_solver +
+                            subsection("Boundary 2", {"Displacement = 0; 0"}) +
+                            subsection("Boundary 3", {"Rigid = true", "Pressure = 1e-3*x"});
+  for (const std::string &side :
+       {subsection("Boundary 0", {"Symmetry = true"}),
+        subsection("Tie period", {"First = 0", "Second = 1", "Translation = 2, 0"})})
+    expect_in_all_runs(solve(block + side), "/max_von_mises", {1e-3}, 1e-10);
+}
+
+TEST(Rigid, AndSlideAreRefusedInBuckling)
+{
+  for (const std::string key : {"Rigid", "Slide"})
+    EXPECT_THAT(input_error(rod + clamped + subsection("Boundary 1", {"Traction = -1e-3; 0"}) +
+                            subsection("Boundary 2", {key + " = true"}) +
+                            subsection("Buckling", {"Count = 1"})),
+                AllOf(HasSubstr(key), HasSubstr("Buckling")));
+}
+
+TEST(Slide, HoldsAShallowKinkBetweenPlanes)
+{
+  const Files keel{{"body.geo", R"(
+    Point(1) = {-1, 0.05, 0, 0.2}; Point(2) = {0, 0, 0, 0.2}; Point(3) = {1, 0.05, 0, 0.2}; Point(4) = {0, 1, 0, 0.2};
+    For i In {1:4}
+      Line(i) = {i, i % 4 + 1};
+    EndFor
+    Curve Loop(1) = {1:4}; Plane Surface(1) = {1};)"}};
+  expect_in_all_runs(solve(scripted + plane_stress + solid("1", "0.3") +
+                               subsection("Boundary bed", {"Names = 1, 2", "Slide = true"}) +
+                               subsection("Boundary 3", {"Pressure = 1e-5"}) + probe_at("kink", "0, 0"),
+                           keel),
+                     "/probes/kink/displacement", {0, 0}, 1e-14);
+}
+
 TEST(Foundation, AloneHoldsABody)
 {
   for (const int dim : {2, 3})

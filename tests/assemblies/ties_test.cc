@@ -184,6 +184,18 @@ TEST(Tie, BridgesAHairlineGap)
   EXPECT_THAT(solved.log, HasSubstr("bridges a gap"));
 }
 
+TEST(Tie, WarnsIfItEndsWithinALoadedFace)
+{
+  const Files step{{"body.geo", R"(SetFactory("OpenCASCADE");
+    Rectangle(1) = {0, 0, 0, 1, 1}; Rectangle(2) = {1, 0, 0, 1, 0.37}; MeshSize{:} = 0.25;
+    Physical Surface("first") = {1}; Physical Surface("second") = {2};)"}};
+  EXPECT_THAT(solve(blocks_in_a_corner(2) + between_blocks("Tie") +
+                        boundary_where("wind", "nx > 0.5", {"Pressure = 1e-3"}),
+                    step)
+                  .log,
+              HasSubstr("A tie ends within faces of the boundary \"wind\""));
+}
+
 TEST(Tie, IsRefusedByNameWhereItDoesNotWork)
 {
   const std::string text = blocks_in_a_corner(2) + between_blocks("Tie");

@@ -47,4 +47,12 @@ void sweep_tuning_studies();
 /** These are for doc/paper.md. */
 void race_with_mlpg();
 void measure_cubes();
+void vary_settings_of_paper();
+void verify_local_forms();
+
+/** These are for doc/geometry.md, doc/results.md and doc/local_forms.md. */
+void measure_exported_clouds();
+void measure_estimates();
+void measure_round_off();
+void measure_scattered_nodes();
 } // namespace dmlpg::benchmarks

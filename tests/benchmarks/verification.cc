@@ -121,10 +121,13 @@ std::vector<Benchmark> known_answers()
       {"nonlinear/glowing_ball",
        "Closed form",
        {{"Temperature outside", "/probes/outside/temperature", 600}}},
-{"assemblies/shrink_fit", "Lamé", {{"Pressure", "/joints/fit/max_pressure", 63}, {"Hoop stress outside", "/probes/outside/stress/1/1", 42}}},
-{"assemblies/hertz_roller", "Hertz", {{"Peak pressure", "/joints/touch/max_pressure", 2710.3}}},
-{"assemblies/hertz_ball", "Hertz", {{"Peak pressure", "/joints/touch/max_pressure", 3721.1}}},
-{"assemblies/hertz_ball_3d", "Hertz", {{"Peak pressure", "/joints/touch/max_pressure", 3721.1}}},
+      {"assemblies/shrink_fit",
+       "Lamé",
+       {{"Pressure", "/joints/fit/max_pressure", 63},
+        {"Hoop stress outside", "/probes/outside/stress/1/1", 42}}},
+      {"assemblies/hertz_roller", "Hertz", {{"Peak pressure", "/joints/touch/max_pressure", 2710.3}}},
+      {"assemblies/hertz_ball", "Hertz", {{"Peak pressure", "/joints/touch/max_pressure", 3721.1}}},
+      {"assemblies/hertz_ball_3d", "Hertz", {{"Peak pressure", "/joints/touch/max_pressure", 3721.1}}},
   };
 }
 
@@ -157,6 +160,29 @@ void verify()
       }
       fmt::print("\n");
     }
+  }
+}
+
+void verify_local_forms()
+{
+  fmt::print("| Case | Quantity | `dmlpg1`, cube | `dmlpg5`, cube | `dmlpg1`, ball | `dmlpg5`, ball | Warns "
+             "|\n|---|---|---|---|---|---|---|\n");
+  test::Overrides methods;
+  for (const char *shape : {"cube", "ball"})
+    for (const char *form : {"dmlpg1", "dmlpg5"})
+      methods.insert(methods.end(), {fmt::format("Method {0} {1}/Weak form={0}", form, shape),
+                                     fmt::format("Method {0} {1}/Subdomain={1}", form, shape)});
+  const std::vector<Benchmark> all = known_answers();
+  for (const Benchmark &benchmark : std::span(all).first(8))
+  {
+    const test::Solved solved =
+        test::solve_example(benchmark.example, test::operator+(benchmark.overrides, methods));
+    const Quantity &quantity = benchmark.quantities.at(0);
+    fmt::print("| `{}` | {} |", benchmark.example, quantity.label);
+    for (const char *method : {"dmlpg1 cube", "dmlpg5 cube", "dmlpg1 ball", "dmlpg5 ball"})
+      fmt::print(" {:+.1f}% |",
+                 100 * (last_value(solved, method, quantity.pointer) / quantity.reference - 1));
+    fmt::print(" {} |\n", solved.results.at("warnings").empty() ? "no" : "yes");
   }
 }
 

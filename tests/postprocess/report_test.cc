@@ -5,6 +5,7 @@
 #include <rapidcheck/gtest.h>
 
 #include <cmath>
+#include <fmt/format.h>
 #include <set>
 
 namespace dmlpg::test
@@ -13,17 +14,17 @@ namespace
 {
 using nlohmann::json;
 
-/** What Chromium shows of a report, with no network. */
+/** What Chromium shows of a report, with no network and no WebGL. */
 json browse(const Solved &solved)
 {
   const std::filesystem::path reader = solved.directory / "read_report.html";
   std::filesystem::copy_file(source_directory() / "tests/postprocess/read_report.html", reader);
   const TemporaryDirectory profile;
   const ProgramOutcome outcome =
-      run_command({"chromium", "--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage",
-                   "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND",
-                   "--allow-file-access-from-files", "--user-data-dir=" + profile.path().string(),
-                   "--dump-dom", "file://" + reader.string()},
+      run_command({"chromium", "--headless", "--no-sandbox", "--disable-gpu", "--disable-3d-apis",
+                   "--disable-dev-shm-usage", "--disable-background-networking",
+                   "--host-resolver-rules=MAP * ~NOTFOUND", "--allow-file-access-from-files",
+                   "--user-data-dir=" + profile.path().string(), "--dump-dom", "file://" + reader.string()},
                   {});
   const std::size_t start = outcome.out.find(R"(<pre id="seen">{)");
   if (start == std::string::npos)
@@ -36,6 +37,7 @@ json browse(const Solved &solved)
   for (const json &figure : seen["figures"])
   {
     EXPECT_EQ(figure["clipped"], json::array());
+    EXPECT_EQ(figure["collisions"], json::array());
     EXPECT_EQ(figure["links"].size(), figure["colours"].empty() ? 2 : 1);
     for (const std::string link : figure["links"])
       EXPECT_TRUE(std::filesystem::exists(solved.directory / link)) << link;
@@ -73,6 +75,14 @@ TEST(Report, OfAStudyShowsTheNumbersOfResultsJson)
   EXPECT_EQ(seen["heading"], title);
   EXPECT_THAT(solved.terminal, testing::HasSubstr(seen["verdict"].get<std::string>()));
 
+  EXPECT_THAT(solved.terminal, testing::HasSubstr(seen["answer"].get<std::string>()));
+  EXPECT_THAT(seen["answer"].get<std::string>(),
+              testing::HasSubstr(fmt::format("{} finds a max von Mises stress of {:.5g} at (0, 1)", marked,
+                                             solved.run(marked)["max_von_mises"].get<double>())));
+  EXPECT_EQ(seen["sections"], json({"Results on the last level", "Loads and reactions",
+                                    "How the methods compare", "Convergence and cost"}));
+  EXPECT_EQ(seen["first_figure"], "Von Mises stress");
+
   const json &comparison = seen["tables"]["comparison"];
   const auto curve = [&](const std::string &figure, const std::string &method)
   { return seen["figures"].at(figure)["curves"].at(method); };
@@ -82,8 +92,8 @@ TEST(Report, OfAStudyShowsTheNumbersOfResultsJson)
     EXPECT_EQ(comparison[0][column], method);
     EXPECT_EQ(table_number(comparison, "unknowns", column), last["unknowns"]);
     expect_close(table_number(comparison, "stress error", column), last["errors"]["stress"], 5e-3);
-    expect_close(table_number(comparison, "peak: stress xx", column), last["probes"]["peak"]["stress"][0][0],
-                 1e-5);
+    expect_close(table_number(seen["tables"]["results"], "peak: stress xx", column),
+                 last["probes"]["peak"]["stress"][0][0], 1e-5);
     expect_close(table_number(seen["tables"]["reactions"], "left: x", column), last["reactions"]["left"][0],
                  1e-5);
     EXPECT_NEAR(std::stod(seen["tables"]["convergence"][3 * column].back().get<std::string>()),

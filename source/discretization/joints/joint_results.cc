@@ -3,6 +3,7 @@
 #include "base/gram.h"
 #include "mesh/mesh_topology.h"
 #include "physics/boundaries/entity_shape.h"
+#include <fmt/format.h>
 
 namespace dmlpg::internal
 {
@@ -123,6 +124,39 @@ void measure_contact(const JointTerms<dim> &terms, const Index position, const s
                  { peak.add(patch, pair, pressure); });
   peak.report(result);
 }
+/** Each point keeps the partner that it has at rest, which is false once it has slid far. */
+template <int dim>
+void warn_of_sliding(const JointTerms<dim> &terms, const Index position, const std::vector<double> &pressures,
+                     const Traces<dim> &traces, Solution<dim> &solution)
+{
+  constexpr double largest_share = 0.1;
+  std::vector<Point<dim>> closed;
+  double slip = 0, face_size = 0;
+  Point<dim> place;
+  terms.for_points_of(
+      Joint<dim>::Kind::contact,
+      [&](const typename JointTerms<dim>::Patch &patch, const Index point)
+      {
+        if (patch.joint != position || pressures[point] == 0)
+          return;
+        const typename Mortar<dim>::Pair &pair = terms.traces().points()[point];
+        closed.push_back(pair.x);
+        face_size =
+            std::max(face_size, terms.traces().joint(patch).mortar.sides[0][patch.overlap->faces[0]].size);
+        if (const double own = (traces[point].jump - (traces[point].jump * pair.normal) * pair.normal).norm();
+            own > slip)
+          std::tie(slip, place) = std::pair(own, pair.x);
+      });
+  double extent = face_size;
+  for (const Point<dim> &x : closed)
+    extent = std::max(extent, x.distance(place));
+  if (slip > largest_share * extent)
+    solution.warnings.push_back(fmt::format(
+        "The faces of {} slide by {:.3g} at {}, where they touch over only {:.3g}. That is no small sliding, "
+        "so the result may be wrong. Draw the parts where they come to lie, or hold what slides.",
+        terms.traces().space().problem().assembly->joints[position]->title(), slip, describe<dim>(place),
+        extent));
+}
 } // namespace
 
 template <int dim>
@@ -164,7 +198,10 @@ void find_joint_results(const JointTerms<dim> &terms, const JointState &state, c
     if (result.is_bolt)
       result.force = {-force * joint.axis};
     if (result.is_contact)
+    {
       measure_contact(terms, j, pressures, solution);
+      warn_of_sliding(terms, j, pressures, traces, solution);
+    }
   }
 }
 

@@ -103,7 +103,7 @@ void CadSolids::leave_out()
   gmsh::model::occ::synchronize();
 }
 
-void CadSolids::fuse()
+void CadSolids::fuse(const bool closes_gaps)
 {
   Entities fused, pieces;
   for (Body &body : all)
@@ -116,8 +116,10 @@ void CadSolids::fuse()
     return;
 
   std::vector<Entities> origins;
-  gmsh::option::setNumber("Geometry.ToleranceBoolean",
-                          tolerance ? *tolerance / scale : usual_join_tolerance * gmsh_model_diameter());
+  gmsh::option::setNumber("Geometry.ToleranceBoolean", !closes_gaps ? 0
+                                                       : tolerance
+                                                           ? *tolerance / scale
+                                                           : usual_join_tolerance * gmsh_model_diameter());
   gmsh::model::occ::fragment(fused, {}, pieces, origins);
   gmsh::model::occ::synchronize();
   for (Body &body : all)
@@ -159,16 +161,54 @@ std::vector<std::pair<CadSolids::Body *, CadSolids::Body *>> CadSolids::overlapp
   return pairs;
 }
 
-void CadSolids::tell_of_joined(std::vector<std::string> &notices) const
+std::map<std::pair<CadSolids::Body *, CadSolids::Body *>, std::array<std::size_t, 2>>
+CadSolids::shared_entities()
 {
   std::vector<Entities> faces(all.size());
   for (std::size_t b = 0; b < all.size(); ++b)
     gmsh::model::getBoundary(all[b].pieces, faces[b], false, false);
-  std::vector<std::string> pairs;
+  std::map<std::pair<Body *, Body *>, std::array<std::size_t, 2>> counts;
   for (std::size_t a = 0; a < all.size(); ++a)
     for (std::size_t b = a + 1; b < all.size(); ++b)
-      if (!common_entities(faces[a], faces[b]).empty() && !has_joint(all[a], all[b]))
-        pairs.push_back(all[a].title() + " and " + all[b].title());
+      counts[{&all[a], &all[b]}] = {common_entities(faces[a], faces[b]).size(),
+                                    common_entities(all[a].pieces, all[b].pieces).size()};
+  return counts;
+}
+
+/** A joint's gap or interference must stay in the geometry, however small. The later of its solids then joins
+ * no other. */
+void CadSolids::part_fits(const std::function<void()> &reload, std::vector<std::string> &notices)
+{
+  const auto fuse_anew = [&](const bool closes_gaps)
+  {
+    reload();
+    leave_out();
+    fuse(closes_gaps);
+  };
+  const auto closed = shared_entities();
+  const bool compares = !joint_sides.empty() && joins;
+  if (compares)
+    fuse_anew(false);
+  for (const auto &[pair, exact] : shared_entities())
+    if (const auto [first, second] = pair; (exact[1] > 0 || exact != closed.at(pair)) &&
+                                           may_have_joint(*first, *second) && !first->is_apart &&
+                                           !second->is_apart)
+    {
+      notices.push_back(
+          fmt::format("{} {} {}, so it is joined to no other solid. Give it a Tie where it should be.",
+                      second->title(), exact[1] > 0 ? "overlaps" : "has a small gap to", first->title()));
+      second->is_apart = true;
+    }
+  if (compares || std::ranges::any_of(all, &Body::is_apart))
+    fuse_anew(true);
+}
+
+void CadSolids::tell_of_joined(std::vector<std::string> &notices)
+{
+  std::vector<std::string> pairs;
+  for (const auto &[pair, counts] : shared_entities())
+    if (counts[0] > 0 && !has_joint(*pair.first, *pair.second))
+      pairs.push_back(pair.first->title() + " and " + pair.second->title());
   if (pairs.size() > most_listed_pairs)
   {
     pairs[most_listed_pairs] = fmt::format("{} more pairs", pairs.size() - most_listed_pairs);
@@ -194,23 +234,8 @@ std::string CadSolids::assemble(const Entities &bodies, const std::function<void
   if (std::ranges::all_of(all, [&](const Body &body) { return body.has_name(left_out); }))
     throw InputError(left_out_at, "\"Leave out\" leaves no solid. Name fewer.");
   leave_out();
-  fuse();
-
-  // An interference must stay in the geometry. The later of the two solids then joins no other.
-  for (const auto &[first, second] : overlapping_pairs())
-    if (may_have_joint(*first, *second) && !first->is_apart && !second->is_apart)
-    {
-      notices.push_back(
-          fmt::format("{} overlaps {}, so it is joined to no other solid. Give it a Tie where it should be.",
-                      second->title(), first->title()));
-      second->is_apart = true;
-    }
-  if (std::ranges::any_of(all, &Body::is_apart))
-  {
-    reload();
-    leave_out();
-    fuse();
-  }
+  fuse(true);
+  part_fits(reload, notices);
 
   tell_of_joined(notices);
   const std::vector<std::pair<Body *, Body *>> overlapping = overlapping_pairs();

@@ -40,17 +40,22 @@ private:
   };
 
   void leave_out();
-  void fuse();
+  void fuse(bool closes_gaps);
+
+  /** For each pair, the faces and the pieces that it has in common. */
+  std::map<std::pair<Body *, Body *>, std::array<std::size_t, 2>> shared_entities();
+  void part_fits(const std::function<void()> &reload, std::vector<std::string> &notices);
   bool has_joint(const Body &first, const Body &second) const;
   bool may_have_joint(const Body &first, const Body &second) const;
 
   /** The pairs that have a piece in common. */
   std::vector<std::pair<Body *, Body *>> overlapping_pairs();
-  void tell_of_joined(std::vector<std::string> &notices) const;
+  void tell_of_joined(std::vector<std::string> &notices);
 
   Location left_out_at;
   std::vector<std::string> left_out;
   std::vector<std::array<std::vector<std::string>, 2>> joint_sides;
+
   bool joins;
   std::optional<double> tolerance;
   double scale;

@@ -113,6 +113,39 @@ Tensor<1, dim> face_normal(const Mesh<dim> &mesh, const CellPoints<dim> &points,
   // The mapping is singular where two curved edges meet in a straight line.
   return std::isfinite(normal.norm()) ? clean_direction(normal) : EntityShape<dim>(mesh, face).normal();
 }
+/** The faces of true planes. Unlike the facets of a curved surface, those have a vertex that they share with
+ * no other. */
+template <int dim>
+std::vector<bool> faces_of_planes(const Mesh<dim> &mesh, const Skin<dim> &skin)
+{
+  const auto are_coplanar = [&](const Index first, const Index second)
+  {
+    return !skin[first].is_curved && !skin[second].is_curved &&
+           (skin[first].middle.normal - skin[second].middle.normal).norm() < flatness_tolerance;
+  };
+  std::map<Index, std::vector<Index>> around;
+  Groups patches(skin.size());
+  for (Index face = 0; face < skin.size(); ++face)
+  {
+    for (const EntityShape<dim> shape(mesh, skin[face].entity); const Index node : shape.nodes())
+      around[node].push_back(face);
+    for (const Index other : skin.neighbors(face))
+      if (are_coplanar(face, other))
+        patches.join(face, other);
+  }
+
+  std::vector<bool> is_seed(skin.size()), is_plane(skin.size());
+  for (const auto &entry : around)
+    if (const std::vector<Index> &faces = entry.second;
+        faces.size() >= 2 * (dim - 1) &&
+        std::ranges::all_of(faces, [&](const Index face) { return are_coplanar(face, faces[0]); }))
+      is_seed[faces[0]] = true;
+  for (const std::vector<Index> &patch : patches.members())
+    if (std::ranges::any_of(patch, [&](const Index face) { return bool(is_seed[face]); }))
+      for (const Index face : patch)
+        is_plane[face] = true;
+  return is_plane;
+}
 } // namespace
 
 template <int dim>
@@ -152,14 +185,17 @@ std::vector<std::vector<Entity>> split_at_creases(const Mesh<dim> &mesh, const s
 template <int dim>
 std::vector<SlideNormal<dim>> slide_normals(const NodeLayout<dim> &layout, const std::vector<Entity> &faces)
 {
-  // Faces within 5° of each other are one surface, and within 35° if their normals are only a guess.
+  // Faces within 5° of each other are one surface, and within 35° if their normals are only a guess. Planes
+  // never are.
   constexpr double cosine_of_known = 0.996, cosine_of_guessed = 0.82;
   const Mesh<dim> &mesh = layout.mesh();
   const Skin<dim> skin(mesh, faces);
+  const std::vector<bool> is_plane = faces_of_planes(mesh, skin);
   struct Sum
   {
     SlideNormal<dim> slide;
     Tensor<1, dim> known, guessed;
+    bool has_plane = false;
     Tensor<1, dim> best() const { return clean_direction(known.norm() > 0 ? known : guessed); }
   };
   std::map<Index, std::vector<Sum>> sums;
@@ -175,20 +211,25 @@ std::vector<SlideNormal<dim>> slide_normals(const NodeLayout<dim> &layout, const
             in_reference_cell<dim>(mesh.is_simplex(), faces[f].vertices, {0, 1}) - origin}}};
       const Tensor<1, dim> given = skin.normal(
           f, skin[f].at(FacePoint(reference.coordinates(layout.shapes().support_points()[i] - origin))));
-      const Tensor<1, dim> normal = std::isfinite(given.norm()) ? given : skin[f].middle.normal;
+      const Tensor<1, dim> normal =
+          std::isfinite(given.norm()) && !is_plane[f] ? given : skin[f].middle.normal;
+      const bool is_known = skin.is_known(f) || is_plane[f];
 
       const Index node = layout.cell_nodes(faces[f].cell)[i];
       std::vector<Sum> &at_node = sums[node];
-      auto sum = std::ranges::find_if(
-          at_node,
-          [&](const Sum &other)
-          {
-            return other.best() * normal >
-                   (skin.is_known(f) && other.known.norm() > 0 ? cosine_of_known : cosine_of_guessed);
-          });
+      auto sum = std::ranges::find_if(at_node,
+                                      [&](const Sum &other)
+                                      {
+                                        if (other.has_plane && is_plane[f])
+                                          return (other.best() - normal).norm() < 10 * flatness_tolerance;
+                                        return other.best() * normal > (is_known && other.known.norm() > 0
+                                                                            ? cosine_of_known
+                                                                            : cosine_of_guessed);
+                                      });
       if (sum == at_node.end())
         sum = at_node.insert(sum, {{node, faces[f], {}, 0}});
-      (skin.is_known(f) ? sum->known : sum->guessed) += normal / skin[f].size;
+      sum->has_plane = sum->has_plane || is_plane[f];
+      (is_known ? sum->known : sum->guessed) += normal / skin[f].size;
       sum->slide.size += skin[f].area / std::popcount(faces[f].vertices);
     }
 

@@ -14,6 +14,7 @@
 
 #include <fmt/format.h>
 
+#include "physics/boundaries/entity_shape.h"
 #include <algorithm>
 
 namespace dmlpg::internal
@@ -155,6 +156,29 @@ void drop_tied_faces(const Problem<dim> &problem, std::vector<Entity> &faces)
 }
 
 template <int dim>
+void warn_of_partly_tied_faces(const BoundaryPart<dim> &part, Problem<dim> &problem)
+{
+  double whole = 0, covered = 0;
+  Point<dim> place;
+  for (const Entity &face : part.entities)
+  {
+    const EntityShape<dim> shape(*problem.mesh, face);
+    whole += shape.size();
+    if (const auto found = problem.assembly->partly_inner_faces.find(face);
+        found != problem.assembly->partly_inner_faces.end())
+    {
+      covered += found->second;
+      place = problem.mesh->node(shape.nodes()[0]);
+    }
+  }
+  if (covered > 0.005 * whole)
+    problem.warnings.push_back(fmt::format(
+        "A tie ends within faces of the boundary \"{}\", as near {}. So {:.2g}% of the area that it acts on "
+        "is tied, and no surface. Let the tie end on edges of the mesh, or use smaller cells there.",
+        part.name, describe<dim>(place), 100 * covered / whole));
+}
+
+template <int dim>
 void read_supports_of_solid(const BoundarySection<dim> &boundary, const Problem<dim> &problem,
                             BoundaryPart<dim> &part)
 {
@@ -258,6 +282,8 @@ void add_boundary(const Section &section, Problem<dim> &problem)
       return (others ? others(x, normal, cell) : Tensor<1, dim>()) +
              (!is_meant || is_meant(x, normal, cell) ? bearing(x, normal) : Tensor<1, dim>());
     };
+  if (has_condition && problem.assembly && (part.load || part.film || part.has_foundation))
+    warn_of_partly_tied_faces(part, problem);
   if (part.has_foundation)
     add_foundation(boundary, part, problem);
   if (problem.solid_laws && problem.solid_laws->is_finite && section.is_set("Pressure"))

@@ -20,8 +20,12 @@ void Assembly<dim>::add(Joint<dim> joint)
 
       if (at_rest[face] > whole && joint.kind != Kind::foundation)
         touching_faces.push_back(entity);
-      if (shares[face] > whole && joint.kind != Kind::contact && !joint.holds_body())
+      if (joint.kind == Kind::contact || joint.holds_body())
+        continue;
+      if (shares[face] > whole)
         inner_faces.push_back(entity);
+      else if (shares[face] > 0)
+        partly_inner_faces[entity] += shares[face] * joint.mortar.sides[side][face].area;
     }
   }
   for (std::vector<Entity> *faces : {&inner_faces, &touching_faces, &acting_faces})

@@ -3,6 +3,7 @@
 #include "dmlpg/base/error.h"
 #include "mesh/faces/mortar.h"
 #include <functional>
+#include <map>
 
 namespace dmlpg::internal
 {
@@ -65,6 +66,9 @@ struct Assembly
   std::vector<Entity> inner_faces;
   std::vector<Entity> touching_faces; // Those, and the ones that a contact or a periodic tie covers at rest.
   std::vector<Entity> acting_faces;   // All on which any joint may act.
+
+  /** The faces on which a tie ends, with the area that it covers. */
+  std::map<Entity, double> partly_inner_faces;
 
   const Joint<dim> *find(const typename Joint<dim>::Kind kind) const
   {

@@ -233,6 +233,22 @@ void refuse_analyses_of_assembly(const ParameterFile &file)
     refuse(bolt, "", "a \"Bolt\"", "Remove one of them.");
 }
 
+void refuse_turning_supports(const ParameterFile &file)
+{
+  const Section modes = file.section("Modes");
+  const bool has_prestress = modes.is_set("Prestress") && modes.flag("Prestress");
+  if (!has_prestress && !file.section("Buckling").is_set("Count"))
+    return;
+  for (const Section &boundary : file.sections("Boundary"))
+    for (const auto &[key, cure] : {std::pair("Rigid", "Model it as a stiff part."),
+                                    std::pair("Slide", "On a plane, take \"Symmetry\".")})
+      if (boundary.is_set(key) && boundary.flag(key))
+        boundary.fail(
+            key,
+            fmt::format("\"{}\" does not work with {}, since its forces would not turn with the body. {}",
+                        key, has_prestress ? "\"Prestress\"" : "the section \"Buckling\"", cure));
+}
+
 template Placement<2> read_placement<2>(const Section &);
 template Placement<3> read_placement<3>(const Section &);
 template struct BoltPlane<2>;

@@ -54,4 +54,8 @@ std::vector<AssemblyKey> assembly_keys(const ParameterFile &file);
 
 /** Throws an InputError for one of these that does not work with the file's analyses. */
 void refuse_analyses_of_assembly(const ParameterFile &file);
+
+/** Throws an InputError for `Rigid` or `Slide` with buckling or prestress, whose geometric stiffness they
+ * lack. */
+void refuse_turning_supports(const ParameterFile &file);
 } // namespace dmlpg::internal

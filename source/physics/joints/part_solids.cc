@@ -19,6 +19,11 @@ namespace dmlpg::internal
 {
 namespace
 {
+std::vector<std::string> regions_of_bolt(const Section &bolt)
+{
+  return bolt.is_set("Regions") ? bolt.list("Regions") : std::vector{bolt.name()};
+}
+
 /** Finds faces to cut, by the cells on their two sides. */
 template <int dim>
 class Cutter
@@ -66,11 +71,11 @@ public:
   }
 
   /** Adds the faces that follow a bolt's plane, and keeps them as a set. */
-  void add_bolt(const Section &bolt)
+  void add_bolt(const Section &bolt, const std::size_t n_alike)
   {
     const BoltPlane<dim> plane(bolt);
     std::vector<bool> is_bolt(mesh.n_cells());
-    for (const std::string &name : bolt.is_set("Regions") ? bolt.list("Regions") : std::vector{bolt.name()})
+    for (const std::string &name : regions_of_bolt(bolt))
       mark(name, bolt.location("Regions"), is_bolt);
     const auto on_side = [&](const bool is_ahead)
     {
@@ -85,7 +90,10 @@ public:
       bolt.fail("Point", fmt::format("the plane through {} does not cut the bolt \"{}\". Put the \"Point\" "
                                      "in the middle of its shank.",
                                      describe<dim>(plane.point), bolt.name()));
-    keep_nearest_cut(plane.point);
+    if (const std::size_t n_shanks = keep_nearest_cut(plane.point); n_shanks > n_alike)
+      mesh.warnings.push_back(fmt::format("The plane of the bolt \"{}\" cuts {} shanks, and only the one "
+                                          "nearest to its Point has the preload. Give each a Bolt section.",
+                                          bolt.name(), n_shanks));
 
     for (const Index vertex : cuts.entries)
       for (const Index cell : cells_of_vertex[vertex])
@@ -160,8 +168,8 @@ private:
       }
   }
 
-  /** The regions may have several bolts of one name. */
-  void keep_nearest_cut(const Point<dim> &point)
+  /** The regions may have several bolts of one name. Returns their number. */
+  std::size_t keep_nearest_cut(const Point<dim> &point)
   {
     Groups groups(cuts.size());
     std::map<Index, Index> first_faces;
@@ -179,6 +187,7 @@ private:
         for (const Index face : members)
           cuts.append(all[face]);
     touching.clear();
+    return groups.members().size();
   }
 
   MeshData &mesh;
@@ -204,7 +213,7 @@ void part_in_dimension(const ParameterFile &file, MeshData &mesh)
   for (const Section &bolt : file.sections("Bolt"))
   {
     Cutter<dim> cutter(mesh);
-    cutter.add_bolt(bolt);
+    cutter.add_bolt(bolt, std::ranges::count(file.sections("Bolt"), regions_of_bolt(bolt), regions_of_bolt));
     cutter.cut();
   }
 }

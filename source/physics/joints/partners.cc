@@ -30,13 +30,19 @@ std::string place_of_face(const Joint<dim> &joint, const unsigned int side, cons
 }
 
 template <int dim>
+PointTree tree_of_middles(const Skin<dim> &skin)
+{
+  std::vector<PointTree::Coordinates> middles;
+  for (const FaceShape<dim> &face : skin.faces())
+    middles.push_back(to_coordinates<dim>(face.middle.point));
+  return PointTree(middles);
+}
+
+template <int dim>
 [[noreturn]] void refuse_lone_sides(const Joint<dim> &joint, const double reach)
 {
   const auto &[first, second] = joint.mortar.sides;
-  std::vector<PointTree::Coordinates> middles;
-  for (const FaceShape<dim> &face : second.faces())
-    middles.push_back(to_coordinates<dim>(face.middle.point));
-  const PointTree tree(middles);
+  const PointTree tree = tree_of_middles(second);
   std::pair<PointTree::Neighbour, Index> nearest{{INFINITY, 0}, 0};
   for (Index face = 0; face < first.size(); ++face)
     if (const PointTree::Neighbour other =
@@ -46,17 +52,19 @@ template <int dim>
 
   const auto &here = first[nearest.second].middle, &there = second[nearest.first.point].middle;
   const bool are_opposite = here.normal * there.normal < -0.7;
+  const double gap = (there.point - here.point) * here.normal;
   throw InputError(
       joint.location,
       fmt::format("no face of {} finds a partner within {:.3g}. The nearest are at {} and {}, {}. {}",
                   joint.title(), reach, place_of_face(joint, 0, nearest.second),
                   place_of_face(joint, 1, nearest.first.point),
-                  are_opposite ? fmt::format("with a gap of {:.3g} along the normal",
-                                             (there.point - here.point) * here.normal)
+                  are_opposite ? fmt::format("with {} of {:.3g} along the normal",
+                                             gap < 0 ? "an overlap" : "a gap", std::abs(gap))
                                : "and do not face each other",
                   joint.placement.moves()
                       ? "The Rotation, in degrees, and then the Translation must take First to Second."
-                      : "Check the names, or raise Geometry/Join tolerance."));
+                  : are_opposite && gap < 0 ? "An overlap must be shallow, and less than each part is thick."
+                                            : "Check the names, or raise Geometry/Join tolerance."));
 }
 
 /** The first face of each smooth piece of a skin of which no face has a partner. */
@@ -169,6 +177,45 @@ void check_partners(const Joint<dim> &joint, const JointSides<dim> &named,
 }
 
 template <int dim>
+void check_corners(const Joint<dim> &contact, const double tolerance, Problem<dim> &problem)
+{
+  const Mesh<dim> &mesh = *problem.mesh;
+  double least_gap = INFINITY;
+  for (const typename Mortar<dim>::Overlap &overlap : contact.mortar.overlaps)
+    least_gap = std::min(least_gap, std::max(contact.mortar.middle(overlap).value().gap, 0.));
+
+  for (unsigned int side = 0; side < 2; ++side)
+  {
+    const Skin<dim> &own = contact.mortar.sides[side], &other = contact.mortar.sides[1 - side];
+    const std::vector<double> shares = contact.mortar.covered_shares(side);
+    std::map<Index, std::pair<Tensor<1, dim>, double>>
+        vertices; // The sums of their faces' normals and shares.
+    for (Index face = 0; face < own.size(); ++face)
+      for (const EntityShape<dim> shape(mesh, own[face].entity); const Index vertex : shape.nodes())
+      {
+        vertices[vertex].first += own[face].middle.normal;
+        vertices[vertex].second += shares[face];
+      }
+    const PointTree tree = tree_of_middles(other);
+    for (const auto &[vertex, sums] : vertices)
+      if (sums.second == 0)
+        for (const PointTree::Neighbour &near : tree.nearest(to_coordinates<dim>(mesh.node(vertex)), 6))
+        {
+          const FaceShape<dim> &face = other[near.point];
+          if (face.middle.normal * sums.first > -0.8 * sums.first.norm())
+            continue;
+          if (const auto hit = face.hit(mesh.node(vertex), -face.middle.normal);
+              hit && face.holds(hit->at, 1e-6) && hit->distance > -tolerance &&
+              hit->distance < least_gap + tolerance)
+            return problem.warnings.push_back(fmt::format(
+                "In {}, the corner at {} touches first. Its faces are too steep to have partners, so it "
+                "passes through. Give it a flat or a radius.",
+                contact.title(), describe<dim>(mesh.node(vertex))));
+        }
+  }
+}
+
+template <int dim>
 void check_open_and_double_joints(const Assembly<dim> &assembly, const double tolerance,
                                   Problem<dim> &problem)
 {
@@ -230,6 +277,8 @@ template struct JointSides<2>;
 template struct JointSides<3>;
 template void check_partners(const Joint<2> &, const JointSides<2> &, const Mortar<2>::Reach &, Problem<2> &);
 template void check_partners(const Joint<3> &, const JointSides<3> &, const Mortar<3>::Reach &, Problem<3> &);
+template void check_corners(const Joint<2> &, double, Problem<2> &);
+template void check_corners(const Joint<3> &, double, Problem<3> &);
 template void check_open_and_double_joints(const Assembly<2> &, double, Problem<2> &);
 template void check_open_and_double_joints(const Assembly<3> &, double, Problem<3> &);
 } // namespace dmlpg::internal

@@ -22,6 +22,10 @@ template <int dim>
 void check_partners(const Joint<dim> &joint, const JointSides<dim> &named,
                     const typename Mortar<dim>::Reach &reach, Problem<dim> &problem);
 
+/** Warns if a contact is nearest at a corner whose faces are too steep to have partners. */
+template <int dim>
+void check_corners(const Joint<dim> &contact, double tolerance, Problem<dim> &problem);
+
 /** Warns of parts that touch where no joint stands between them, and of faces that two joints hold. */
 template <int dim>
 void check_open_and_double_joints(const Assembly<dim> &assembly, double tolerance, Problem<dim> &problem);

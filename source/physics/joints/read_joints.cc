@@ -118,11 +118,21 @@ private:
         std::max(tolerance, has_solids || kind == Kind::contact ? 0 : reach_of_named_faces * mesh.diameter());
     const typename Mortar<dim>::Reach reach{
         std::max(near, kind == Kind::contact || has_solids ? deepest_overlap * mesh.diameter() : 0),
-        std::max(near, joint.kind == Kind::contact ? widest_gap * mesh.diameter() : 0)};
+        std::max(near, kind == Kind::contact ? widest_gap * mesh.diameter() : 0)};
     joint.mortar.pair_within(reach, !given.moves());
     check_partners(joint, named, reach, problem);
     if (kind == Kind::tie)
       tell_of_gap(joint);
+    if (kind == Kind::tie && has_solids)
+      tell_of_near_faces(joint, reach);
+    if (joint.kind == Kind::contact)
+      check_corners(joint, tolerance, problem);
+    if (kind == Kind::contact && section.is_set("Interference"))
+      joint.interference = [field = section.field("Interference")](const Point<dim> &x)
+      { return field.value(x); };
+    if (kind == Kind::contact && is_heat && !keep_touching(joint))
+      return log::notice(
+          fmt::format("the contact \"{}\" is open at rest, so no heat crosses it.", joint.name));
 
     if (section.is_set("Conductance") && !is_heat && !has_both_models)
       section.fail("Conductance",
@@ -132,10 +142,31 @@ private:
           section, "Conductance",
           {[field = section.field("Conductance")](const Point<dim> &x, const Tensor<1, dim> &)
            { return field.value(x); }});
-    if (joint.kind == Kind::contact && section.is_set("Interference"))
-      joint.interference = [field = section.field("Interference")](const Point<dim> &x)
-      { return field.value(x); };
     add(section, std::move(joint));
+  }
+
+  /** Returns whether anything is left. */
+  bool keep_touching(Joint<dim> &contact) const
+  {
+    std::erase_if(contact.mortar.overlaps,
+                  [&](const typename Mortar<dim>::Overlap &overlap)
+                  {
+                    const typename Mortar<dim>::Pair middle = contact.mortar.middle(overlap).value();
+                    return middle.gap - (contact.interference ? contact.interference(middle.x) : 0) >
+                           tolerance;
+                  });
+    return !contact.mortar.overlaps.empty();
+  }
+
+  void tell_of_near_faces(const Joint<dim> &tie, const typename Mortar<dim>::Reach &reach) const
+  {
+    Mortar<dim> wider(mesh, tie.mortar.sides[0], tie.mortar.sides[1]);
+    wider.pair_within({0, reach_of_named_faces * mesh.diameter()}, !tie.placement.moves());
+    for (const typename Mortar<dim>::Overlap &overlap : wider.overlaps)
+      if (const typename Mortar<dim>::Pair middle = wider.middle(overlap).value(); middle.gap > reach.ahead)
+        return log::notice(fmt::format(
+            "{} leaves out faces with a gap of {:.2g}, as at {}. To tie them, raise Geometry/Join tolerance.",
+            tie.title(), middle.gap, describe<dim>(middle.x)));
   }
 
   void tell_of_gap(const Joint<dim> &joint) const

@@ -59,7 +59,7 @@ class Pane {
     this.addLines(field ? body.edges.creases : body.edges.borders, 0.9);
     if (looks.showsCells && !body.packed.isCoarsened) this.addLines(body.edges.cells, 0.35);
     if (!field) scene.parts.forEach((part) => this.addSymbols(part));
-    this.marks = picture.marks.map((mark) => ({ ...mark, shown: this.movedLike(this.inScene(mark.at)) }));
+    this.marks = picture.marks.map((mark) => ({ ...mark, isHidden: false, shown: this.movedLike(this.inScene(mark.at)) }));
   }
 
   dispose() {

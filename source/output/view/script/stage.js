@@ -35,6 +35,7 @@ class Stage {
       this.orbit.touches.ONE = THREE.TOUCH.PAN;
     }
     this.orbit.addEventListener("change", () => this.draw());
+    this.orbit.addEventListener("end", () => this.findHiddenPeaks());
     window.addEventListener("resize", () => this.arrange());
   }
 
@@ -80,7 +81,7 @@ class Stage {
     this.camera.zoom = zoom;
     this.camera.updateProjectionMatrix();
     this.orbit.update();
-    this.draw();
+    this.findHiddenPeaks();
   }
 
   /** Takes as many columns as show the body the largest. */
@@ -91,10 +92,12 @@ class Stage {
     if (count === 0 || width === 0) return;
     const [room, titles] = [Math.max(300, Math.min(620, 0.68 * window.innerHeight)), 44];
     /** @type {(columns: number) => number} */
-    const scaleWith = (columns) => Math.min(width / columns / this.extent[0], (room / Math.ceil(count / columns) - titles) / this.extent[1]);
+    const scaleWith = (columns) =>
+      Math.min(width / columns / this.extent[0], (room / Math.ceil(count / columns) - titles) / this.extent[1]);
     const columns = this.panes.map((_, k) => k + 1).reduce((a, b) => (1.25 * scaleWith(b) > scaleWith(a) ? b : a));
     const [rows, scale] = [Math.ceil(count / columns), scaleWith(columns)];
-    const size = { width: Math.floor(width / columns), height: Math.ceil(Math.max(scale * this.extent[1] + titles, 0.6 * room / rows)) };
+    const height = Math.ceil(Math.max(scale * this.extent[1] + titles, 0.6 * room / rows));
+    const size = { width: Math.floor(width / columns), height };
     this.boxes = this.panes.map((_, k) => ({ x: (k % columns) * size.width, y: Math.floor(k / columns) * size.height, ...size }));
 
     frame.style.height = `${rows * size.height}px`;
@@ -105,6 +108,20 @@ class Stage {
     const [right, top] = [size.width / scale / 2, size.height / scale / 2];
     Object.assign(this.camera, { left: -right, right, top, bottom: -top }).updateProjectionMatrix();
     this.orbit.panSpeed = Math.max(rows, columns);
+    this.findHiddenPeaks();
+  }
+
+  /** A ray takes too long to follow each move of the camera. */
+  findHiddenPeaks() {
+    this.camera.updateMatrixWorld();
+    const ray = new THREE.Raycaster();
+    for (const pane of this.scene.dim === 3 ? this.panes : []) {
+      for (const mark of pane.marks.filter(({ kind }) => kind === "peak")) {
+        ray.setFromCamera(mark.shown.clone().project(this.camera), this.camera);
+        const hit = pane.pick(ray);
+        mark.isHidden = Boolean(hit && hit.distance < ray.ray.origin.clone().sub(mark.shown).length() - 0.005);
+      }
+    }
     this.draw();
   }
 
@@ -155,7 +172,8 @@ class Stage {
   write(words, middle, box) {
     const half = Math.min(this.pen.measureText(words).width, box.width - 8) / 2;
     const x = Math.max(box.x + half + 4, Math.min(middle.x, box.x + box.width - half - 4));
-    Object.assign(this.pen, { textAlign: "center", textBaseline: "middle", strokeStyle: "#fff", fillStyle: "#1a1a1a", lineWidth: 4 });
+    Object.assign(this.pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 4 });
+    Object.assign(this.pen, { strokeStyle: "#fff", fillStyle: "#1a1a1a" });
     this.pen.strokeText(words, x, middle.y, 2 * half);
     this.pen.fillText(words, x, middle.y, 2 * half);
   }
@@ -197,10 +215,12 @@ class Stage {
       if (pane.colourOf(tag) !== tag.tint) this.stroke(ends, cssColour(pane.colourOf(tag)), 4);
     }
     this.pen.font = "13px Helvetica, Arial, sans-serif";
-    for (const { kind, label, shown } of pane.marks) {
+    for (const { kind, label, shown, isHidden } of pane.marks) {
       const at = this.onCanvas(shown, box);
       this.mark(at, kind);
-      if (kind !== "singular" && at.x > box.x && at.x < box.x + box.width) this.write(label, { x: at.x, y: at.y - 18 }, box);
+      if (kind !== "singular" && at.x > box.x && at.x < box.x + box.width) {
+        this.write(isHidden ? `${label}, behind` : label, { x: at.x, y: at.y - 18 }, box);
+      }
     }
     if (this.picked) this.mark(this.onCanvas(this.picked, box), "click");
     this.pen.font = "bold 14px Helvetica, Arial, sans-serif";
@@ -213,7 +233,7 @@ class Stage {
     const origin = { x: 36, y: whole.height - 36 };
     this.pen.font = "italic 12px Helvetica, Arial, sans-serif";
     [..."xyz".slice(0, this.scene.dim)].forEach((name, i) => {
-      const { x, y } = new THREE.Vector3(...[0, 1, 2].map((k) => Number(k === i))).transformDirection(this.camera.matrixWorldInverse);
+      const [x, y] = this.camera.matrixWorldInverse.elements.slice(4 * i);
       this.stroke([origin, { x: origin.x + 20 * x, y: origin.y - 20 * y }], "#555", 1.3);
       this.write(name, { x: origin.x + 28 * x, y: origin.y - 28 * y }, whole);
     });

@@ -22,7 +22,6 @@ declare namespace THREE {
     normalize(): this;
     negate(): this;
     project(camera: OrthographicCamera): this;
-    transformDirection(matrix: Matrix4): this;
   }
   class Matrix4 { elements: number[] }
   class Color { constructor(rgb: number); r: number; g: number; b: number }
@@ -64,6 +63,7 @@ declare namespace THREE {
   }
 
   class Raycaster {
+    ray: { origin: Vector3 };
     setFromCamera(point: { x: number; y: number }, camera: OrthographicCamera): void;
     intersectObject(object: Object3D): { distance: number; point: Vector3; faceIndex: number }[];
   }

@@ -51,7 +51,7 @@ class View {
     this.field = element("select", { id: "view-field" });
     this.method = element("select", { id: "view-method" });
     this.cutAxis = element("select", { id: "view-cut" });
-    this.cutPlace = element("input", { id: "view-cut-place", type: "range", min: "1", max: "999", value: "500", title: "Place of the cut" });
+    this.cutPlace = element("input", { id: "view-cut-place", type: "range", min: "1", max: "999", value: "500", title: "Place" });
     this.deform = element("input", { id: "view-deform", type: "range", value: "0" });
     this.cells = element("input", { id: "view-cells", type: "checkbox" });
     this.toPeak = element("button", { id: "view-peak" }, "Go to the peak");
@@ -67,7 +67,8 @@ class View {
     /** @type {(words: string, control: HTMLElement) => HTMLElement} */
     const labelled = (words, control) => element("label", {}, words, control);
     root.append(
-      element("div", { className: "controls" }, labelled("Field", this.field), labelled("Method", this.method), labelled("State", this.state), this.time),
+      element("div", { className: "controls" }, labelled("Field", this.field), labelled("Method", this.method),
+        labelled("State", this.state), this.time),
       element("div", { className: "frame" }, canvas, overlay),
       this.scale,
       this.legend,
@@ -122,7 +123,9 @@ class View {
     overlay.addEventListener("pointerup", (event) => {
       if (event.button === 0 && Math.hypot(event.clientX - start[0], event.clientY - start[1]) < 4) this.tellOf(event);
     });
-    overlay.addEventListener("dblclick", () => this.stage.picked && this.stage.lookAt(this.stage.picked, 2 * this.stage.camera.zoom));
+    overlay.addEventListener("dblclick", () => {
+      if (this.stage.picked) this.stage.lookAt(this.stage.picked, 2 * this.stage.camera.zoom);
+    });
   }
 
   /** @returns {State | undefined} */
@@ -136,7 +139,8 @@ class View {
    */
   static groupsOf({ shown }) {
     const methods = shown.filter((one) => !one.isDifference);
-    return [...(methods.length > 1 ? [methods] : []), ...methods.map((one) => [one]), ...shown.filter((one) => one.isDifference).map((one) => [one])];
+    const singles = [...methods, ...shown.filter((one) => one.isDifference)].map((one) => [one]);
+    return methods.length > 1 ? [methods, ...singles] : singles;
   }
 
   /** All times share a scale and a magnification, so that a change shows. */
@@ -160,7 +164,7 @@ class View {
     const index = this.field.selectedIndex;
     const isModel = !state || index >= group[0].fields.length;
     if (!isModel) {
-      const alike = this.statesAlike().flatMap((other) => other.shown.filter((one) => one.isDifference === group[0].isDifference));
+      const alike = this.statesAlike().flatMap(({ shown }) => shown).filter((one) => one.isDifference === group[0].isDifference);
       const { low, high } = scaleOf(alike.map((one) => one.fields[index]), group[0].isDifference);
       const digits = Math.min(9, Math.ceil(4 + Math.log10(Math.max(-low, high) / (high - low))));
       [low, high].forEach((end, k) => { this.ends[k].value = formatNumber(end, Math.max(digits, 4)); });
@@ -184,7 +188,10 @@ class View {
   pictureOf(shown, moving) {
     const field = shown.fields[this.field.selectedIndex];
     const marks = shown.singular.map((mark) => ({ ...mark, kind: "singular" }));
-    if (field.peak) marks.push({ kind: "peak", at: field.peak.at, label: `${peakIsLeast(field) ? "min" : "max"} ${formatNumber(field.peak.value)}` });
+    if (field.peak) {
+      const label = `${peakIsLeast(field) ? "min" : "max"} ${formatNumber(field.peak.value, 5)}`;
+      marks.push({ kind: "peak", at: field.peak.at, label });
+    }
     return {
       title: shown.method,
       body: this.bodies[shown.body],
@@ -250,7 +257,7 @@ class View {
       magnification > 0 ? `Deformed × ${formatNumber(magnification)}.` : "",
       group.length === 0 && this.scene.parts.length > 0 ? "Cones are supports, and arrows loads." : "",
       group.some((shown) => shown.singular.length > 0) ? "Diamonds mark singular places." : "",
-      pictures.some(({ body }) => body.packed.isCoarsened) ? "This view is coarser than the mesh. The VTU files have all of it." : "",
+      pictures.some(({ body }) => body.packed.isCoarsened) ? "The view is coarser than the mesh and its VTU file." : "",
       this.scene.dim === 3 ? "Drag to turn, and with the right button to move." : "Drag to move.",
       "Scroll or double-click to zoom.",
     ].filter(Boolean).join(" ");
@@ -266,10 +273,15 @@ class View {
     if (hit) {
       const step = 10 ** Math.floor(Math.log10(1e-3 * this.scene.diameter / this.stage.camera.zoom));
       const place = hit.at.slice(0, this.scene.dim).map((x) => formatNumber(Math.round(x / step) * step, 10));
-      const values = hits.flatMap((own, k) => (own && own.value !== undefined ? [`${this.stage.panes[k].picture.title} ${formatNumber(own.value)}`] : []));
-      sentences.push(`At (${place.join(", ")})${pane.picture.field ? `, ${pane.picture.field.label}: ${values.join("; ")}` : ""}`);
+      const values = hits.flatMap((own, k) =>
+        (own && own.value !== undefined ? [`${this.stage.panes[k].picture.title} ${formatNumber(own.value)}`] : []));
+      const { field } = pane.picture;
+      sentences.push(`At (${place.join(", ")})${field ? `, ${field.label}: ${values.join("; ")}` : ""}`);
     }
-    if (face) sentences.push(`${face.names ? `Name: ${face.names}` : "No name"}. Kind: ${face.kind}. ${face.measure === "area" ? "Area" : "Length"}: ${formatNumber(face.size, 5)}`);
+    if (face) {
+      const size = `${face.measure === "area" ? "Area" : "Length"}: ${formatNumber(face.size, 5)}`;
+      sentences.push(face.names ? `Name: ${face.names}` : "No name", `Kind: ${face.kind}`, size);
+    }
     if (tag && tag.regions) sentences.push(`Region: ${tag.regions}`);
     if (tag && !pane.picture.field) sentences.push(...tag.parts.map((part) => this.scene.parts[part].label));
     this.answer.textContent = sentences.length > 0 ? `${sentences.join(". ")}.` : "Nothing is there.";
