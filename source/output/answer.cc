@@ -55,11 +55,13 @@ double gap_in_peak(const Results &results, const RunRecord &first, const RunReco
 void judge_errors(const Results &results, const RunRecord &run, std::vector<std::string> &sentences)
 {
   const std::string flux = spoken(results.words.flux);
-  const std::optional<double> known = true_error(results.words.flux).of(run);
-  if (const std::optional<double> error = known ? known : run.estimated_error; error && !run.has_faded)
+  const std::size_t k = governing_frame(results);
+  const RunRecord &frame = k == 0 ? run : run.further_frames[k - 1];
+  const std::optional<double> known = true_error(results.words.flux).of(frame);
+  if (const std::optional<double> error = known ? known : frame.estimated_error; error && !run.has_faded)
     sentences.push_back(fmt::format("Over the whole body{}, the error of its {} is {}{}{}.",
                                     results.is_in_time    ? " at the end"
-                                    : results.has_cases() ? fmt::format(" in \"{}\"", run.frame)
+                                    : results.has_cases() ? fmt::format(" in \"{}\"", frame.frame)
                                                           : "",
                                     flux, known ? "" : "estimated at ", percent(*error),
                                     *error > largest_usable_error ? ", which is too large to use" : ""));
@@ -77,9 +79,9 @@ void judge_errors(const Results &results, const RunRecord &run, std::vector<std:
   const auto before =
       std::ranges::find_if(results.runs, [&](const RunRecord &other)
                            { return other.method == run.method && other.level + 1 == run.level; });
-  if (run.pass && run.pass->estimated_peak_error)
+  if (frame.pass && frame.pass->estimated_peak_error)
     sentences.push_back(
-        fmt::format("The error of the peak is estimated at {}.", percent(*run.pass->estimated_peak_error)));
+        fmt::format("The error of the peak is estimated at {}.", percent(*frame.pass->estimated_peak_error)));
   else if (before != results.runs.end())
     sentences.push_back(fmt::format("Since the mesh before, its {} has changed by {}.", peak,
                                     percent(gap_in_peak(results, run, *before))));
@@ -106,6 +108,22 @@ std::size_t most_trusted(const Results &results)
   for (std::size_t k = 1; k < runs.size(); ++k)
     best = doubt(runs[k]) <= doubt(runs[best]) ? k : best;
   return best;
+}
+
+std::size_t governing_frame(const Results &results)
+{
+  const RunRecord &run = *results.finest().at(most_trusted(results));
+  const auto peak = [&](const std::size_t k)
+  {
+    const RunRecord &frame = k == 0 ? run : run.further_frames[k - 1];
+    return !frame.is_static      ? -INFINITY
+           : results.is_scalar() ? frame.peaks.value.value
+                                 : frame.peaks.intensity.value;
+  };
+  std::size_t governing = 0;
+  for (std::size_t k = 1; k < results.n_frames() && !results.is_at_rest; ++k)
+    governing = peak(k) > peak(governing) ? k : governing;
+  return governing;
 }
 
 std::string finding(const Results &results)
@@ -159,9 +177,7 @@ std::string trust_in_finding(const Results &results)
   if (const std::vector<FrequencyGap> gaps = frequency_gaps(independent); !gaps.empty())
     sentences.push_back(fmt::format("The methods' frequencies differ by up to {}.", percent(gaps[0].size)));
   if (!results.warnings.empty())
-    sentences.push_back(results.warnings.size() == 1
-                            ? "Read the warning."
-                            : fmt::format("Read the {} warnings.", results.warnings.size()));
+    sentences.emplace_back("Read the warnings.");
   return join(sentences, " ");
 }
 } // namespace dmlpg::internal

@@ -9,6 +9,9 @@ namespace dmlpg::internal
  * is. */
 std::size_t most_trusted(const Results &results);
 
+/** The frame in which it has its peak. */
+std::size_t governing_frame(const Results &results);
+
 /** Its extremes and their places, or its lowest frequency or buckling factor. */
 std::string finding(const Results &results);
 

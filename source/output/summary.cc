@@ -414,7 +414,8 @@ std::string terminal_summary(const Results &results)
   const auto show = [&](const std::optional<Table> &table)
   { text += table && !table->is_empty() ? table->text() + '\n' : ""; };
   say(results.title);
-  say(finding(results) + ' ' + trust_in_finding(results));
+  say(finding(results));
+  say(trust_in_finding(results));
   if (results.has_envelope())
     show(envelope_table(results));
   for (std::size_t k = 0; k < results.n_frames(); ++k)

@@ -183,7 +183,10 @@ FoundPeaks find_peaks(const SolvedRun<dim> &run, const Exclusion<dim> &is_left_o
         std::ranges::find_if(by_cell, [&](const Extremes &v) { return v[which] >= threshold; });
     const Index own_first = found == by_cell.end() ? no_index : own.begin + (found - by_cell.begin());
     const auto first = static_cast<Index>(-ranks.max(-double(own_first)));
-    return {largest, sampler.first_above(first, which, threshold)};
+    Triple place = sampler.first_above(first, which, threshold);
+    for (double &x : place) // A mesher's round-off would hide that it lies on a plane of the axes.
+      x = std::abs(x) > 1e-13 * run.mesh().diameter() ? x : 0;
+    return {largest, place};
   };
 
   Peaks peaks{peak(largest_value), peak(largest_intensity)};

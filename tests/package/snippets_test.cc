@@ -46,7 +46,8 @@ void expect_snippets_from_files(const std::string &page)
 
 TEST(Manual, SnippetsAreThoseOfTheFilesThatAreBuiltAndRun)
 {
-  for (const char *page : {"extending.md", "library.md", "physics.md"})
+  for (const char *page :
+       {"assemblies.md", "extending.md", "library.md", "nonlinear.md", "physics.md", "tutorial.md"})
     expect_snippets_from_files(page);
 }
 

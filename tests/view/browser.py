@@ -21,7 +21,8 @@ class BrowserTest(unittest.TestCase):
         options = webdriver.ChromeOptions()
         options.binary_location = shutil.which("chromium")
         for flag in ("headless", "no-sandbox", "disable-dev-shm-usage", "enable-unsafe-swiftshader",
-                     "disable-background-networking", "host-resolver-rules=MAP * ~NOTFOUND", "window-size=1200,1400"):
+                     "disable-background-networking", "host-resolver-rules=MAP * ~NOTFOUND", "window-size=1200,1400",
+                     "hide-scrollbars"):
             options.add_argument("--" + flag)
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
         cls.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)

@@ -21,6 +21,16 @@ def kirsch_stress_xx(x, y):
     return 1 - (1.5 * math.cos(2 * angle) + math.cos(4 * angle)) / square + 1.5 * math.cos(4 * angle) / square**2
 
 
+def heated_wall(x, t):
+    """Fourier's series for NAFEMS T3."""
+    omega, value = math.pi / 40, x / 0.1 * math.sin(math.pi / 40 * t)
+    for n in range(1, 200):
+        rate = 35 / (440.5 * 7200) * (n * math.pi / 0.1) ** 2
+        lag = (rate * (math.cos(omega * t) - math.exp(-rate * t)) + omega * math.sin(omega * t)) / (rate**2 + omega**2)
+        value += 2 * (-1) ** n / (n * math.pi) * omega * lag * math.sin(n * math.pi * x / 0.1)
+    return 100 * value
+
+
 class Report(BrowserTest):
     def results(self):
         return json.loads((self.folder / "results.json").read_text())["runs"]
@@ -86,15 +96,13 @@ class Report(BrowserTest):
     def test_a_slider_goes_through_the_times_on_one_scale(self):
         self.open("time/heated_wall", "Time/Outputs=4")
         self.assertEqual(self.options("state"), ["t = 8", "t = 16", "t = 24", "t = 32"])
+        self.choose("method", "dmlpg")
+        scale = self.scale()
         for output, time in enumerate((8, 16, 24, 32)):
             self.slide("time", output)
-            self.assertAlmostEqual(self.scale()[1], 100, delta=5)
-            self.control("peak").click()
-            self.control("reset").click()
-            hottest = max(max(reading(answer)[1]) for x in (0.17, 0.19, 0.2, 0.21, 0.22, 0.4, 0.42, 0.44)
-                          if (answer := self.click(x, 0)).startswith("At"))
-            self.assertLess(hottest, 100 * math.sin(math.pi * min(time, 20) / 40) + 0.1)
-            self.assertGreater(hottest, 10)
+            self.assertEqual(self.scale(), scale)
+            (x, _), (value,) = reading(self.click(0.3, 0))
+            self.assertAlmostEqual(value, heated_wall(x, time), delta=0.5)
 
     def test_each_mode_has_its_frequency_and_shape(self):
         self.open("tapered_membrane", "Geometry/Size factor=3")
@@ -129,7 +137,7 @@ class Report(BrowserTest):
         self.assertGreaterEqual(len(self.shown(".still .peak")), 2)
 
     def test_a_large_mesh_in_many_cases_stays_below_10_mb(self):
-        cases = [setting for k in range(12) for setting in (f"Load l{k}/Cases=c{k}", f"Load l{k}/Body force={k}e-3; 0; 0")]
+        cases = [key for k in range(24) for key in (f"Load l{k}/Cases=c{k}", f"Load l{k}/Body force={k}e-3; 0; 0")]
         self.open("link", "Geometry/Element size=1.4", "Postprocess/Estimate error=false", "Method a/Type=fem",
                   "Method a/Degree=1", "Method b/Type=fem", "Method b/Degree=1", "Method c/Type=fem",
                   "Method c/Degree=1", *cases)

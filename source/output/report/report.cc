@@ -65,23 +65,6 @@ std::string id_in_frame(const std::string &name, const std::size_t frame)
   return frame == 0 ? name : fmt::format("{}-{}", name, frame);
 }
 
-/** The one in which the answer has its peak. */
-std::size_t governing_frame(const Results &results)
-{
-  const RunRecord &run = *results.finest().at(most_trusted(results));
-  const auto peak = [&](const std::size_t k)
-  {
-    const RunRecord &frame = k == 0 ? run : run.further_frames[k - 1];
-    return !frame.is_static      ? -INFINITY
-           : results.is_scalar() ? frame.peaks.value.value
-                                 : frame.peaks.intensity.value;
-  };
-  std::size_t governing = 0;
-  for (std::size_t k = 1; k < results.n_frames() && !results.is_at_rest; ++k)
-    governing = peak(k) > peak(governing) ? k : governing;
-  return governing;
-}
-
 void add_answer(Page &page, const Results &results, const Pictures &pictures)
 {
   page.paragraph("answer", finding(results));

@@ -135,6 +135,8 @@ public:
       const std::size_t body = body_of(run, 1, meshes.size());
       if (!is_in_time && !run.solved->problem().is_at_rest)
         add_frames(run, body, {}, &runs[0]);
+      else if (is_in_time && run.has_stopped())
+        add_frames(run, body, "where it stopped", nullptr);
       add_modes(run, body);
     }
 
@@ -158,13 +160,14 @@ public:
         const auto [body, is_new] = packed_bodies.try_emplace(shown.body, packed_bodies.size());
         if (is_new)
           scene["bodies"].push_back(
-              pack_body(bodies[shown.body].sketch, *bodies[shown.body].problem, packer));
+              pack_body(bodies[shown.body].sketch, *bodies[shown.body].problem, problem, packer));
         entry["shown"].push_back(pack_shown(shown, body->second, packer));
       }
       scene["states"].push_back(std::move(entry));
     }
     if (states.empty())
-      scene["bodies"].push_back(pack_body(Sketch<dim>::of(problem, {scene_bytes / 2, 0}), problem, packer));
+      scene["bodies"].push_back(
+          pack_body(Sketch<dim>::of(problem, {scene_bytes / 2, 0}), problem, problem, packer));
     return packer.finish(std::move(scene));
   }
 

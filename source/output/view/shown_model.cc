@@ -25,13 +25,19 @@ std::string spoken_label(const Label &label)
                                                             : fmt::format("{} ({})", label.name, id));
 }
 
+struct ColouredPart
+{
+  std::string name, label;
+  std::vector<Entity> entities;
+};
+
 /** The boundaries, and then the joints. */
 template <int dim>
-std::vector<std::pair<std::string, std::vector<Entity>>> coloured_parts(const Problem<dim> &problem)
+std::vector<ColouredPart> coloured_parts(const Problem<dim> &problem)
 {
-  std::vector<std::pair<std::string, std::vector<Entity>>> parts;
+  std::vector<ColouredPart> parts;
   for (const BoundaryPart<dim> &part : problem.boundaries)
-    parts.emplace_back(describe_part(part, problem), part.entities);
+    parts.push_back({part.name, describe_part(part, problem), part.entities});
   if (problem.assembly)
     for (const std::shared_ptr<const Joint<dim>> &joint : problem.assembly->joints)
       if (joint->n_sides() == 2)
@@ -39,7 +45,7 @@ std::vector<std::pair<std::string, std::vector<Entity>>> coloured_parts(const Pr
         std::set<Entity> faces;
         for (const typename Mortar<dim>::Overlap &overlap : joint->mortar.overlaps)
           faces.insert({joint->face(overlap, 0), joint->face(overlap, 1)});
-        parts.emplace_back(joint->title(), std::vector(faces.begin(), faces.end()));
+        parts.push_back({joint->title(), joint->title(), {faces.begin(), faces.end()}});
       }
   return parts;
 }
@@ -49,14 +55,13 @@ template <int dim>
 class Tagger
 {
 public:
-  explicit Tagger(const Problem<dim> &problem) : mesh(*problem.mesh), cell_regions(mesh.n_cells())
+  Tagger(const Problem<dim> &problem, const std::vector<ColouredPart> &listed)
+      : mesh(*problem.mesh), cell_regions(mesh.n_cells())
   {
-    for (Index p = 0; const auto &part : coloured_parts(problem))
-    {
-      for (const Entity &entity : part.second)
-        parts_of[entity].push_back(p);
-      ++p;
-    }
+    for (const ColouredPart &part : coloured_parts(problem))
+      if (const auto same = std::ranges::find(listed, part.name, &ColouredPart::name); same != listed.end())
+        for (const Entity &entity : part.entities)
+          parts_of[entity].push_back(same - listed.begin());
 
     std::map<std::pair<Index, Index>, Index> joined; // Some regions and one more.
     for (Index r = 0; r < mesh.regions().size(); ++r)
@@ -182,7 +187,8 @@ nlohmann::json symbols_of(const BoundaryPart<dim> &part, const Problem<dim> &pro
 } // namespace
 
 template <int dim>
-nlohmann::json pack_body(const Sketch<dim> &sketch, const Problem<dim> &problem, Packer &packer)
+nlohmann::json pack_body(const Sketch<dim> &sketch, const Problem<dim> &problem, const Problem<dim> &model,
+                         Packer &packer)
 {
   // From the centre, since single precision would not tell apart the points of a part far from the origin.
   const Point<dim> centre = centre_of_bounds(*problem.mesh);
@@ -195,7 +201,7 @@ nlohmann::json pack_body(const Sketch<dim> &sketch, const Problem<dim> &problem,
     body["coordinates"].push_back(packer.add_real(coordinates, 21));
   }
 
-  Tagger<dim> tagger(problem);
+  Tagger<dim> tagger(problem, coloured_parts(model));
   for (const auto &[name, pieces] :
        {std::pair("triangles", &sketch.triangles), std::pair("segments", &sketch.segments)})
     body[name] = {{"corners", packer.add_whole(pieces->corners)},
@@ -219,8 +225,8 @@ nlohmann::json pack_model(const Problem<dim> &problem, const NamedPoints<dim> &p
                      {"colour", distinct_colours[parts.size() % n_part_colours]},
                      {"symbols", std::move(symbols)}});
   };
-  for (const auto &part : coloured_parts(problem))
-    add(part.first, parts.size() < problem.boundaries.size()
+  for (const ColouredPart &part : coloured_parts(problem))
+    add(part.label, parts.size() < problem.boundaries.size()
                         ? symbols_of(problem.boundaries[parts.size()], problem)
                         : nlohmann::json::array());
   for (const Resultant<dim> &load : problem.volume_resultants)
@@ -243,8 +249,8 @@ nlohmann::json pack_model(const Problem<dim> &problem, const NamedPoints<dim> &p
           {"probes", marks}};
 }
 
-template nlohmann::json pack_body(const Sketch<2> &, const Problem<2> &, Packer &);
-template nlohmann::json pack_body(const Sketch<3> &, const Problem<3> &, Packer &);
+template nlohmann::json pack_body(const Sketch<2> &, const Problem<2> &, const Problem<2> &, Packer &);
+template nlohmann::json pack_body(const Sketch<3> &, const Problem<3> &, const Problem<3> &, Packer &);
 template nlohmann::json pack_model(const Problem<2> &, const NamedPoints<2> &);
 template nlohmann::json pack_model(const Problem<3> &, const NamedPoints<3> &);
 } // namespace dmlpg::internal

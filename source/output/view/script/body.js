@@ -103,33 +103,45 @@ class SketchedBody {
   }
 
   /**
-   * The triangles in which a plane meets the tetrahedra.
+   * Where a plane meets simplices: triangles in tetrahedra, and lines in triangles.
    * @param {Cut} cut
+   * @param {ArrayLike<number>} cells The points of one after the other.
+   * @param {number[]} simplices Among the points of a cell.
+   * @param {number} nCorners Of a simplex.
    */
-  section(cut) {
+  slice(cut, cells, simplices, nCorners) {
     const heights = this.coordinates[cut.axis];
-    const { tetrahedra } = this.packed;
-    const cellSize = Math.max(...tetrahedra) + 1;
+    const cellSize = Math.max(...simplices) + 1;
     /** @type {number[][]} */
     const [from, to, share] = [[], [], []];
-    /** @type {(...edges: number[][]) => void} */
-    const add = (...edges) => edges.forEach(([a, b]) => {
+    /** @type {(edges: number[][]) => void} */
+    const add = (edges) => edges.forEach(([a, b]) => {
       from.push(a);
       to.push(b);
       share.push((cut.at - heights[a]) / (heights[b] - heights[a]));
     });
 
-    for (let start = 0; start < this.cells.length; start += cellSize) {
+    for (let start = 0; start < cells.length; start += cellSize) {
       let nBelow = 0;
-      for (let k = 0; k < cellSize; ++k) nBelow += Number(heights[this.cells[start + k]] < cut.at);
-      for (let t = 0; t < tetrahedra.length && nBelow > 0 && nBelow < cellSize; t += 4) {
-        const points = tetrahedra.slice(t, t + 4).map((k) => this.cells[start + k]);
+      for (let k = 0; k < cellSize; ++k) nBelow += Number(heights[cells[start + k]] < cut.at);
+      for (let s = 0; s < simplices.length && nBelow > 0 && nBelow < cellSize; s += nCorners) {
+        const points = simplices.slice(s, s + nCorners).map((k) => cells[start + k]);
         const crossed = points.filter((a) => heights[a] < cut.at)
           .flatMap((a) => points.filter((b) => heights[b] >= cut.at).map((b) => [a, b]));
-        if (crossed.length >= 3) add(...crossed.slice(0, 3));
-        if (crossed.length === 4) add(...crossed.slice(1));
+        add(crossed.slice(0, 3));
+        if (crossed.length === 4) add(crossed.slice(1));
       }
     }
     return new Corners(from, to, share);
+  }
+
+  /** @param {Cut} cut */
+  section(cut) {
+    return this.slice(cut, this.cells, this.packed.tetrahedra, 4);
+  }
+
+  /** @param {Cut} cut */
+  rimOfSection(cut) {
+    return this.slice(cut, this.skin.from, [0, 1, 2], 3);
   }
 }

@@ -57,6 +57,7 @@ class Pane {
     this.moved = body.coordinates.map((own, c) => (c < shifts.length ? own.map((x, i) => x + factor * shifts[c][i]) : own));
     this.surfaces = [body.skin, ...(looks.cut ? [body.section(looks.cut)] : [])].map((corners) => this.addSurface(corners));
     this.addLines(field ? body.edges.creases : body.edges.borders, 0.9);
+    if (looks.cut) this.addLines(body.rimOfSection(looks.cut), 0.9, false);
     if (looks.showsCells && !body.packed.isCoarsened) this.addLines(body.edges.cells, 0.35);
     if (!field) scene.parts.forEach((part) => this.addSymbols(part));
     this.marks = picture.marks.map((mark) => ({ ...mark, isHidden: false, shown: this.movedLike(this.inScene(mark.at)) }));
@@ -140,8 +141,8 @@ class Pane {
    * @param {Corners} corners
    * @param {number} opacity
    */
-  addLines(corners, opacity) {
-    this.world.add(new THREE.LineSegments(this.geometry(corners, true).geometry, this.keep(new THREE.ShaderMaterial({
+  addLines(corners, opacity, isCut = true) {
+    this.world.add(new THREE.LineSegments(this.geometry(corners, isCut).geometry, this.keep(new THREE.ShaderMaterial({
       vertexShader, fragmentShader: lineShader, uniforms: { opacity: { value: opacity } }, transparent: true,
     }))));
   }

@@ -253,14 +253,24 @@ class View {
 
     const { cut, magnification } = looks;
     this.hint.textContent = [
-      cut ? `Cut at ${"xyz"[cut.axis]} = ${formatNumber(this.scene.centre[cut.axis] + this.scene.diameter * cut.at)}.` : "",
+      cut ? `Cut at ${"xyz"[cut.axis]} = ${this.formatCoordinate(this.scene.centre[cut.axis] + this.scene.diameter * cut.at)}.` : "",
       magnification > 0 ? `Deformed × ${formatNumber(magnification)}.` : "",
       group.length === 0 && this.scene.parts.length > 0 ? "Cones are supports, and arrows loads." : "",
+      state && state.kind === "time" && group.length > 0 ? "These are the output times. A peak may lie between them." : "",
       group.some((shown) => shown.singular.length > 0) ? "Diamonds mark singular places." : "",
       pictures.some(({ body }) => body.packed.isCoarsened) ? "The view is coarser than the mesh and its VTU file." : "",
       this.scene.dim === 3 ? "Drag to turn, and with the right button to move." : "Drag to move.",
       "Scroll or double-click to zoom.",
     ].filter(Boolean).join(" ");
+  }
+
+  /**
+   * To about a pixel.
+   * @param {number} x
+   */
+  formatCoordinate(x) {
+    const step = 10 ** Math.floor(Math.log10(1e-3 * this.scene.diameter / this.stage.camera.zoom));
+    return formatNumber(Math.round(x / step) * step, 10);
   }
 
   /** @param {PointerEvent} event */
@@ -271,8 +281,7 @@ class View {
     const face = tag && pane.picture.body.packed.faces[tag.face];
     const sentences = [];
     if (hit) {
-      const step = 10 ** Math.floor(Math.log10(1e-3 * this.scene.diameter / this.stage.camera.zoom));
-      const place = hit.at.slice(0, this.scene.dim).map((x) => formatNumber(Math.round(x / step) * step, 10));
+      const place = hit.at.slice(0, this.scene.dim).map((x) => this.formatCoordinate(x));
       const values = hits.flatMap((own, k) =>
         (own && own.value !== undefined ? [`${this.stage.panes[k].picture.title} ${formatNumber(own.value)}`] : []));
       const { field } = pane.picture;
