@@ -5,6 +5,9 @@
 /* The sentences with which the report and the terminal start. */
 namespace dmlpg::internal
 {
+/** Four digits, or far from the origin as many as tell the cells apart. */
+std::string format_place(const Triple &x, const Results &results);
+
 /** Of the last runs, the position of the one that they quote: with the lowest estimate, and converged if any
  * is. */
 std::size_t most_trusted(const Results &results);

@@ -15,6 +15,7 @@
 #include "output/report/pictures.h"
 #include "output/view/scene.h"
 #include <cmath>
+#include <numbers>
 #include <ostream>
 
 namespace dmlpg::internal
@@ -34,21 +35,24 @@ public:
     {
       size += points.JxW(q);
       first_moment += points.point(q) * points.JxW(q);
+      sum += points.point(q);
+      ++n_points;
     }
   }
 
   Table::Row row(const Label &label, const std::int32_t colour, const std::string &kind,
-                 const double diameter) const
+                 const Mesh<dim> &mesh) const
   {
-    Tensor<1, dim> centre = first_moment / size;
+    // The axis of a ring has no size.
+    Tensor<1, dim> centre = size > 0 ? first_moment / size : sum / double(n_points);
     for (unsigned int i = 0; i < dim; ++i)
-      if (std::abs(centre[i]) < 1e-7 * diameter)
+      if (std::abs(centre[i]) < 1e-7 * mesh.diameter())
         centre[i] = 0;
     return {label.name,
             label.id ? std::to_string(*label.id) : "",
             std::to_string(colour),
             format_count(count) + ' ' + kind + (count == 1 ? "" : "s"),
-            kind == "point" ? "" : format_value(size),
+            kind == "point" ? "" : format_value(mesh.is_axisymmetric() ? 2 * std::numbers::pi * size : size),
             describe<dim>(centre)};
   }
 
@@ -56,7 +60,8 @@ public:
 
 private:
   double size = 0;
-  Tensor<1, dim> first_moment;
+  Tensor<1, dim> first_moment, sum;
+  std::size_t n_points = 0;
 };
 
 /** The value of each region or set in the VTU file: its number if all have their own, or else its place. */
@@ -114,7 +119,7 @@ VtuGrid describe_regions(const Mesh<dim> &mesh, std::vector<Table::Row> &rows)
         std::tie(cell_colours[cell], region_sizes[cell]) = std::pair(colours[r], region.cells.size());
     }
     if (moments.count > 0)
-      rows.push_back(moments.row(region.label, colours[r], "cell", mesh.diameter()));
+      rows.push_back(moments.row(region.label, colours[r], "cell", mesh));
   }
 
   OutputMesh output(NodeLayout<dim>(mesh, std::min(mesh.geometry_degree(), 2U)), {0, mesh.n_cells()},
@@ -166,7 +171,7 @@ VtuGrid describe_sets(const Mesh<dim> &mesh, std::vector<Table::Row> &rows)
     for (unsigned int d = 0; d < dim; ++d)
       if (moments[d].count > 0)
         rows.emplace_back(moments[d].row(mesh.sets()[s].label, colours[s],
-                                         std::array{"point", "edge", "face"}[d], mesh.diameter()))
+                                         std::array{"point", "edge", "face"}[d], mesh))
             .push_back(d == dim - 1 ? surface_kind<dim>(mesh, faces) : "");
   }
 

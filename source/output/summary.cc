@@ -55,8 +55,9 @@ std::pair<double, double> crack_number(const CrackPoint &point, const unsigned i
 }
 
 /** In 2D the numbers of each tip. In 3D the largest of each along the fronts, and where J has it. */
-void add_crack_rows(const std::size_t c, const unsigned int dim, SideBySide &columns)
+void add_crack_rows(const std::size_t c, const Results &results, SideBySide &columns)
 {
+  const unsigned int dim = results.dim;
   const CrackRecord &crack = columns.runs.front()->cracks[c];
   for (std::size_t tip = 0; tip < (dim == 2 ? crack.points.size() : 1); ++tip)
   {
@@ -78,7 +79,7 @@ void add_crack_rows(const std::size_t c, const unsigned int dim, SideBySide &col
                                       return fmt::format("{:.5g} ± {:.2g}", value, error);
                                     }));
     columns.table.add(columns.row("  at", [&](const RunRecord &run)
-                                  { return format_place(shown(run, dim).position, dim); }));
+                                  { return format_place(shown(run, dim).position, results); }));
   }
 }
 
@@ -127,14 +128,14 @@ Table pass_table(const Results &results)
 }
 
 /** "the re-entrant corner at (0, 0)", for the first few. */
-std::string list_places(const std::vector<SingularRecord> &places, const unsigned int dim)
+std::string list_places(const std::vector<SingularRecord> &places, const Results &results)
 {
   constexpr std::size_t most = 6;
   std::vector<std::string> names;
   for (const SingularRecord &place : std::span(places).first(std::min(places.size(), most)))
     names.push_back(fmt::format("the {} {} {}", place.kind,
                                 place.bounds.first == place.bounds.second ? "at" : "through",
-                                format_place(place.position, dim)));
+                                format_place(place.position, results)));
   if (places.size() > most)
     names.push_back(fmt::format("{} more that results.json lists", places.size() - most));
   return join(names, "; ");
@@ -199,14 +200,14 @@ void add_load_dependent_rows(const Results &results, SideBySide &columns)
         peaks[p].label, [&](const RunRecord &run) { return peak(run).value; }, format_value);
     if (p < 2 && results.unknowns.empty()) // The principal stresses mostly peak where the intensity does.
       columns.table.add(columns.row("  at", [&](const RunRecord &run)
-                                    { return format_place(peak(run).position, results.dim); }));
+                                    { return format_place(peak(run).position, results); }));
     if (p == (results.unknowns.empty() ? 1 : peaks.size() - 1))
       columns.add("  estimated error", peak_error, format_error);
   }
   add_quantities(columns);
 
   for (std::size_t c = 0; c < first.cracks.size(); ++c)
-    add_crack_rows(c, results.dim, columns);
+    add_crack_rows(c, results, columns);
 
   for (std::size_t p = 0; p < first.probes.size(); ++p)
   {
@@ -291,7 +292,7 @@ Table envelope_table(const Results &results)
     else
       columns.table.add(columns.row("  in", [&](const RunRecord &run) { return extreme(run).frame; }));
     columns.table.add(columns.row("  at", [&](const RunRecord &run)
-                                  { return format_place(extreme(run).peak.position, results.dim); }));
+                                  { return format_place(extreme(run).peak.position, results); }));
     ++p;
   }
   return columns.table;
@@ -381,10 +382,10 @@ std::string singular_note(const Results &results)
   std::string text;
   if (!by_boundedness[0].empty())
     text += fmt::format("The {} is singular, and has no finite value, at: {}. ", flux,
-                        list_places(by_boundedness[0], results.dim));
+                        list_places(by_boundedness[0], results));
   if (!by_boundedness[1].empty())
     text += fmt::format("The {} jumps, and has no single value, at: {}. ", flux,
-                        list_places(by_boundedness[1], results.dim));
+                        list_places(by_boundedness[1], results));
   if (best->singular_radius == 0)
     return text + fmt::format("The largest {} means nothing.", flux);
   const bool are_alike = std::ranges::all_of(best->singular_places, [&](const SingularRecord &place)
@@ -393,7 +394,7 @@ std::string singular_note(const Results &results)
                       are_alike ? "" : "up to ", best->singular_radius);
   if (best->excluded_peak)
     text += fmt::format(", where the {} reaches {:.4g} at {} on this mesh", spoken_intensity(results.words),
-                        best->excluded_peak->value, format_place(best->excluded_peak->position, results.dim));
+                        best->excluded_peak->value, format_place(best->excluded_peak->position, results));
   return text + '.';
 }
 

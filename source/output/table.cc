@@ -135,12 +135,4 @@ std::string format_value(const double value)
   const int exponent = static_cast<int>(std::floor(std::log10(size * (1 + 5e-7))));
   return fmt::format("{:.{}f}", value, std::max(5 - exponent, 0));
 }
-
-std::string format_place(const std::array<double, 3> &x, const unsigned int dim)
-{
-  std::vector<std::string> coordinates(dim);
-  for (unsigned int i = 0; i < dim; ++i)
-    coordinates[i] = fmt::format("{:.4g}", std::abs(x[i]) > 1e-9 * std::hypot(x[0], x[1], x[2]) ? x[i] : 0.);
-  return '(' + join(coordinates, ", ") + ')';
-}
 } // namespace dmlpg::internal

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <string>
 #include <vector>
 
@@ -44,6 +43,4 @@ std::string format_error(double error);
 /** Six digits. */
 std::string format_value(double value);
 
-/** Four digits, without the round-off of a point on a plane of the axes. */
-std::string format_place(const std::array<double, 3> &x, unsigned int dim);
 } // namespace dmlpg::internal

@@ -196,8 +196,7 @@ FoundPeaks find_peaks(const SolvedRun<dim> &run, const Exclusion<dim> &is_left_o
     const Peak compression = peak(largest_compression);
     peaks.min_principal = {0 - compression.value, compression.position};
   }
-  // The envelope of a cold case and a hot one needs both ends.
-  if (run.problem().n_components() == 1 && (!run.run().solution.name.empty() || run.problem().timeline))
+  if (run.problem().n_components() == 1)
   {
     const Peak lowest = peak(smallest_value);
     peaks.min_value = {0 - lowest.value, lowest.position};

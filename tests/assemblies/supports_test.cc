@@ -4,6 +4,11 @@ namespace dmlpg::test
 {
 namespace
 {
+std::string plain_block(const int dim)
+{
+  return (dim == 2 ? rectangle + plane_stress : brick) + solid("1", "0") + methods_with_joints + tight_solver;
+}
+
 TEST(Slide, HoldsARingInARigidBore)
 {
   // u = a (4 / r - r) has σ_r = -a (4 / r² + 1) at ν = 0.
@@ -40,8 +45,7 @@ TEST(Rigid, TurnsAnEndAsAWhole)
   for (const int dim : {2, 3})
   {
     const Solved solved = solve(
-        (dim == 2 ? rectangle + plane_stress : brick) + solid("1", "0") + methods_with_joints + tight_solver +
-        subsection("Boundary 0", {"Displacement = " + components(dim, {"0", "0", "0"})}) +
+        plain_block(dim) + subsection("Boundary 0", {"Displacement = " + components(dim, {"0", "0", "0"})}) +
         subsection("Boundary 1",
                    {"Rigid = true", "Traction = " + components(dim, {"-20e-3*(y - 0.5)^3", "0", "0"})}) +
         probe_at("tip", components(dim, {"2", "1", "0.5"}, ", ")));
@@ -90,11 +94,10 @@ TEST(Foundation, AloneHoldsABody)
 {
   for (const int dim : {2, 3})
   {
-    const Solved solved =
-        solve((dim == 2 ? rectangle + plane_stress : brick) + solid("1", "0") + methods_with_joints +
-              tight_solver + subsection("Boundary 0", {"Foundation = " + components(dim, {"4", "1", "1"})}) +
-              subsection("Boundary 1", {"Pressure = 1e-3"}) +
-              probe_at("tip", components(dim, {"2", "1", "0.5"}, ", ")));
+    const Solved solved = solve(
+        plain_block(dim) + subsection("Boundary 0", {"Foundation = " + components(dim, {"4", "1", "1"})}) +
+        subsection("Boundary 1", {"Pressure = 1e-3"}) +
+        probe_at("tip", components(dim, {"2", "1", "0.5"}, ", ")));
     expect_in_all_runs(solved, "/probes/tip/displacement/0", {-2.25e-3}, 1e-10);
     expect_in_all_runs(solved, "/reactions/0/0", {1e-3}, 1e-10);
   }
@@ -117,11 +120,9 @@ TEST(InertiaRelief, BalancesAPushedBar)
   // The stress falls linearly to the free end.
   for (const int dim : {2, 3})
   {
-    const Solved solved =
-        solve((dim == 2 ? rectangle + plane_stress : brick) + solid("1", "0") + methods_with_joints +
-                  tight_solver + subsection("Boundary 0", {"Pressure = 1e-3"}) +
-                  probe_at("p", components(dim, {"0.5", "0.3", "0.3"}, ", ")),
-              {}, {"Physics/Inertia relief=true", "Material solid/Density=7"});
+    const Solved solved = solve(plain_block(dim) + subsection("Boundary 0", {"Pressure = 1e-3"}) +
+                                    probe_at("p", components(dim, {"0.5", "0.3", "0.3"}, ", ")),
+                                {}, {"Physics/Inertia relief=true", "Material solid/Density=7"});
     expect_in_all_runs(solved, "/probes/p/stress/0/0", {-0.75e-3}, 1e-10);
     expect_in_all_runs(solved, "/loads/Inertia relief/force/0", {-1e-3}, 1e-10);
   }

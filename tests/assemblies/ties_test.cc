@@ -106,11 +106,12 @@ const std::string heated_blocks = boundary_where("hot", "x < 1e-6", {"Temperatur
 TEST(Tie, HasAConductance)
 {
   // The resistances 1, 1/2 and 1 in a row pass the heat 2.
+  const std::string conductors =
+      scripted + heat_model + unit_conductor + heated_blocks + tight_solver + methods_with_joints;
   for (const Cells &cells : all_cells)
   {
     SCOPED_TRACE(cells);
-    const Solved solved = solve(scripted + heat_model + unit_conductor + heated_blocks + tight_solver +
-                                    methods_with_joints + between_blocks("Tie", {"Conductance = 2"}) +
+    const Solved solved = solve(conductors + between_blocks("Tie", {"Conductance = 2"}) +
                                     probe_at("p", components(cells.dim, {"1.25", "0.3", "0.3"}, ", ")),
                                 two_blocks(cells, 2, 3));
     expect_in_all_runs(solved, "/probes/p/temperature", {1.5});

@@ -90,10 +90,11 @@ void measure_round_off()
                     test::solve(strip("200, 3", length, "stress", "0") + test::clamped +
                                 test::subsection("Boundary 1", {"Force = 0; 1e-12"})),
                     "/max_displacement", 1e-12 * length * (4 * length * length + 2.4));
+  const std::string squares = test::scripted + test::plane_stress + test::solid("1", "0") + test::fem_alone;
   for (const double contrast : {1e9, 1e12})
     print_round_off(
         fmt::format("Two squares in tension, the outer {:.0e} times as stiff", contrast),
-        test::solve(test::scripted + test::plane_stress + test::solid("1", "0") + test::fem_alone +
+        test::solve(squares +
                         test::subsection("Material stiff",
                                          {"Regions = second", fmt::format("Young's modulus = {}", contrast),
                                           "Poisson's ratio = 0"}) +

@@ -3,6 +3,8 @@
 #include "paper/scattered_nodes.h"
 #include "time/posing.h"
 
+#include <regex>
+
 namespace dmlpg::benchmarks
 {
 namespace
@@ -20,8 +22,9 @@ test::Solved solve_paper_problem(const std::string &name, const unsigned int n_l
   test::Overrides overrides{fmt::format("Study/Levels={}", n_levels), "Method m/Subdomain=cube"};
   for (const std::string &key : keys)
     overrides.push_back("Method m/" + key);
-  const std::string &text = files.at(name + ".prm");
-  return test::solve(text.substr(0, text.find("subsection Method")), files, overrides);
+  return test::solve(
+      std::regex_replace(files.at(name + ".prm"), std::regex("subsection Method.*\n(  .*\n)*end\n"), ""),
+      files, overrides);
 }
 
 double error_on_level(const test::Solved &solved, const unsigned int level, const std::string &quantity)

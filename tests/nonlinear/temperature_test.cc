@@ -9,12 +9,13 @@ const std::string thin_bar = box_of_cells("12, 6", "1, 0.2") + subsection("Probe
 
 TEST(Temperature, AConductivityFollowsItAsKirchhoffsTransformDoes)
 {
+  const std::string bar = thin_bar + heat_model + all_kinds;
   for (const char *law : {"Conductivity = 1 + T", "Conductivities = 1 + T; 5"})
   {
-    const Solved solved = solve(thin_bar + heat_model + all_kinds + subsection("Material m", {law}) +
-                                subsection("Boundary 0", {"Temperature = 0"}) +
-                                subsection("Boundary 1", {"Heat flux = exact"}) +
-                                subsection("Exact solution", {"Temperature = sqrt(1 + 3*x) - 1"}));
+    const Solved solved =
+        solve(bar + subsection("Material m", {law}) + subsection("Boundary 0", {"Temperature = 0"}) +
+              subsection("Boundary 1", {"Heat flux = exact"}) +
+              subsection("Exact solution", {"Temperature = sqrt(1 + 3*x) - 1"}));
     expect_in_all_runs(solved, "/probes/P/temperature", {std::sqrt(2.5) - 1}, 2e-3);
     expect_in_all_runs(solved, "/probes/P/flux/0", {-1.5}, 0.01);
     expect_in_all_runs(solved, "/errors/flux", {0}, 0.01);

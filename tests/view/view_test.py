@@ -112,6 +112,18 @@ class Report(BrowserTest):
         self.assertNotEqual(self.picture(), first)
         self.assertIn(f"fem, frequency {self.results()[0]['frequencies'][1]:.6g}", self.options("method"))
 
+    def test_a_harmonic_run_starts_with_its_largest_response(self):
+        self.open("time/shaken_layer")
+        self.choose("field", "size of the displacement")
+        largest = max(response["probes"]["top"]["amplitude"][0] for response in self.results()[1]["harmonic"])
+        self.assertAlmostEqual(self.scale()[1] / largest, 1, delta=0.01)
+
+    def test_a_small_range_far_from_zero_keeps_its_digits(self):
+        self.open("time/heated_wall", "Time/End=", "Physics/Initial temperature=", "Method dmlpg/Type=dmlpg",
+                  "Boundary cold/Temperature=293.1", "Boundary hot/Temperature=293.2")
+        (x, _), (value,) = reading(self.click(0.13, 0))
+        self.assertAlmostEqual(value, 293.1 + x, delta=3e-4)
+
     def test_names_stay_text(self):
         name = "</script><img src=x onerror=alert(1)><!--<i>&amp;é"
         plain = name.replace("/", "").replace("=", " ")

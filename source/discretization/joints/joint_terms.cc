@@ -190,7 +190,7 @@ void JointTerms<dim>::integrate(const Patch &patch, const JointState &state,
 template <int dim>
 BlockMatrix JointTerms<dim>::assemble(const BlockMatrix &volume, const JointState &state) const
 {
-  const BlockMatrix matrix = volume.with_more_columns(couplings());
+  BlockMatrix matrix = volume.with_more_columns(couplings());
   const IndexRange owned = matrix.partition().owned();
   const unsigned int n = matrix.block_size();
 

@@ -209,9 +209,9 @@ private:
   void split_into_blocks(Matrix &tangent) const
   {
     // In space, a deviatoric tangent has the trace 10 μ.
-    const double n_normal = n_strains == dim * dim ? dim : 3, unit_trace = n_strains == 9   ? 10
-                                                                           : n_strains == 5 ? 6
-                                                                                            : 14. / 3;
+    const double n_normal = dim == 2 && n_strains == 4 ? 2 : 3, unit_trace = n_strains == 9   ? 10
+                                                                             : n_strains == 5 ? 6
+                                                                                              : 14. / 3;
     const SolidResponse::Row coupling = tangent[n_strains];
     double shear = 0, size = 0;
     for (unsigned int k = 0; k < n_strains; ++k)

@@ -68,11 +68,21 @@ std::string surface_kind(const Mesh<dim> &mesh, const std::span<const Entity> fa
   if (holds_all([&](const Point<dim> &x) { return (x - middle.point) * middle.normal; }))
     return dim == 2 ? "straight" : "plane";
 
-  // The corners of a box lie on a sphere too, but its faces do not follow that.
-  const std::optional<Quadric<dim>> quadric = Quadric<dim>::through(nodes, middle.point, middle.normal);
+  // The vertices come first, since the other nodes of a straightened cell have left the surface.
+  std::vector<Point<dim>> vertices;
+  for (const FaceShape<dim> &shape : shapes)
+    for (const FacePoint &corner : shape.corners())
+      vertices.push_back(shape.at(corner).point);
+  std::optional<Quadric<dim>> quadric;
+  if (shapes.size() > 8 * (dim - 1) &&
+      (quadric = Quadric<dim>::through(vertices, middle.point, middle.normal)))
+    nodes = vertices;
+  else
+    quadric = Quadric<dim>::through(nodes, middle.point, middle.normal);
   if (!quadric)
     return other_kind;
   const Quadric<dim> &found = *quadric;
+  // The corners of a box lie on a sphere too, but its faces do not follow that.
   const auto follows = [&](const FaceShape<dim> &shape)
   {
     const Tensor<1, dim> gradient = found.gradient(shape.middle.point);

@@ -124,8 +124,8 @@ void add_series(Page &page, const Results &results)
   if (!run.harmonic.empty())
   {
     page.subheading("Harmonic response");
-    page.note(
-        "The steady answer to loads and supports that swing as cos(2π f t). The fields are the static ones.");
+    page.note("The steady answer to loads and supports that swing as cos(2π f t). The view has the largest "
+              "response. The table above and the fixed pictures are static.");
     page.add("harmonic", harmonic_table(results));
     page.add(plot_responses(results));
   }

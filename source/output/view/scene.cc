@@ -137,6 +137,7 @@ public:
         add_frames(run, body, {}, &runs[0]);
       else if (is_in_time && run.has_stopped())
         add_frames(run, body, "where it stopped", nullptr);
+      add_response(run, body);
       add_modes(run, body);
     }
 
@@ -193,11 +194,11 @@ private:
       for (const EvaluatedRun<dim> *frame : frames_of_run(run))
       {
         const Solution<dim> &solution = frame->solved->run().solution;
-        n_values +=
-            (problem->is_at_rest ? 0.
-                                 : n_times * (2. * n_methods - 1) * count_fields(*frame->solved, with_all)) +
-            n_methods * (dim + 1.) *
-                (shown_modes(solution.modes).size() + shown_modes(solution.buckling_modes).size());
+        n_values += (problem->is_at_rest ? 0.
+                                         : (n_times + frame->largest_response.size()) * (2. * n_methods - 1) *
+                                               count_fields(*frame->solved, with_all)) +
+                    n_methods * (dim + 1.) *
+                        (shown_modes(solution.modes).size() + shown_modes(solution.buckling_modes).size());
       }
       return typename Sketch<dim>::Room{scene_bytes / n_meshes, bytes_per_value * n_values / n_meshes};
     };
@@ -257,6 +258,21 @@ private:
     for (auto &[frame, shown] : sample(run, body_of(*first, 1, 1)))
       if (ShownState &state = state_of(frame); state.shown[0].body == shown.body)
         state.shown.push_back(difference_from(state.shown[0], std::move(shown)));
+  }
+
+  /** The largest harmonic one is Re(u) cos(2π f t) − Im(u) sin(2π f t). */
+  void add_response(const EvaluatedRun<dim> &run, const std::size_t body)
+  {
+    for (std::size_t k = 0; k < run.largest_response.size(); ++k)
+    {
+      const double frequency =
+          std::ranges::max_element(run.record.harmonic, {}, &HarmonicRecord::largest_amplitude)->frequency;
+      Shown shown = std::move(sample(run.largest_response[k], body).at(0).second);
+      shown.method = run.record.method;
+      state_named(fmt::format("{} part at the frequency {:.6g}", k == 0 ? "real" : "imaginary", frequency),
+                  "response")
+          .shown.push_back(std::move(shown));
+    }
   }
 
   void add_modes(const EvaluatedRun<dim> &run, const std::size_t body)

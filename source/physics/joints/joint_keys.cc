@@ -122,7 +122,7 @@ Placement<dim> read_rotation(const Section &tie)
   return placement;
 }
 
-void require_key(const Section &section, const std::string &key)
+void require_joint_key(const Section &section, const std::string &key)
 {
   if (!section.is_set(key))
     section.fail(key, fmt::format("\"{}\" has no \"{}\". Add it.", section.name(), key));
@@ -147,7 +147,7 @@ std::vector<Section> ties_and_contacts(const ParameterFile &file)
 
 std::vector<std::string> names_of_side(const Section &joint, const unsigned int side)
 {
-  require_key(joint, side_keys.at(side));
+  require_joint_key(joint, side_keys.at(side));
   return joint.list(side_keys[side]);
 }
 
@@ -172,7 +172,7 @@ template <int dim>
 BoltPlane<dim>::BoltPlane(const Section &bolt)
 {
   for (const char *key : {"Point", "Axis", "Preload"})
-    require_key(bolt, key);
+    require_joint_key(bolt, key);
   point += read_vector_in_plane<dim>(bolt, "Point", bolt.text("Point"));
   axis = read_vector_in_plane<dim>(bolt, "Axis", bolt.text("Axis"));
   if (axis.norm() == 0)

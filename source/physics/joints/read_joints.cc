@@ -16,7 +16,7 @@ namespace
 {
 /** Of the body's size: how far apart faces may be that a tie names, and how far a contact looks either way.
  */
-constexpr double reach_of_named_faces = 1e-3, deepest_overlap = 0.05, widest_gap = 0.25;
+constexpr double reach_of_named_faces = 1e-3, deepest_overlap = 0.05, widest_contact_gap = 0.25;
 
 template <int dim>
 double area_of_faces(const Mesh<dim> &mesh, const std::vector<Entity> &faces)
@@ -118,7 +118,7 @@ private:
         std::max(tolerance, has_solids || kind == Kind::contact ? 0 : reach_of_named_faces * mesh.diameter());
     const typename Mortar<dim>::Reach reach{
         std::max(near, kind == Kind::contact || has_solids ? deepest_overlap * mesh.diameter() : 0),
-        std::max(near, kind == Kind::contact ? widest_gap * mesh.diameter() : 0)};
+        std::max(near, kind == Kind::contact ? widest_contact_gap * mesh.diameter() : 0)};
     joint.mortar.pair_within(reach, !given.moves());
     check_partners(joint, named, reach, problem);
     if (kind == Kind::tie)

@@ -25,6 +25,16 @@ function formatNumber(value, digits = 4) {
   return rounded !== 0 && (Math.abs(rounded) < 1e-3 || Math.abs(rounded) >= 1e6) ? rounded.toExponential() : String(rounded);
 }
 
+/**
+ * So many digits, and more for a narrow range far from zero. The values have single precision.
+ * @param {number} least
+ * @param {number} low
+ * @param {number} high
+ */
+function digitsOfRange(least, low, high) {
+  return Math.min(8, least + Math.max(0, Math.round(Math.log10(Math.max(-low, high) / (high - low))) || 0));
+}
+
 /** @param {Field} field */
 function peakIsLeast(field) {
   return field.label.startsWith("min ");
@@ -43,6 +53,6 @@ function scaleOf(fields, isDifference) {
   if (isDifference) [low, high] = [-size, size];
 
   // The round-off of a constant must not look like a pattern.
-  if (high - low <= 1e-5 * size) [low, high] = [low - (size || 1) / 20, high + (size || 1) / 17];
+  if (high - low <= 2e-6 * size) [low, high] = [low - (size || 1) / 20, high + (size || 1) / 17];
   return { low, high, colours: isDifference ? blueToRed : viridis };
 }

@@ -23,7 +23,7 @@ interface PackedBody {
 
 interface Field extends PackedReals { label: string; isShift: boolean; peak?: { value: number; at: Triple } }
 interface Shown { method: string; body: number; isDifference: boolean; fields: Field[]; singular: Mark[] }
-interface State { label: string; kind: "case" | "time" | "mode"; shown: Shown[] }
+interface State { label: string; kind: "case" | "time" | "mode" | "response"; shown: Shown[] }
 
 interface PartSymbol { kind: "push" | "pull" | "weight" | "hold"; at: Triple; along: Triple }
 interface Part { label: string; colour: number; symbols: PartSymbol[] }

@@ -87,10 +87,9 @@ class View {
 
   fillControls() {
     const { states, parts, dim } = this.scene;
-    offer(this.state, states.map((state) => state.label || "under the loads"));
+    offer(this.state, states.map((state) => state.label || "static"));
     const nTimes = states.filter((state) => state.kind === "time").length;
     this.time.max = String(nTimes - 1);
-    this.time.hidden = nTimes < 2;
 
     // It starts where the first field has its peak.
     const peaks = states.map(({ shown: [{ fields: [{ peak }] }] }) => (peak ? peak.value : -Infinity));
@@ -166,14 +165,14 @@ class View {
     if (!isModel) {
       const alike = this.statesAlike().flatMap(({ shown }) => shown).filter((one) => one.isDifference === group[0].isDifference);
       const { low, high } = scaleOf(alike.map((one) => one.fields[index]), group[0].isDifference);
-      const digits = Math.min(9, Math.ceil(4 + Math.log10(Math.max(-low, high) / (high - low))));
-      [low, high].forEach((end, k) => { this.ends[k].value = formatNumber(end, Math.max(digits, 4)); });
+      [low, high].forEach((end, k) => { this.ends[k].value = formatNumber(end, digitsOfRange(5, low, high)); });
     }
     showWithLabel(this.field, Boolean(state));
     showWithLabel(this.method, groups.length > 1 && !isModel);
     showWithLabel(this.state, this.scene.states.length > 1 && !isModel);
     showWithLabel(this.deform, !isModel && group[0].fields.some((field) => field.isShift));
     this.toPeak.hidden = isModel || !group[0].fields[index].peak;
+    this.time.hidden = isModel || Number(this.time.max) < 1;
     this.scale.hidden = isModel;
     this.legend.hidden = !isModel;
     this.answer.textContent = isModel ? "Click a face for its name, its kind and its size." : "Click for a value.";
@@ -223,7 +222,7 @@ class View {
 
   /** @param {ColourScale} scale */
   drawBar({ low, high, colours }) {
-    const digits = Math.min(9, Math.max(3, Math.ceil(2 + Math.log10(Math.max(-low, high) / (high - low)))));
+    const digits = digitsOfRange(3, low, high);
     this.bar.replaceChildren(...colours.map((colour, band) => {
       const tick = (low * (nBands - band) + high * band) / nBands;
       const patch = element("div", {}, element("span", {}, band > 0 && band % 3 === 0 ? formatNumber(tick, digits) : ""));
@@ -252,11 +251,14 @@ class View {
     this.stage.show(pictures.map((picture) => new Pane(picture, looks, this.scene)));
 
     const { cut, magnification } = looks;
+    const isInTime = state && state.kind === "time";
+    const cutPlace = cut && this.formatCoordinate(this.scene.centre[cut.axis] + this.scene.diameter * cut.at);
     this.hint.textContent = [
-      cut ? `Cut at ${"xyz"[cut.axis]} = ${this.formatCoordinate(this.scene.centre[cut.axis] + this.scene.diameter * cut.at)}.` : "",
+      cut ? `Cut at ${"xyz"[cut.axis]} = ${cutPlace}.` : "",
       magnification > 0 ? `Deformed × ${formatNumber(magnification)}.` : "",
       group.length === 0 && this.scene.parts.length > 0 ? "Cones are supports, and arrows loads." : "",
-      state && state.kind === "time" && group.length > 0 ? "These are the output times. A peak may lie between them." : "",
+      isInTime && group.length > 0 ? "These are the output times. A peak may lie between them." : "",
+      isInTime && group.length === 0 ? "The loads are those at the end." : "",
       group.some((shown) => shown.singular.length > 0) ? "Diamonds mark singular places." : "",
       pictures.some(({ body }) => body.packed.isCoarsened) ? "The view is coarser than the mesh and its VTU file." : "",
       this.scene.dim === 3 ? "Drag to turn, and with the right button to move." : "Drag to move.",
@@ -282,9 +284,10 @@ class View {
     const sentences = [];
     if (hit) {
       const place = hit.at.slice(0, this.scene.dim).map((x) => this.formatCoordinate(x));
-      const values = hits.flatMap((own, k) =>
-        (own && own.value !== undefined ? [`${this.stage.panes[k].picture.title} ${formatNumber(own.value)}`] : []));
       const { field } = pane.picture;
+      const digits = digitsOfRange(4, pane.looks.scale.low, pane.looks.scale.high);
+      const values = hits.flatMap((own, k) =>
+        (own && own.value !== undefined ? [`${this.stage.panes[k].picture.title} ${formatNumber(own.value, digits)}`] : []));
       sentences.push(`At (${place.join(", ")})${field ? `, ${field.label}: ${values.join("; ")}` : ""}`);
     }
     if (face) {
