@@ -66,7 +66,7 @@ struct Peaks
   std::optional<Peak> max_principal;
   std::optional<Peak> min_principal;
   std::optional<Peak> plastic_strain;
-  std::optional<Peak> min_value; // Of a scalar in a load case.
+  std::optional<Peak> min_value; // Of a scalar.
 };
 
 struct ProbeRecord

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "base/gram.h"
-#include "dmlpg/solver/operator.h"
 #include "physics/boundaries/free_motion.h"
 #include "space/nodal_space.h"
+#include <dmlpg/solver/operator.h>
 
 namespace dmlpg::internal
 {

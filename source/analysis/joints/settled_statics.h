@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dmlpg/analysis/analysis.h"
+#include <dmlpg/analysis/analysis.h>
 
 namespace dmlpg::internal
 {

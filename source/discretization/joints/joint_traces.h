@@ -1,9 +1,9 @@
 #pragma once
 
 #include "discretization/joints/face_samples.h"
-#include "dmlpg/discretization/method.h"
 #include "physics/joints/joint.h"
 #include "space/nodal_space.h"
+#include <dmlpg/discretization/method.h>
 
 namespace dmlpg::internal
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "dmlpg/base/types.h"
 #include <deal.II/base/point.h>
+#include <dmlpg/base/types.h>
 #include <optional>
 #include <span>
 #include <vector>

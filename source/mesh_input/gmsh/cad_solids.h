@@ -1,7 +1,7 @@
 #pragma once
 
-#include "dmlpg/base/section.h"
 #include "mesh_input/element_mesh.h"
+#include <dmlpg/base/section.h>
 #include <functional>
 #include <map>
 #include <set>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "dmlpg/physics/boundary_condition.h"
 #include "physics/problem.h"
+#include <dmlpg/physics/boundary_condition.h>
 
 namespace dmlpg::internal
 {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "dmlpg/base/section.h"
 #include "physics/boundaries/free_motion.h"
 #include "physics/joints/joint.h"
+#include <dmlpg/base/section.h>
 
 namespace dmlpg::internal
 {

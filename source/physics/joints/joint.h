@@ -1,7 +1,7 @@
 #pragma once
 
-#include "dmlpg/base/error.h"
 #include "mesh/faces/mortar.h"
+#include <dmlpg/base/error.h>
 #include <functional>
 #include <map>
 

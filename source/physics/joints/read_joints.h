@@ -1,8 +1,8 @@
 #pragma once
 
-#include "dmlpg/physics/boundary_condition.h"
 #include "parameters/parameter_file.h"
 #include "physics/problem.h"
+#include <dmlpg/physics/boundary_condition.h>
 
 namespace dmlpg::internal
 {
