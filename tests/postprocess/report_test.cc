@@ -173,6 +173,15 @@ TEST(Report, OfASolidWithoutAnExactSolutionShowsEstimatesAndDifferences)
     EXPECT_GT(colours[1][1].get<int>(), colours[0][1].get<int>() + 40) << colours;
 }
 
+TEST(Report, KeepsLongLabelsApart)
+{
+  // browse() finds any that collide.
+  const json seen = browse(
+      solve_example("time/heated_wall", {"Physics/Initial temperature=-1e-40*x",
+                                         "Boundary hot/Temperature=-1e-41", "Probe D/Point=0.08, 0.0101"}));
+  EXPECT_TRUE(seen["figures"].contains("min temperature against time"));
+}
+
 RC_GTEST_PROP(Scale, HoldsItsDataAndHasDistinctLabels, (const bool is_logarithmic))
 {
   using internal::Scale;

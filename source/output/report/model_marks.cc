@@ -7,6 +7,17 @@
 namespace dmlpg::internal
 {
 template <int dim>
+NamedPoints<dim> with_shared_labels(const NamedPoints<dim> &points, const double diameter)
+{
+  NamedPoints<dim> labelled = points;
+  for (auto point = labelled.begin(); point != labelled.end(); ++point)
+    for (auto later = point + 1; later != labelled.end() && !point->first.empty(); ++later)
+      if (!later->first.empty() && later->second.distance(point->second) < 0.02 * diameter)
+        point->first += ", " + std::exchange(later->first, {});
+  return labelled;
+}
+
+template <int dim>
 std::string describe_part(const BoundaryPart<dim> &part, const Problem<dim> &problem)
 {
   std::vector<std::string> held;
@@ -66,6 +77,8 @@ anchors_of(const BoundaryPart<dim> &part, const Problem<dim> &problem,
   return anchors;
 }
 
+template NamedPoints<2> with_shared_labels(const NamedPoints<2> &, double);
+template NamedPoints<3> with_shared_labels(const NamedPoints<3> &, double);
 template std::string describe_part(const BoundaryPart<2> &, const Problem<2> &);
 template std::string describe_part(const BoundaryPart<3> &, const Problem<3> &);
 template std::vector<Anchor<2>>

@@ -12,6 +12,10 @@ inline constexpr unsigned int n_part_colours = distinct_colours.size() - 1; // B
 template <int dim>
 using NamedPoints = std::vector<std::pair<std::string, Point<dim>>>;
 
+/** Points too close for a label each share one. */
+template <int dim>
+NamedPoints<dim> with_shared_labels(const NamedPoints<dim> &points, double diameter);
+
 /** "wall: displacement given in x" */
 template <int dim>
 std::string describe_part(const BoundaryPart<dim> &part, const Problem<dim> &problem);

@@ -224,7 +224,7 @@ Figure draw_model(const Problem<dim> &problem, const std::vector<std::string> &m
     panel.draw_body(svg);
     for (std::size_t b = 0; b < problem.boundaries.size(); ++b)
       panel.draw_symbols(svg, problem.boundaries[b], css_colour(model_palette()[part_colour(b)]));
-    for (const auto &[name, x] : probes)
+    for (const auto &[name, x] : with_shared_labels(probes, problem.mesh->diameter()))
       panel.draw_probe(svg, name, x);
     view.draw_axes(svg, {corner.x - (dim == 2 ? 55 : 32), corner.y + height - (dim == 2 ? 25 : 40)});
   }

@@ -189,7 +189,7 @@ std::optional<Figure> Plot::draw() const
 
   Svg svg(plot_width, title);
   const Scale y_scale = Scale::around(y.kind, std::ranges::min(ys), std::ranges::max(ys), 8);
-  const PlotArea area{std::max(36 + y_scale.label_width(), 76.), svg.bottom, 240};
+  const PlotArea area{std::max(36 + y_scale.label_width(), 76.), svg.bottom + 6, 240};
   const Scale x_scale = horizontal_scale(
       area, [&](const unsigned int n_steps)
       { return Scale::around(x.kind, std::ranges::min(xs), std::ranges::max(xs), n_steps); });

@@ -1,6 +1,6 @@
 #include "output/report/scale.h"
 
-#include "output/report/svg.h"
+#include "output/escape.h"
 
 #include <fmt/format.h>
 
@@ -148,7 +148,13 @@ double Scale::label_width() const
   {
     const std::string markup = label(tick);
     const std::size_t raised = markup.find('<');
-    widest = std::max(widest, text_width(markup.substr(0, raised)) + (raised == std::string::npos ? 0 : 16));
+    // In a wide font, digits take more than the mean letter, and signs more still.
+    const std::string digits = markup.substr(0, raised);
+    const std::size_t exponent = raised == std::string::npos ? 0 : markup.find('>') + 1;
+    widest = std::max(
+        widest,
+        8.3 * text_length(digits) + 6 +
+            (exponent == 0 ? 0 : 7. * text_length(markup.substr(exponent, markup.rfind('<') - exponent))));
   }
   return widest;
 }

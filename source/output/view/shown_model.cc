@@ -234,7 +234,7 @@ nlohmann::json pack_model(const Problem<dim> &problem, const NamedPoints<dim> &p
       add(load.name + ": body force", {{{"kind", "weight"},
                                         {"at", to_triple(load.centroid)},
                                         {"along", to_triple(load.force / load.force.norm())}}});
-  for (const auto &[name, x] : probes)
+  for (const auto &[name, x] : with_shared_labels(probes, mesh.diameter()))
     marks.push_back({{"label", printable(name)}, {"at", to_triple(x)}});
 
   const View<dim> view(problem);
