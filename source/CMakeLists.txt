@@ -19,12 +19,16 @@ target_precompile_headers(dmlpg PRIVATE precompiled.h)
 set_source_files_properties(study/program.cc PROPERTIES
   COMPILE_DEFINITIONS DMLPG_VERSION="${PROJECT_VERSION}" SKIP_PRECOMPILE_HEADERS ON)
 
-# With CMAKE_UNITY_BUILD, each folder is one unit.
+# With CMAKE_UNITY_BUILD, the files of a top folder make units of about 200 kB. Smaller ones would compile the
+# same templates more often, and larger ones take too much memory.
 set_target_properties(dmlpg PROPERTIES UNITY_BUILD_MODE GROUP)
 foreach(file IN LISTS sources)
-  cmake_path(GET file PARENT_PATH folder)
-  cmake_path(GET folder FILENAME group)
-  set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${group})
+  file(RELATIVE_PATH path ${CMAKE_CURRENT_SOURCE_DIR} ${file})
+  string(REGEX MATCH "^[^/.]+" folder ${path})
+  file(SIZE ${file} bytes)
+  math(EXPR bytes_in_${folder} "${bytes_in_${folder}} + ${bytes}")
+  math(EXPR unit "${bytes_in_${folder}} / 200000")
+  set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${folder}_${unit})
 endforeach()
 
 # Highway compiles a kernel once for each instruction set by including its file again.
