@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/local/local_nodes.h"
+#include "gmls/fit_store.h"
 
 namespace dmlpg::internal
 {
