@@ -4,6 +4,7 @@
 #include "mesh/mesh_topology.h"
 #include "mesh/point_tree.h"
 #include "mesh_input/element_mesh.h"
+#include "physics/boundaries/entity_shape.h"
 #include "physics/boundaries/pieces.h"
 #include "physics/boundaries/selection.h"
 #include "physics/groups.h"
