@@ -19,8 +19,11 @@ target_precompile_headers(dmlpg PRIVATE precompiled.h)
 set_source_files_properties(study/program.cc PROPERTIES
   COMPILE_DEFINITIONS DMLPG_VERSION="${PROJECT_VERSION}" SKIP_PRECOMPILE_HEADERS ON)
 
-# With CMAKE_UNITY_BUILD, the files of a top folder make units of about 200 kB. Smaller ones would compile the
-# same templates more often, and larger ones take too much memory.
+# Unless CMAKE_UNITY_BUILD is off, the files of a top folder make units of about 200 kB. Smaller ones would compile
+# the same templates more often, and larger ones take too much memory.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set_target_properties(dmlpg PROPERTIES UNITY_BUILD ON)
+endif()
 set_target_properties(dmlpg PROPERTIES UNITY_BUILD_MODE GROUP)
 foreach(file IN LISTS sources)
   file(RELATIVE_PATH path ${CMAKE_CURRENT_SOURCE_DIR} ${file})

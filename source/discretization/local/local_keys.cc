@@ -1,6 +1,7 @@
 #include "discretization/local/local_keys.h"
 
 #include "discretization/method_keys.h"
+#include "gmls/monomials.h"
 
 namespace dmlpg::internal
 {
