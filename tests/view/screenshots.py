@@ -28,7 +28,7 @@ class Screenshots(BrowserTest):
     def test_part(self):
         self.open("link", "Geometry/Element size=5", "Study/Peak tolerance=0.01")
         self.save_wide_and_narrow("part")
-        self.save("report", 1100, 660)
+        self.save("report", 1100, 645)
 
     def test_assembly(self):
         self.open("assemblies/flange")
